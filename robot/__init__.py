@@ -1,0 +1,1 @@
+"""Adaptive claims reserving for general insurers, after McGuire (2007)."""

@@ -1,0 +1,1 @@
+"""Periods, a line's claims experience, indexation and data checks."""

@@ -1,0 +1,143 @@
+"""One line's claims experience, on the full calendar grid."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from robot.arrays import Bools, Floats, Ints
+from robot.claims.periods import Grid, Period
+from robot.errors import DataError
+from robot.flag import Flag
+
+MEASURES = ("paid", "reported", "finalised", "case_estimate")
+CELL_COLUMNS = (*MEASURES, "paid_unallocated", "forecast_finalised")
+ORIGIN_COLUMNS = ("exposure", "ultimate_claims")
+
+
+@dataclass(frozen=True, eq=False)
+class PriceIndex:
+    """An index by diagonal, from position 0 to the latest."""
+
+    average: Floats
+    end: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Claims:
+    """Triangles are (segment, origin, development). NaN is unknown, and a zero is a zero.
+
+    The development axis ends at the greatest age in the data. Cells after `latest` are NaN,
+    except in `forecast_finalised`.
+    """
+
+    line: str
+    grid: Grid
+    latest: int  # Position of the newest diagonal: the valuation date.
+    paid: Floats  # In the period, as are `reported` and `finalised`.
+    reported: Floats | None = None
+    finalised: Floats | None = None
+    case_estimate: Floats | None = None  # Outstanding at the period's end.
+    # What a cumulative file shows was paid over a run of unknown cells, at the run's last cell.
+    paid_unallocated: Floats | None = None
+    forecast_finalised: Floats | None = None  # An actuary's forecast, in future cells.
+    exposure: Floats | None = None  # (segment, origin), as is `ultimate_claims`.
+    ultimate_claims: Floats | None = None
+    segments: tuple[str, ...] = ("",)  # The one segment of a line without any has no name.
+    index: PriceIndex | None = None
+    months_to_run: int = 0  # Months of the newest diagonal that have not yet passed.
+    flags: tuple[Flag, ...] = ()  # What reading and cutting the data had to say.
+
+    @property
+    def origins(self) -> list[str]:
+        return [str(self.grid.origin(index)) for index in range(self.paid.shape[1])]
+
+    @property
+    def as_at(self) -> Period:
+        if self.months_to_run and self.grid.dated:
+            return Period.quarter_ending(self.grid.end(self.latest) - self.months_to_run)
+        return self.grid.period(self.latest)
+
+    @property
+    def positions(self) -> Ints:
+        """The diagonal of each (origin, development) cell."""
+        _, origins, ages = self.paid.shape
+        return np.arange(origins)[:, None] * self.grid.step + np.arange(ages)
+
+    @property
+    def past(self) -> Bools:
+        return self.positions <= self.latest
+
+    @property
+    def paid_by_origin(self) -> Floats:
+        """Paid to date as recorded, by (segment, origin)."""
+        paid: Floats = np.nansum(self.paid, axis=2)
+        if self.paid_unallocated is None:
+            return paid
+        return paid + np.nansum(self.paid_unallocated, axis=2)
+
+    @property
+    def paid_to_date(self) -> float:
+        return float(self.paid_by_origin.sum())
+
+    @property
+    def cumulative_paid(self) -> Floats:
+        """Cumulative payments, NaN wherever an earlier payment is unaccounted for."""
+        known = ~np.isnan(self.paid)
+        amounts = np.nan_to_num(self.paid)
+        caught_up = np.zeros_like(known)
+        if self.paid_unallocated is not None:
+            caught_up = ~np.isnan(self.paid_unallocated)
+            amounts = amounts + np.nan_to_num(self.paid_unallocated)
+        ages = np.arange(self.paid.shape[2])
+        last_gap = np.maximum.accumulate(np.where(known, -1, ages), axis=2)
+        last_catch_up = np.maximum.accumulate(np.where(caught_up, ages, -1), axis=2)
+        return np.where(last_catch_up >= last_gap, amounts.cumsum(axis=2), np.nan)
+
+    def with_flags(self, *flags: Flag) -> "Claims":
+        return replace(self, flags=(*self.flags, *flags))
+
+    def up_to(self, position: int) -> "Claims":
+        """The experience as it stood at an earlier diagonal."""
+        if position >= self.latest:
+            return self
+        origins = min(position // self.grid.step + 1, self.paid.shape[1])
+        later = self.positions[:origins] > position
+        seen = ~np.isnan(self.cumulative_paid[:, :origins]) | ~np.isnan(self.paid[:, :origins])
+        seen_ages = np.flatnonzero((seen & ~later).any(axis=(0, 1)))
+        if position < 0 or not seen_ages.size:
+            raise DataError(f"{self.line}: no payments are known by {self.grid.period(position)}")
+        changes: dict[str, Any] = {}
+        for name in CELL_COLUMNS:
+            if (cells := getattr(self, name)) is not None:
+                kept = np.where(later, np.nan, cells[:, :origins])[..., : seen_ages[-1] + 1]
+                changes[name] = None if name != "paid" and np.isnan(kept).all() else kept
+        for name in ORIGIN_COLUMNS:
+            if (values := getattr(self, name)) is not None:
+                changes[name] = values[:, :origins]
+        if self.index is not None:
+            span = slice(position + 1)
+            changes["index"] = PriceIndex(self.index.average[span], self.index.end[span])
+        return replace(self, latest=position, months_to_run=0, **changes)
+
+    def at(self, as_at: Period) -> "Claims":
+        """The experience to value at `as_at`, with a note of anything left out."""
+        if as_at.quarter and not self.grid.dated:
+            raise DataError(f"{self.line}: its origins have no dates, so it has no {as_at}")
+        position = self.grid.position(as_at)
+        if self.months_to_run and as_at.end >= self.as_at.end:
+            position = self.latest + (as_at.end > self.as_at.end)
+        if position > self.latest:
+            raise DataError(f"{self.line}: stale data: it stops at {self.as_at}, short of {as_at}")
+        if position < 0:
+            raise DataError(f"{self.line}: its first origin, {self.origins[0]}, is after {as_at}")
+        claims = self.up_to(position)
+        if position < self.latest:
+            message = f"Data after {claims.as_at}, up to {self.as_at}, was left out."
+            if self.ultimate_claims is not None:
+                message += " The ultimate claim numbers are still those in the file."
+            claims = claims.with_flags(Flag("later_data", "note", message))
+        if as_at.quarter and not claims.as_at.quarter and self.grid.end(position) < as_at.end - 2:
+            message = f"This annual line is valued at its last year-end, {claims.as_at}."
+            claims = claims.with_flags(Flag("last_year_end", "note", message))
+        return claims

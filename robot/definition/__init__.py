@@ -1,0 +1,1 @@
+"""A line's TOML as validated settings, and its basis formulas."""

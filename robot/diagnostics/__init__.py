@@ -1,0 +1,1 @@
+"""Residuals, actual against expected, and flags."""

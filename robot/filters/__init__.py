@@ -1,0 +1,1 @@
+"""Adaptive filters: arrays in, arrays out. Nothing here knows about insurance."""

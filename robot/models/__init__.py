@@ -1,0 +1,1 @@
+"""The reserving models: which ratios to filter, and how to project them."""

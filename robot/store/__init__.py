@@ -1,0 +1,1 @@
+"""Revisions and sign-offs on disk."""

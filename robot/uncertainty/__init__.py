@@ -1,0 +1,1 @@
+"""The bootstrap, calendar risk, the blend and margins."""

@@ -1,0 +1,1 @@
+"""Claims and settings to a valuation, with no input or output."""
