@@ -1,0 +1,58 @@
+"""What an actuary can fix about one filter (McGuire section 4). The rest is chosen from the data."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from robot.definition.fields import FormulaText, NotNegative, Number, Positive, Table
+from robot.limits import MAX_BASIS_TERMS
+
+Step = Annotated[float, Field(strict=True, ge=0, le=10)]
+
+
+class FilterSettings(Table):
+    family: Literal["quasi", "gamma", "poisson", "lognormal", "gamma_reciprocal"] | None = None
+    power: Annotated[float, Field(strict=True, ge=1, le=2)] | None = None
+    update: Literal["iterated", "mode", "second_order", "appendix_a"] | None = None
+    ratio_scale: Positive | None = None
+    cv: Annotated[list[Positive], Field(min_length=1)] | None = None
+    dispersion: Annotated[list[Positive], Field(min_length=1)] | None = None
+    basis: Annotated[list[FormulaText], Field(min_length=1, max_length=MAX_BASIS_TERMS)] | None = (
+        None
+    )
+    start: list[Number] | None = None
+    start_variance: list[NotNegative] | None = None
+    drift_variance: list[NotNegative] | None = None
+    transition: list[list[Number]] | None = None
+    development_step: Step | None = None
+    calendar_step: Step | None = None
+    trend_step: Step | None = None
+    calendar_shock: Step | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.cv and self.dispersion:
+            raise ValueError("give `cv` or `dispersion`, not both")
+        if self.cv and self.family in ("poisson", "quasi"):
+            raise ValueError(f"the {self.family} family takes `dispersion`, not `cv`")
+        if self.power and (self.cv or self.family not in (None, "quasi")):
+            raise ValueError('`power` belongs to family = "quasi", with no `cv`')
+        if self.update == "appendix_a" and self.family != "gamma":
+            raise ValueError('Appendix A\'s update is for family = "gamma"')
+        if self.family == "gamma_reciprocal" and None in (
+            self.start,
+            self.start_variance,
+            self.drift_variance,
+        ):
+            raise ValueError(
+                "the reciprocal link needs `basis`, `start`, `start_variance` and `drift_variance`"
+            )
+        for key in ("start", "start_variance", "drift_variance", "transition"):
+            if (values := getattr(self, key)) is None:
+                continue
+            if self.basis is None:
+                raise ValueError(f"`{key}` has one entry for each term, so it needs a `basis`")
+            rows = values if key == "transition" else []
+            if any(len(entries) != len(self.basis) for entries in (values, *rows)):
+                raise ValueError(f"`{key}` must match the {len(self.basis)} terms of `basis`")
+        return self

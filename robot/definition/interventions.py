@@ -1,0 +1,73 @@
+"""An actuary's interventions: each has a reason, and a valuation date from which it applies."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, StringConstraints, model_validator
+
+from robot.definition.fields import Count, FilterName, Measure, Number, PeriodText, Table, Weights
+from robot.definition.filter_settings import FilterSettings
+
+
+class _Dated(Table):
+    reason: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+    applies_from: PeriodText = Field(alias="from")
+
+
+class Exclude(_Dated):
+    """Leave out, or down-weight, the cells that match all of the keys given."""
+
+    kind: Literal["exclude"]
+    origin: PeriodText | None = None
+    development: Count | None = None
+    period: PeriodText | None = None
+    segment: str | None = None
+    measure: Measure | None = None
+    weight: Annotated[float, Field(strict=True, ge=0, lt=1)] = 0.0
+
+    @model_validator(mode="after")
+    def _names_cells(self) -> Self:
+        if self.origin is None and self.development is None and self.period is None:
+            raise ValueError("say which cells: give `origin`, `development` or `period`")
+        return self
+
+
+class Break(_Dated):
+    """A lasting step from an origin or a calendar period on. Without `size` it is learnt."""
+
+    kind: Literal["break"]
+    origin: PeriodText | None = None
+    period: PeriodText | None = None
+    measure: Measure = "paid"
+    size: Annotated[float, Field(strict=True, gt=-1, le=100)] | None = None  # 0.25 is 25% up.
+
+    @model_validator(mode="after")
+    def _has_one_place(self) -> Self:
+        if (self.origin is None) == (self.period is None):
+            raise ValueError("give either `origin` or `period`")
+        return self
+
+
+class Change(_Dated):
+    """Other variances, another basis or other weights."""
+
+    kind: Literal["settings"]
+    filters: dict[FilterName, FilterSettings] = Field(default_factory=dict)
+    weights: Weights | None = None
+
+    @model_validator(mode="after")
+    def _changes_something(self) -> Self:
+        if not self.filters and self.weights is None:
+            raise ValueError("give `filters` or `weights`")
+        return self
+
+
+class SetReserve(_Dated):
+    """One origin's reserve at the `from` date, set by hand. Later payments run it off."""
+
+    kind: Literal["reserve"]
+    origin: PeriodText
+    segment: str | None = None
+    amount: Number
+
+
+Intervention = Annotated[Exclude | Break | Change | SetReserve, Field(discriminator="kind")]

@@ -1,0 +1,62 @@
+"""A line's definition. All of it is optional: what is left out is chosen from the data."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, StrictBool, model_validator
+
+from robot.definition.fields import Count, FilterName, ModelName, PeriodText, Rate, Table, Weights
+from robot.definition.filter_settings import FilterSettings
+from robot.definition.interventions import Intervention
+from robot.limits import MAX_PERIODS
+from robot.readers.options import ReadOptions
+
+
+class DataSettings(ReadOptions):
+    """Paths are relative to the definition."""
+
+    file: str | None = None  # By default, the data file that shares the definition's stem.
+    line: str | None = None  # Which line to take from a file that holds several.
+    index: str | None = None
+
+
+class ModelSettings(Table):
+    run: Annotated[list[ModelName], Field(min_length=1)] | None = None
+    tail: Annotated[Count, Field(le=MAX_PERIODS)] | None = None  # In development periods.
+    operational_time: StrictBool | None = None
+
+
+class CalendarSettings(Table):
+    enabled: StrictBool = True
+    future_rate: Rate | None = None
+
+
+class BlendSettings(Table):
+    weights: Weights | None = None
+    origins: dict[PeriodText, Weights] = Field(default_factory=dict)
+
+
+class MoneySettings(Table):
+    inflation: Rate | None = None
+    discount_rate: Rate | None = None
+    yield_curve: str | None = None
+    claims_handling: Annotated[float, Field(strict=True, ge=0, lt=1)] = 0.0
+    margin_percentile: Annotated[float, Field(strict=True, ge=50, le=99.9)] | None = None
+
+    @model_validator(mode="after")
+    def _one_discount(self) -> Self:
+        if self.discount_rate is not None and self.yield_curve is not None:
+            raise ValueError("give `discount_rate` or `yield_curve`, not both")
+        return self
+
+
+class Definition(Table):
+    name: Annotated[str, Field(min_length=1)] | None = None  # By default, the file's stem.
+    description: str | None = None
+    units: str | None = None
+    data: DataSettings = Field(default_factory=DataSettings)
+    models: ModelSettings = Field(default_factory=ModelSettings)
+    calendar: CalendarSettings = Field(default_factory=CalendarSettings)
+    filters: dict[FilterName, FilterSettings] = Field(default_factory=dict)
+    blend: BlendSettings = Field(default_factory=BlendSettings)
+    money: MoneySettings = Field(default_factory=MoneySettings)
+    interventions: list[Intervention] = Field(default_factory=list, alias="intervention")

@@ -1,0 +1,42 @@
+"""A line's valuation, as plain data that can be stored and drawn.
+
+`summary` is ready for JSON. Amounts are undiscounted unless their key says otherwise.
+
+    line, as_at, status ("ok" or "review"), error (None), paid_to_date
+    mean, sd, risk_margin, percentiles (99), simulation_error (of the mean), tail
+    by_origin [{origin, mean, sd}], by_segment [{segment, mean, sd}] (only with segments)
+    models {name: {mean, sd, tail, at_filtered_parameters}}, models_left_out {name: why}
+    flags [{code, severity, message, remedy, worth, filter}], worst first
+    money {inflated, discounted, claims_handling, central_estimate, risk_margin, provision}
+    calendar {past_rate, future_rate}, each None where there is none
+    interventions [{kind, reason, from, description, mean_without}], mean_without_interventions
+    chosen {tail, filters: {name: the settings used, in a definition's keys}}
+
+`tables` are columns of equal length. `model` is "blend" or a model's name, and `segment` is ""
+in a line without segments. `position` numbers the diagonals from 0, and `period` names them.
+
+    origins     model, segment, origin, mean, sd, p75, tail, weight, at_filtered_parameters,
+                paid_to_date, case_estimate
+    cash_flows  period, position, years, mean, p05, p25, p50, p75, p95, inflated, discounted
+    projection  segment, origin, development, position, mean: the blend, cell by cell
+    draws       blend, each model, and central_estimate: one row a replicate, totals only
+    cells       filter, segment, origin, development, position, period, denominator, actual,
+                fitted, previous (the same cell on the previous origin's curve), weight,
+                residual (deviance), innovation (standardised; NaN where it says nothing).
+                Amounts, not ratios: divide by `denominator`. Past cells only.
+    parameters  filter, term, axis ("origin", "development" or "period"), label, mean, sd
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from robot.claims.long_format import Columns
+from robot.valuation.inputs import Inputs
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    inputs: Inputs
+    summary: Mapping[str, Any]
+    tables: Mapping[str, Columns]
