@@ -1,0 +1,135 @@
+"""A definition file to its settings, and to the data that it names."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from robot.claims.yield_curve import YieldCurve
+from robot.definition.problems import describe
+from robot.definition.settings import Definition
+from robot.errors import DataError, DefinitionError
+from robot.limits import MAX_DEFINITION_BYTES
+from robot.readers.files import DATA_SUFFIXES, decode, read_bytes
+from robot.readers.options import ReadOptions
+from robot.readers.reading import Reading, read_index, read_lines, read_yield_curve
+
+
+@dataclass(frozen=True)
+class Line:
+    """A definition with all that it names. The claims are as recorded, with their index."""
+
+    name: str
+    definition: Definition
+    reading: Reading
+    yield_curve: YieldCurve | None
+
+
+def load_definition(path: Path) -> Definition:
+    try:
+        text, _ = decode(read_bytes(path, MAX_DEFINITION_BYTES), str(path))
+        mapping = tomllib.loads(text)
+    except DataError as error:
+        raise DefinitionError(str(error)) from error
+    except RecursionError as error:
+        raise DefinitionError(f"{path}: its brackets are nested too deeply") from error
+    except ValueError as error:
+        raise DefinitionError(f"{path}: it is not valid TOML: {error}{_hint(text)}") from error
+    return parse_definition(mapping, str(path))
+
+
+def parse_definition(mapping: Mapping[str, Any], where: str) -> Definition:
+    try:
+        return Definition.model_validate(mapping)
+    except ValidationError as error:
+        raise DefinitionError(describe(error, Definition, where)) from error
+
+
+def parse_read_options(mapping: Mapping[str, Any], where: str) -> ReadOptions:
+    """Options from a command line or a call. One that is None is not set."""
+    given = {key: value for key, value in mapping.items() if value is not None}
+    try:
+        return ReadOptions.model_validate(given)
+    except ValidationError as error:
+        raise DefinitionError(describe(error, ReadOptions, where)) from error
+
+
+def line_name(path: Path, definition: Definition) -> str:
+    return definition.name or path.stem
+
+
+def load_line(
+    path: Path, definition: Definition | None = None, overrides: ReadOptions | None = None
+) -> Line:
+    """Read all that the definition at `path` names. `overrides` win over its `[data]` table."""
+    definition = definition or load_definition(path)
+    if overrides is not None:
+        given = {key: value for key, value in overrides if value is not None}
+        definition = definition.model_copy(
+            update={"data": definition.data.model_copy(update=given)}
+        )
+    name = line_name(path, definition)
+    source = data_file(path, definition)
+    reading = _choose(read_lines(source, definition.data, name), definition.data.line, name, source)
+    claims, files, curve = replace(reading.claims, line=name), reading.files, None
+    if definition.data.index is not None:
+        files = (*files, _beside(path, definition.data.index))
+        claims = read_index(files[-1], claims)
+    if definition.money.yield_curve is not None:
+        files = (*files, _beside(path, definition.money.yield_curve))
+        curve = read_yield_curve(files[-1])
+    return Line(name, definition, replace(reading, claims=claims, files=files), curve)
+
+
+def data_file(path: Path, definition: Definition) -> Path:
+    """The file that the definition names, or else the one that shares its stem."""
+    paid = (definition.data.tables or {}).get("paid")
+    if definition.data.file is not None:
+        return _beside(path, definition.data.file)
+    if paid is not None and paid.file is not None:
+        return _beside(path, paid.file)
+    found = sorted(
+        other
+        for other in path.parent.iterdir()
+        if other.stem == path.stem and other.suffix.lower() in DATA_SUFFIXES
+    )
+    if len(found) == 1:
+        return found[0]
+    cause = f"there is no {path.stem}.csv, or other data file of that stem, beside it"
+    if found:
+        cause = f"its data could be {' or '.join(other.name for other in found)}"
+    raise DefinitionError(f"{path}: {cause}. Name the file with `file` under [data]")
+
+
+def _beside(path: Path, name: str) -> Path:
+    """A path written on Windows works elsewhere too."""
+    return path.parent / name.replace("\\", "/")
+
+
+def _choose(
+    lines: Mapping[str, Reading | DataError], wanted: str | None, name: str, source: Path
+) -> Reading:
+    if wanted is None:
+        wanted = next(iter(lines)) if len(lines) == 1 else name
+    if wanted not in lines:
+        nearest = get_close_matches(wanted, lines, n=5, cutoff=0)
+        raise DataError(
+            f"{source}: it has no line {wanted!r}. Set `line` under [data] to one that it has, "
+            f"such as {', '.join(nearest)}"
+        )
+    reading = lines[wanted]
+    if isinstance(reading, DataError):
+        raise reading
+    return reading
+
+
+def _hint(text: str) -> str:
+    if any(quote in text for quote in "\u201c\u201d\u2018\u2019"):
+        return ". It has curly quotation marks, and TOML takes only straight ones"
+    if "\\" in text:
+        return ". Write a Windows path with / or in single quotation marks"
+    return ""

@@ -1,0 +1,62 @@
+"""A file's bytes and text, whatever saved it."""
+
+import codecs
+from pathlib import Path
+
+from robot.errors import DataError
+from robot.limits import MAX_FILE_BYTES
+
+DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".prn", ".parquet", ".xlsx", ".xlsm", ".xls", ".ods")
+
+# UTF-32 comes first: its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_SAMPLE = 4096
+
+
+def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
+    try:
+        if path.exists() and not path.is_file():
+            raise DataError(f"{path}: it is not a file")
+        size = path.stat().st_size
+        if size > limit:
+            raise DataError(f"{path}: at {size:,} bytes it is over the limit of {limit:,}")
+        return path.read_bytes()
+    except FileNotFoundError as error:
+        raise DataError(f"{path}: there is no such file") from error
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", error)
+        raise DataError(f"{path}: it cannot be opened: {cause}") from error
+
+
+def decode(data: bytes, where: str, encoding: str | None = None) -> tuple[str, str]:
+    """The text, with Unix line ends, and the name of its encoding."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    encoding = marked or encoding or _unmarked_encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeError as error:
+        raise DataError(f"{where}: it is not {encoding} text: {error}") from error
+    text = text.replace("\ufeff", "").rstrip("\x1a\x00")
+    if "\x00" in text:
+        raise DataError(f"{where}: it is not a text file, a workbook or Parquet")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), encoding
+
+
+def _unmarked_encoding(data: bytes) -> str:
+    """Digits are the same in every legacy code page, so the choice can only misspell a name."""
+    even, odd = data[0:_SAMPLE:2].count(0), data[1:_SAMPLE:2].count(0)
+    if max(even, odd) > len(data[:_SAMPLE]) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    for encoding in ("utf-8", "cp1252"):
+        try:
+            data.decode(encoding)
+        except UnicodeError:
+            continue
+        return encoding
+    return "latin-1"
