@@ -1,0 +1,84 @@
+"""The data and settings that a revision keeps, so that it can be made again, and their hashes."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from robot.claims.experience import CELL_COLUMNS, ORIGIN_COLUMNS, Claims, PriceIndex
+from robot.claims.long_format import Columns, from_columns
+from robot.claims.periods import Grid
+from robot.claims.yield_curve import YieldCurve
+from robot.definition.loading import parse_definition
+from robot.flag import Flag
+from robot.store.layout import digest
+from robot.store.records import to_json
+from robot.valuation.inputs import Inputs
+
+# Words for people, and where the data came from: what was read has its own hash.
+_NOT_SETTINGS = {"name", "description", "data"}
+
+
+def describe_inputs(inputs: Inputs) -> dict[str, Any]:
+    """All but the triangles, ready for JSON."""
+    return {
+        "definition": inputs.definition.model_dump(mode="json", by_alias=True, exclude_unset=True),
+        **_beside_definition(inputs),
+        **_beside_triangles(inputs.claims),
+        "line": inputs.claims.line,
+        "data_flags": [asdict(flag) for flag in inputs.claims.flags],
+    }
+
+
+def rebuild_inputs(kept: Mapping[str, Any], columns: Columns, where: str) -> Inputs:
+    index, curve = kept["index"], kept["yield_curve"]
+    claims = replace(
+        from_columns(kept["line"], columns, Grid(**kept["grid"]), kept["latest"]),
+        index=index and PriceIndex(np.array(index["average"]), np.array(index["end"])),
+        months_to_run=kept["months_to_run"],
+        flags=tuple(Flag(**flag) for flag in kept["data_flags"]),
+    )
+    return Inputs(
+        claims,
+        parse_definition(kept["definition"], where),
+        curve and YieldCurve(tuple(curve["terms"]), tuple(curve["rates"])),
+        kept["replicates"],
+        kept["seed"],
+        kept["horizon"],
+    )
+
+
+def hash_inputs(inputs: Inputs) -> dict[str, str]:
+    """Hashes of the content, which do not change with a file's layout or its comments."""
+    claims = inputs.claims
+    data = [to_json([_beside_triangles(claims), claims.segments], canonical=True)]
+    for name in (*CELL_COLUMNS, *ORIGIN_COLUMNS):
+        if (values := getattr(claims, name)) is not None:
+            canonical = np.where(np.isnan(values), np.nan, values + 0.0).astype("<f8")
+            data += [to_json([name, values.shape]), canonical.tobytes()]
+    settings = inputs.definition.model_dump(
+        mode="json", by_alias=True, exclude_defaults=True, exclude=_NOT_SETTINGS
+    )
+    return {
+        "data": digest(b"".join(data)),
+        "settings": digest(to_json([settings, _beside_definition(inputs)], canonical=True)),
+    }
+
+
+def _beside_definition(inputs: Inputs) -> dict[str, Any]:
+    return {
+        "yield_curve": inputs.yield_curve and asdict(inputs.yield_curve),
+        "replicates": inputs.replicates,
+        "seed": inputs.seed,
+        "horizon": inputs.horizon,
+    }
+
+
+def _beside_triangles(claims: Claims) -> dict[str, Any]:
+    return {
+        "grid": asdict(claims.grid),
+        "latest": claims.latest,
+        "months_to_run": claims.months_to_run,
+        "index": claims.index and asdict(claims.index),
+    }

@@ -1,0 +1,23 @@
+"""Who made a record, and with which release."""
+
+import getpass
+from functools import cache
+from pathlib import Path
+
+import robot
+from robot.store.layout import digest
+
+
+def user() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):  # A container's user may have no name.
+        return "unknown"
+
+
+@cache
+def release() -> dict[str, str]:
+    """`code` tells apart installations from different commits that share a version."""
+    sources = sorted(Path(robot.__file__).parent.rglob("*.py"), key=Path.as_posix)
+    code = b"".join(path.read_bytes() for path in sources).replace(b"\r\n", b"\n")
+    return {"version": robot.__version__, "code": digest(code)}

@@ -1,0 +1,28 @@
+"""Signing off a flagged line as it stands."""
+
+from robot.errors import DefinitionError
+from robot.store.catalogue import Store
+from robot.store.layout import SIGN_OFF
+from robot.store.records import new_id, publish, read_manifest
+from robot.store.revision import LineRevision, SignOff
+
+
+def sign_off(store: Store, revision: LineRevision, by: str, reason: str) -> SignOff:
+    where = f"{revision.line} at {revision.period}"
+    if revision.failed:
+        raise DefinitionError(f"{where} failed, so there is no valuation to sign off")
+    if revision.status == "ok":
+        raise DefinitionError(f"{where} is not flagged for review, so it needs no sign-off")
+    revision.summary()  # Nobody should sign figures that have been altered on disk.
+    manifest = {
+        "line": revision.line,
+        "period": revision.period,
+        "revision": revision.number,
+        "run": new_id(),
+        "by": by,
+        "reason": reason,
+        "mean": revision.manifest["mean"],
+        "review": revision.manifest["review"],
+    }
+    folder = publish(store.root, revision.folder.parent, SIGN_OFF, manifest, {})
+    return SignOff(revision.number, by, read_manifest(folder)["created"], reason)
