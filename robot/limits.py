@@ -13,3 +13,4 @@ MAX_UNPACKED_BYTES = 250_000_000  # A workbook or a Parquet file.
 MAX_CELLS = 50_000_000  # In a table, or on the grids of all its lines together.
 MAX_SHEET_CELLS = 5_000_000  # The rectangle around a workbook sheet's values.
 MAX_AMOUNT = 1e18
+MAX_REGRESSION_CELLS = 16_000  # Past and future, in a classical regression: 30 years of quarters.
