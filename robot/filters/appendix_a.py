@@ -3,6 +3,9 @@
 Two misprints are mended: Lambda is 1 / CV squared, and the two bracketed lines of (A.15) are one
 inverse, of the right side of (A.13). So read, the exponentials in N, B and Gamma cancel, which
 leaves the expressions below and nothing that can overflow.
+
+The answer depends on the signs of the eigenvectors in (A.5) and (A.13), which the paper leaves
+open. These are LAPACK's. Others move the motor reserve by up to 5%: hence it is no default.
 """
 
 import numpy as np
@@ -20,7 +23,8 @@ def appendix_a_update(prior: Gaussian, row: Row) -> Gaussian:
     # Minus (A.13). A negative cell pulls with its full weight, but takes no information away.
     information = (design.T * (np.maximum(ratio, 0) / row.variance)) @ design
     information += np.diag((1 + variances / 2) ** 2 / variances)
-    variances, axes = principal_axes(axes.T @ np.linalg.solve(information, axes))  # (A.14).
+    curvature, rotation = np.linalg.eigh(-information)  # D and P.
+    variances, axes = -1 / curvature, rotation.T @ axes  # (A.14).
 
     score = ((ratio - 1) / row.variance) @ row.design
     bracket = 1 - variances * (axes @ score)  # The last factor of (A.18), by (A.15) and (A.16).

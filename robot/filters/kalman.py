@@ -117,12 +117,7 @@ def _generalised_inverse(covariances: Floats) -> Floats:
 
 
 def principal_axes(covariance: Floats) -> tuple[Floats, Floats]:
-    """The variances and directions (as rows) in which the state is free to move.
-
-    Each direction's largest entry is positive, whichever sign the linear algebra library chose.
-    """
+    """The variances and directions (as rows) in which the state is free to move."""
     variances, columns = np.linalg.eigh(covariance)
     free = variances > np.finfo(float).eps * variances.max(initial=0)
-    axes = columns.T[free]
-    largest = np.take_along_axis(axes, np.abs(axes).argmax(axis=1, keepdims=True), axis=1)
-    return variances[free], axes * np.sign(largest)
+    return variances[free], columns.T[free]

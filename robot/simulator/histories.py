@@ -94,4 +94,5 @@ def live(accidents: Floats, profile: Profile, random: np.random.Generator) -> Hi
 
 
 def _unit_mean(normal: Floats, sd: float) -> Floats:
-    return np.exp(normal - sd**2 / 2)
+    factors: Floats = np.exp(normal - sd**2 / 2)
+    return factors

@@ -140,7 +140,8 @@ def simulate(
 
 
 def _ages(times: Floats, origin: Ints, grid: Grid) -> Ints:
-    return (times * grid.per_year).astype(int) - origin * grid.step
+    ages: Ints = (times * grid.per_year).astype(int) - origin * grid.step
+    return ages
 
 
 def _squares(origin: Ints, histories: Histories, grid: Grid, shape: tuple[int, int]) -> Floats:
