@@ -64,12 +64,13 @@ def update(prior: Gaussian, row: Row) -> tuple[Gaussian, Floats, Floats]:
         ) from error
     whiten = np.linalg.inv(factor)
     innovations = whiten @ (row.values - row.design @ prior.mean)
-    gain = (whiten @ cross).T @ whiten
-    # Joseph's form of (2.10) is a sum of squares, so rounding cannot make a variance negative.
-    kept = -(gain @ row.design)
-    kept.flat[:: prior.mean.size + 1] += 1
-    covariance = kept @ prior.covariance @ kept.T + (gain * row.variance) @ gain.T
-    mean = prior.mean + (innovations @ whiten) @ cross
+    whitened_cross = whiten @ cross
+    gain = whitened_cross.T @ whiten
+    covariance = prior.covariance - gain @ cross
+    # Joseph's form of (2.10). This term is nil in exact arithmetic, and otherwise cancels the
+    # rounding in the line above, which would swamp a variance that precise data has made small.
+    covariance -= (covariance @ row.design.T - gain * row.variance) @ gain.T
+    mean = prior.mean + innovations @ whitened_cross
     return Gaussian(mean, (covariance + covariance.T) / 2), innovations, factor.diagonal()
 
 

@@ -51,11 +51,14 @@ def test_an_update_agrees_with_numerical_integration(family, values, log_likelih
     assert np.abs(shifted - mean).max() < np.abs(at_mode - mean).max() / 10
 
 
-def test_appendix_a_agrees_with_numerical_integration_when_the_drift_is_small():
-    prior = Gaussian(PRIOR.mean, PRIOR.covariance / 10)
-    _, mean, covariance = integrated(lambda eta: (-VALUES * np.exp(-eta) - eta) / 0.3, prior)
-    ours, spread = one_row(VALUES, GAMMA, "appendix_a", prior)
-    np.testing.assert_allclose(ours, mean, atol=3e-4)
+def test_appendix_a_is_within_its_sign_ambiguity_of_numerical_integration():
+    prior = Gaussian(PRIOR.mean, PRIOR.covariance / 40)
+    values = 2 * VALUES
+    _, mean, covariance = integrated(lambda eta: (-values * np.exp(-eta) - eta) / 0.3, prior)
+    ours, spread = one_row(values, GAMMA, "appendix_a", prior)
+    # Half a variance is taken off along each axis and put back along one that may be reversed.
+    ambiguity = np.trace(prior.covariance)
+    assert np.abs(ours - mean).max() < ambiguity < np.abs(prior.mean - mean).max() / 5
     np.testing.assert_allclose(spread, covariance, rtol=0.03)
 
 
