@@ -1,0 +1,147 @@
+"""The one result type of the classical methods, and the sums of variances behind it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from robot.arrays import Floats
+from robot.classical.triangle import Triangle
+from robot.errors import ModelError
+
+
+@dataclass(frozen=True, eq=False)
+class Variance:
+    """The variance of each origin's reserve, of the total, and of each period's payments."""
+
+    by_origin: Floats
+    total: float
+    by_period: Floats | None = None
+
+    def __add__(self, other: "Variance") -> "Variance":
+        by_period = None
+        if self.by_period is not None and other.by_period is not None:
+            by_period = self.by_period + other.by_period
+        return Variance(self.by_origin + other.by_origin, self.total + other.total, by_period)
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A method's forecast. Standard errors are of prediction, and None if it has none."""
+
+    triangle: Triangle = field(repr=False)
+    expected: Floats  # Payments by (origin, development); nil in the past.
+    estimation: Variance | None = None
+    process: Variance | None = None
+    tail_by_origin: Floats | None = None  # Payments after the data's last development period.
+    notes: tuple[str, ...] = ()
+    details: Mapping[str, Any] = field(default_factory=dict)  # What was fitted, ready for JSON.
+
+    def __post_init__(self) -> None:
+        variance = self._variance
+        if not np.isfinite([self.reserve, variance.total if variance else 0]).all():
+            raise ModelError("its forecast on this data is too large to hold as a number")
+
+    def __repr__(self) -> str:
+        error = "None" if self.standard_error is None else f"{self.standard_error:,.0f}"
+        return f"Estimate(reserve={self.reserve:,.0f}, standard_error={error})"
+
+    @property
+    def origins(self) -> list[str]:
+        return self.triangle.claims.origins
+
+    @property
+    def tail(self) -> float:
+        return 0.0 if self.tail_by_origin is None else float(self.tail_by_origin.sum())
+
+    @property
+    def reserve(self) -> float:
+        return float(self.reserve_by_origin.sum())
+
+    @property
+    def reserve_by_origin(self) -> Floats:
+        within: Floats = self.expected.sum(axis=1)
+        return within if self.tail_by_origin is None else within + self.tail_by_origin
+
+    @property
+    def cash_flows(self) -> dict[str, float]:
+        """Payments by period. An origin's tail is paid in the period after its last cell."""
+        future, ahead = self.triangle.future, self.triangle.ahead
+        periods, amounts = ahead[future] - 1, self.expected[future]
+        if self.tail_by_origin is not None:
+            periods = np.append(periods, np.maximum(ahead[:, -1], 0))
+            amounts = np.append(amounts, self.tail_by_origin)
+        flows = np.bincount(periods, amounts)
+        return dict(zip(self.triangle.period_names(len(flows)), flows.tolist(), strict=True))
+
+    @property
+    def standard_error(self) -> float | None:
+        return None if self._variance is None else float(np.sqrt(self._variance.total))
+
+    @property
+    def standard_error_by_origin(self) -> Floats | None:
+        return None if self._variance is None else np.sqrt(self._variance.by_origin)
+
+    @property
+    def standard_error_by_period(self) -> Floats | None:
+        if self._variance is None or self._variance.by_period is None:
+            return None
+        return np.sqrt(self._variance.by_period)
+
+    def upper_bound(self, confidence: float = 0.95) -> float:
+        """The reserve that suffices with this confidence, if errors are normal (Weke, 5.4)."""
+        from statistics import NormalDist
+
+        if not 0 < confidence < 1:
+            raise ModelError(f"the confidence must lie between 0 and 1, and is {confidence}")
+        if self.standard_error is None:
+            raise ModelError("there is no upper bound without a standard error")
+        return self.reserve + NormalDist().inv_cdf(confidence) * self.standard_error
+
+    @property
+    def _variance(self) -> Variance | None:
+        if self.estimation is None or self.process is None:
+            return None
+        return self.estimation + self.process
+
+
+def in_cells(triangle: Triangle, values: Floats) -> Floats:
+    """Lay one value for each future cell out by (origin, development)."""
+    cells = np.zeros(triangle.paid.shape)
+    cells[triangle.future] = values
+    return cells
+
+
+def sums(triangle: Triangle) -> Floats:
+    """Taylor and Ashe's U: adds the future cells by origin, then by period, then in total."""
+    origin, ahead = triangle.origin[triangle.future], triangle.ahead[triangle.future]
+    by_origin = origin == np.arange(len(triangle.paid))[:, None]
+    by_period = ahead == np.arange(1, ahead.max(initial=0) + 1)[:, None]
+    return np.vstack([by_origin, by_period, np.ones(len(origin))])
+
+
+def of_sums(triangle: Triangle, variances: Floats) -> Variance:
+    """Name the variances of the rows of `sums`."""
+    origins = len(triangle.paid)
+    return Variance(variances[:origins], float(variances[-1]), variances[origins:-1])
+
+
+def independent(triangle: Triangle, variances: Floats) -> Variance:
+    """From the variances of future cells that are independent of each other."""
+    return of_sums(triangle, sums(triangle) @ variances)
+
+
+def propagated(triangle: Triangle, gradient: Floats, covariance: Floats) -> Variance:
+    """From parameters' covariance, and each future cell's derivatives with respect to them."""
+    summed = sums(triangle) @ gradient
+    return of_sums(triangle, np.maximum((summed @ covariance * summed).sum(axis=1), 0))
+
+
+def correlated(triangle: Triangle, blocks: Iterable[tuple[slice, Floats]]) -> Variance:
+    """From the future cells' covariance matrix, given a block of its rows at a time."""
+    adder = sums(triangle)
+    variances = np.zeros(len(adder))
+    for rows, covariance in blocks:
+        variances += (adder @ covariance.T * adder[:, rows]).sum(axis=1)
+    return of_sums(triangle, variances)

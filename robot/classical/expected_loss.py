@@ -1,0 +1,116 @@
+"""Bornhuetter-Ferguson and Cape Cod: an expected cost per unit of exposure, on the chain ladder's
+pattern.
+
+Their standard errors are first-order ones under the over-dispersed Poisson model, in which the
+factors are independent of each other and of the amounts paid to date.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from robot.arrays import Floats
+from robot.claims.experience import Claims
+from robot.classical.development import Development, paid_development
+from robot.classical.estimate import Estimate, Variance, independent, propagated
+from robot.classical.triangle import Triangle
+from robot.errors import DefinitionError, ModelError
+
+MATURE = 0.75  # Once this share is paid, an origin's chain ladder ultimate is mostly fact.
+
+
+@dataclass(frozen=True, eq=False)
+class _Pattern:
+    triangle: Triangle
+    development: Development
+    column: str
+    exposure: Floats
+    paid_by: Floats  # The share of the cost that is paid by the end of each development period.
+
+    @property
+    def developed(self) -> Floats:
+        return self.paid_by[self.development.age]
+
+
+@dataclass(frozen=True, eq=False)
+class _Ratio:
+    """Cost per unit of exposure, with its derivatives by each origin's figures."""
+
+    value: float
+    by_paid: Floats
+    by_log_developed: Floats
+
+
+def bornhuetter_ferguson(
+    claims: Claims, *, horizon: int | None = None, ratio: float | None = None
+) -> Estimate:
+    """`ratio` is the expected cost per unit of exposure; by default, that of the mature origins."""
+    if ratio is not None and not 0 < ratio < np.inf:
+        raise DefinitionError(f"the expected ratio must be a positive number, not {ratio}")
+    pattern = _pattern(claims, horizon)
+    if ratio is not None:
+        fixed = np.zeros(len(pattern.exposure))
+        return _estimate(pattern, _Ratio(ratio, fixed, fixed), "is given, and taken as certain")
+    mature = pattern.developed >= MATURE
+    by_paid = mature / pattern.developed / pattern.exposure[mature].sum()
+    parts = by_paid * pattern.development.latest
+    source = f"is the chain ladder's for the origins at least {MATURE:.0%} paid"
+    return _estimate(pattern, _Ratio(parts.sum(), by_paid, -parts), source)
+
+
+def cape_cod(claims: Claims, *, horizon: int | None = None) -> Estimate:
+    """The expected ratio is all payments to date over the exposure that they have used up."""
+    pattern = _pattern(claims, horizon)
+    used = pattern.exposure * pattern.developed
+    value = pattern.development.latest.sum() / used.sum()
+    ratio = _Ratio(value, np.full(len(used), 1 / used.sum()), -value * used / used.sum())
+    return _estimate(pattern, ratio, "is estimated from all origins")
+
+
+def _pattern(claims: Claims, horizon: int | None) -> _Pattern:
+    # The whole pattern is needed to find the ratio, whatever the horizon.
+    development = paid_development(Triangle.of(claims))
+    triangle = Triangle.of(claims, horizon)
+    if (found := triangle.volume("exposure", "ultimate_claims")) is None:
+        raise ModelError("it needs a positive exposure or ultimate_claims for every origin")
+    return _Pattern(triangle, development, *found, development.pattern)
+
+
+def _estimate(pattern: _Pattern, ratio: _Ratio, source: str) -> Estimate:
+    if ratio.value < 0:
+        raise ModelError("payments are negative in total, so there is no expected ratio")
+    triangle = pattern.triangle
+    means = ratio.value * np.outer(pattern.exposure, np.diff(pattern.paid_by, prepend=0))
+    note = f"The expected cost per unit of {pattern.column}, {ratio.value:,.6g}, {source}."
+    return Estimate(
+        triangle,
+        np.where(triangle.future, means, 0),
+        *_errors(pattern, ratio, means),
+        notes=(note, *pattern.development.notes),
+        details={"ratio": float(ratio.value)},
+    )
+
+
+def _errors(
+    pattern: _Pattern, ratio: _Ratio, means: Floats
+) -> tuple[Variance, Variance] | tuple[None, None]:
+    triangle, development = pattern.triangle, pattern.development
+    fitted = triangle.known & (means != 0)
+    spare = fitted.sum() - fitted.any(axis=0).sum()
+    if spare <= 0:
+        return None, None
+    scale = ((triangle.paid - means)[fitted] ** 2 / np.abs(means[fitted])).sum() / spare
+    closing = development.volumes * development.factors
+    log_factor_variance = np.abs(development.factors - 1) / np.where(closing > 0, closing, np.inf)
+    paid_variance = ratio.by_paid**2 @ np.abs(development.latest)
+    # Raising a factor lowers the share paid by every development period before it.
+    before = np.arange(len(closing)) >= np.arange(len(pattern.paid_by))[:, None]
+    shares = np.diff(pattern.paid_by, prepend=0)
+    shares_by_factor = np.diff(-pattern.paid_by[:, None] * before, axis=0, prepend=0)
+    ratio_by_factor = -ratio.by_log_developed @ before[development.age]
+    by_factor = ratio.value * shares_by_factor + np.outer(shares, ratio_by_factor)
+    origin, age = np.nonzero(triangle.future)
+    gradient = pattern.exposure[origin, None] * np.column_stack([by_factor, shares])[age]
+    covariance = scale * np.diag(np.append(log_factor_variance, paid_variance))
+    process = independent(triangle, scale * np.abs(means[triangle.future]))
+    return propagated(triangle, gradient, covariance), process

@@ -1,0 +1,104 @@
+"""A line's claims as the classical methods see them: one triangle, in current money."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from robot.arrays import Bools, Floats, Ints
+from robot.claims.experience import Claims
+from robot.claims.indexation import in_current_values
+from robot.errors import DefinitionError, ModelError
+
+
+@dataclass(frozen=True, eq=False)
+class Triangle:
+    """Arrays are (origin, development), with the segments added together. NaN is unknown."""
+
+    claims: Claims
+    paid: Floats
+    future: Bools  # The cells to forecast: after the valuation date, and within the horizon.
+
+    @classmethod
+    def of(cls, claims: Claims, horizon: int | None = None) -> "Triangle":
+        if horizon is not None and horizon < 1:
+            raise DefinitionError(f"the horizon must be at least 1, not {horizon}")
+        if claims.months_to_run:
+            raise ModelError(
+                f"the newest diagonal has {claims.months_to_run} months still to run, and the"
+                " method needs whole periods: value the line at the end of the last whole one"
+            )
+        claims = in_current_values(claims)
+        future = ~claims.past
+        if horizon is not None:
+            future[:, horizon:] = False
+        return cls(claims, all_segments(claims, claims.paid), future)
+
+    @property
+    def known(self) -> Bools:
+        return ~np.isnan(self.paid)
+
+    @property
+    def origin(self) -> Ints:
+        """Each cell's origin, from 0."""
+        return np.broadcast_to(np.arange(len(self.paid))[:, None], self.paid.shape)
+
+    @property
+    def development(self) -> Ints:
+        return np.broadcast_to(np.arange(self.paid.shape[1]), self.paid.shape)
+
+    @property
+    def ahead(self) -> Ints:
+        """Each cell's payment period, counted from the valuation date: 1 is the next."""
+        return self.claims.positions - self.claims.latest
+
+    @property
+    def periods(self) -> list[str]:
+        """The payment periods to come, up to that of the last future cell."""
+        return self.period_names(int(self.ahead[self.future].max(initial=0)))
+
+    def period_names(self, count: int) -> list[str]:
+        return [str(self.claims.grid.period(self.claims.latest + 1 + k)) for k in range(count)]
+
+    def name_origins(self, chosen: Bools) -> str:
+        return listed([self.claims.origins[index] for index in np.flatnonzero(chosen)])
+
+    def volume(self, *columns: str) -> tuple[str, Floats] | None:
+        """The first of the columns that is positive for every origin, with its name."""
+        for column in columns:
+            if (values := getattr(self.claims, column)) is not None:
+                total = all_segments(self.claims, values)
+                if (total > 0).all():
+                    return column, total
+        return None
+
+    def relative_exposure(self) -> tuple[Floats, list[str]]:
+        """Exposure for a method that can do without it, and a note if it has to."""
+        if found := self.volume("exposure", "ultimate_claims"):
+            return found[1], []
+        return np.ones(len(self.paid)), ["With no usable exposure, origins are taken as equal."]
+
+    def require_history(self, by_origin: bool = True, by_development: bool = True) -> None:
+        """Refuse to forecast an origin or a development period of which nothing is known."""
+        blank = self.future.any(axis=1) & ~self.known.any(axis=1)
+        if by_origin and blank.any():
+            raise ModelError(f"no payment is known for origin {self.name_origins(blank)}")
+        blank = self.future.any(axis=0) & ~self.known.any(axis=0)
+        if by_development and blank.any():
+            raise ModelError(f"no payment is known at development {name_ages(blank)}")
+
+
+def all_segments(claims: Claims, values: Floats) -> Floats:
+    """Add over segments. One with no payment recorded for an origin had no business then."""
+    active = (~np.isnan(claims.paid) | ~np.isnan(claims.cumulative_paid)).any(axis=2)
+    counted = active | ~active.any(axis=0)
+    total: Floats = np.where(counted[..., None] if values.ndim == 3 else counted, values, 0).sum(0)
+    return total
+
+
+def name_ages(chosen: Bools) -> str:
+    return listed([str(age) for age in np.flatnonzero(chosen)])
+
+
+def listed(names: list[str], most: int = 5) -> str:
+    shown = ", ".join(names[:most])
+    return shown if len(names) <= most else f"{shown} and {len(names) - most} more"
