@@ -1,0 +1,110 @@
+"""Evidence that lines move together, from their payment innovations by calendar period.
+
+Each line's innovations become one series over calendar quarters, centred and of unit length, so
+that the product of two series is their correlation. With ten or forty periods that is noisy
+enough to move a total's spread by a quarter, however many lines there are. So it is believed only
+as far as the whole book shows more of it than unrelated lines would.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from robot.arrays import Floats, Ints
+from robot.claims.periods import QUARTER
+
+PAYMENT_FILTERS = ("ppci", "ppcp", "claim_size", "payment_factor")
+FEWEST_PERIODS = 4  # Fewer diagonals than this say nothing of a correlation.
+SHUFFLES = 400
+CHANCE_PERCENTILE = 95  # One book of unrelated lines in twenty is given some dependence.
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """A line's surprise in each calendar period."""
+
+    quarters: Ints  # (period, quarter within it), counted from year 0.
+    surprises: Floats  # (period,)
+
+    def laid_out(self, first: int, count: int, surprises: Floats | None = None) -> Floats:
+        """Over `count` quarters from `first`, with a year's surprise shared by its quarters."""
+        surprises = self.surprises if surprises is None else surprises
+        laid = np.zeros((*surprises.shape[:-1], count))
+        laid[..., self.quarters - first] = surprises[..., None] / np.sqrt(self.quarters.shape[1])
+        return laid
+
+
+@dataclass(frozen=True)
+class Dependence:
+    """Two lines' correlation is `common + (1 - common) * credibility * that of their series`."""
+
+    credibility: float = 0.0
+    common: float = 0.0  # Restores what is hidden where lines cover different dates or periods.
+
+
+def calendar_series(cells: Mapping[str, Any], first_end: int | None, months: int) -> Series | None:
+    """None for a line with no dates, or with too few innovations."""
+    innovation, fitted = np.asarray(cells["innovation"], float), np.asarray(cells["fitted"], float)
+    used = np.isin(cells["filter"], PAYMENT_FILTERS) & np.isfinite(innovation) & (fitted > 0)
+    positions, diagonal = np.unique(np.asarray(cells["position"])[used], return_inverse=True)
+    if first_end is None or positions.size < FEWEST_PERIODS:
+        return None
+    # A calendar shock shows in a cell in proportion to the root of its size, as in a Poisson.
+    sums = np.bincount(diagonal, np.sqrt(fitted[used]) * innovation[used])
+    surprises = sums / np.sqrt(np.bincount(diagonal, fitted[used]))
+    if not np.ptp(surprises):
+        return None
+    surprises -= surprises.mean()
+    last_quarters = (first_end + positions.astype(int) * months) // QUARTER
+    quarters = last_quarters[:, None] - np.arange(months // QUARTER)
+    return Series(quarters, surprises / np.linalg.norm(surprises))
+
+
+def extent(series: Sequence[Series]) -> tuple[int, int]:
+    """The first quarter that any series covers, and how many there are from there to the last."""
+    first = min((int(one.quarters.min()) for one in series), default=0)
+    return first, max((int(one.quarters.max()) for one in series), default=0) - first + 1
+
+
+def dependence(
+    series: Sequence[Series], sds: Sequence[float], random: np.random.Generator
+) -> Dependence:
+    """Weigh the variance that the correlations add to the total against what chance would add.
+
+    Chance is measured by turning each series round in time, which keeps its autocorrelation.
+    Correlations that would narrow the total are not believed at all.
+    """
+    if len(series) < 2:
+        return Dependence()
+    first, count = extent(series)
+    weights = np.array(sds) / np.linalg.norm(sds)
+    totals = np.zeros((1 + SHUFFLES, count))
+    for one, weight in zip(series, weights, strict=True):
+        periods = one.surprises.size
+        turns = (np.arange(periods)[:, None] + np.arange(periods)) % periods
+        turned = one.laid_out(first, count, weight * one.surprises[turns])
+        totals += turned[np.r_[0, random.integers(periods, size=SHUFFLES)]]
+    added = (totals**2).sum(axis=1) - 1
+    observed, chance = added[0], max(np.percentile(added[1:], CHANCE_PERCENTILE), 0)
+    if observed <= chance + 1e-9:
+        return Dependence()
+    credibility = 1 - (chance / observed) ** 2
+    shown = credibility * observed / (weights.sum() ** 2 - 1)
+    whole = min(credibility * observed / _most_added(series, weights), credibility)
+    return Dependence(credibility, max(whole - shown, 0) / (1 - shown))
+
+
+def _most_added(series: Sequence[Series], weights: Floats) -> float:
+    """The variance that the series would add if the lines' surprises were one and the same."""
+    first, count = extent(series)
+    alike: dict[tuple[bytes, int], list[int]] = defaultdict(list)
+    for number, one in enumerate(series):
+        alike[one.quarters.tobytes(), one.surprises.size].append(number)
+    total = np.zeros((count, count))
+    for (_, periods), numbers in alike.items():
+        seen = series[numbers[0]].laid_out(first, count, np.eye(periods) - 1 / periods)
+        total += weights[numbers].sum() * seen.T @ seen / np.sqrt(periods - 1)
+    return float((total**2).sum() - 1)
