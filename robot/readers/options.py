@@ -86,6 +86,9 @@ class ReadOptions(BaseModel):
     future_zeros: StrictBool | None = Field(
         None, description="Zeros after the newest origin's first period are future cells."
     )
+    blank_is_zero: StrictBool | None = Field(
+        None, description="A past cell that is empty or absent had no movement."
+    )
     decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.")
     day_first: StrictBool | None = Field(None, description="01/02/2024 is 1 February.")
     separator: Annotated[str, Field(pattern=r'^(tab|space|[^\w"\r\n])$')] | None = Field(

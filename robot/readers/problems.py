@@ -1,8 +1,15 @@
 """Many problems in one message."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import TypeVar
+
+from robot.errors import DataError
 
 SHOWN = 20  # More would scroll the first off the screen.
+
+Item = TypeVar("Item")
 
 
 def report(where: str, problems: Sequence[str], count: int | None = None) -> str:
@@ -14,3 +21,24 @@ def report(where: str, problems: Sequence[str], count: int | None = None) -> str
     if count > len(lines):
         lines.append(f"and {count - len(lines):,} more")
     return "\n  ".join([f"{where}: {count:,} problems:", *lines])
+
+
+@dataclass
+class Problems:
+    """What is wrong with one line or file, gathered so that it is all reported at once."""
+
+    where: str
+    messages: list[str] = field(default_factory=list)
+    count: int = 0
+
+    def add(self, message: str) -> None:
+        self.each([message], str)
+
+    def each(self, items: Collection[Item], describe: Callable[[Item], str]) -> None:
+        self.count += len(items)
+        self.messages.extend(describe(item) for item in islice(items, SHOWN))
+
+    def refuse(self) -> None:
+        """Raise a DataError, if there is anything to report."""
+        if self.count:
+            raise DataError(report(self.where, self.messages, self.count))

@@ -1,20 +1,32 @@
 """The way in: a file, a DataFrame or a chainladder Triangle to each line's claims."""
 
+import os
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from robot.claims.experience import Claims
-from robot.claims.long_format import from_columns
-from robot.claims.periods import Grid, Period
 from robot.errors import DataError
+from robot.flag import Flag
+from robot.limits import MAX_CELLS
+from robot.readers.account import account, describe_table, skipped
+from robot.readers.assembly import assemble
+from robot.readers.cumulative import FLOWS, check_reported_are_counts, evidence, is_cumulative
+from robot.readers.entries import Parsed, Part, parse_table, read_part, split_lines
+from robot.readers.extent import Extent, find_extent
+from robot.readers.index import read_index
 from robot.readers.options import ReadOptions
+from robot.readers.sources import find_tables, naming
+from robot.readers.yield_curve import read_yield_curve
+
+__all__ = ["Reading", "read_index", "read_lines", "read_yield_curve"]
 
 
 @dataclass(frozen=True)
 class Reading:
+    """A line's claims as recorded, and a JSON-ready account of how they were read."""
+
     claims: Claims
     account: dict[str, Any]
     files: tuple[Path, ...] = ()
@@ -27,42 +39,119 @@ class Reading:
 def read_lines(
     source: object, options: ReadOptions, name: str | None = None
 ) -> dict[str, Reading | DataError]:
-    import pandas as pd
+    """Each line in the source, or why it cannot be read. An unreadable source raises DataError.
 
-    frame: Any = source
-    files = (source,) if isinstance(source, Path) else ()
-    if isinstance(source, Path):
-        try:
-            frame = (pd.read_parquet if source.suffix == ".parquet" else pd.read_csv)(source)
-        except (OSError, ValueError) as error:
-            raise DataError(f"{source}: {error}") from error
-        name = name or source.stem
-    if not {"origin", "development", "paid"} <= set(frame):
-        raise DataError(f"{name}: it needs the columns origin, development and paid")
+    `name` is for a source with no `line` column, and is by default the file's stem.
+    """
+    if isinstance(source, str | os.PathLike):
+        source = Path(source)
+    name = name or (source.stem if isinstance(source, Path) else "line")
+    found = find_tables(source, options)
+    tables, described = [], []
+    for each in found:
+        with naming(each.where):
+            for table in each.tables:
+                tables.append(parse_table(each.where, table, each.options))
+                described.append(describe_table(each, tables[-1]))
+    with naming(found[0].where):
+        check_reported_are_counts(tables)
+    parts = _parts(tables, name)
+    cumulative, doubts = _forms(tables, parts)
+    extents = _extents(parts, cumulative["paid"], options, tables[0])
+    unread = skipped(found)
+    files = tuple(dict.fromkeys(each.path for each in found if each.path))
+    flags = [*found[0].flags, *doubts]
+    flags += [Flag("left_out", "note", f"{note}.") for note in tables[0].table.notes]
+
     lines: dict[str, Reading | DataError] = {}
-    groups = frame.groupby("line", sort=False) if "line" in frame else [(name or "line", frame)]
-    for line, rows in groups:
-        origins = [Period.parse(str(label)) for label in rows["origin"]]
-        months = 3 if origins[0].quarter else 12
-        ends = np.array([origin.end for origin in origins])
-        index = (ends - ends.min()) // months
-        ages = rows["development"].to_numpy()
-        by_quarter = (
-            months == 12
-            and index.max() > 0
-            and np.ptp((4 * index + ages)[np.r_[index[1:] != index[:-1], True]]) == 0
-        )
-        grid = Grid(int(ends.min()) - months, months, 3 if by_quarter else months)
-        latest = int((index * grid.step + ages)[rows["paid"].notna()].max())
-        claims = from_columns(str(line), rows, grid, latest)
-        summary = f"Read as long, incremental; paid to date {claims.paid_to_date:,.0f}."
-        lines[str(line)] = Reading(claims, {"layout": "long", "summary": summary}, files)
+    for line, extent in extents.items():
+        own = parts[line]
+        if isinstance(extent, DataError) or isinstance(own, DataError):
+            lines[line] = extent if isinstance(extent, DataError) else DataError(own)
+            continue
+        try:
+            with naming(_where(tables[0], line)):
+                claims, notes = assemble(line, own, extent, cumulative, options)
+        except DataError as error:
+            lines[line] = error
+            continue
+        notes = [*own[0].timing.notes, *extent.notes, *notes]
+        told = account(claims, described, cumulative, unread, notes)
+        lines[line] = Reading(claims.with_flags(*flags), told, files)
     return lines
 
 
-def read_index(path: Path, claims: Claims) -> Claims:
-    raise DataError(f"{path}: index files cannot be read yet")
+def _where(source: Parsed, line: str) -> str:
+    return f"{source.where}, line {line}" if "line" in source.table.fields else source.where
 
 
-def read_yield_curve(path: Path) -> Any:
-    raise DataError(f"{path}: yield curves cannot be read yet")
+def _parts(tables: Sequence[Parsed], name: str) -> dict[str, list[Part] | DataError]:
+    """The lines are those with payments. Each table's part of each, or all that is wrong."""
+    entries = [split_lines(table, name) for table in tables]
+    for table in tables[1:]:
+        if ("line" in table.table.fields) != ("line" in tables[0].table.fields):
+            raise DataError(f"{table.where}: {table.table.where} is not split by line as paid is")
+    lines: dict[str, list[Part] | DataError] = {}
+    for line in entries[0]:
+        parts, refusals = [], []
+        for table, by_line in zip(tables, entries, strict=True):
+            try:
+                with naming(where := _where(table, line)):
+                    if line in by_line:
+                        parts.append(read_part(table, by_line[line], where))
+            except DataError as error:
+                refusals.append(str(error))
+        lines[line] = DataError("\n".join(refusals)) if refusals else parts
+    return lines
+
+
+def _forms(
+    tables: Sequence[Parsed], lines: Mapping[str, list[Part] | DataError]
+) -> tuple[dict[str, bool], list[Flag]]:
+    """Which measures are cumulative, on the evidence of all the lines together."""
+    readable = [part for parts in lines.values() if isinstance(parts, list) for part in parts]
+    cumulative = {"paid": False} if not readable else {}
+    for quantity in FLOWS:
+        for table in tables:
+            parts = [part for part in readable if part.source is table]
+            if parts and quantity in table.amounts:
+                with naming(table.where):
+                    form = is_cumulative(table, parts, quantity, cumulative.get("paid"))
+                cumulative[quantity] = form
+    main = tables[0]
+    paid = [part for part in readable if part.source is main]
+    unasked = main.is_own_column("paid") and main.options.cumulative is None
+    if not (paid and unasked and evidence(paid, "paid")):
+        return cumulative, []
+    doubt = Flag(
+        "looks_cumulative",
+        "review",
+        "The payments look cumulative, but were read as increments, as the long format has them.",
+        "Give --cumulative, or `cumulative = true` under [data]. If they are increments, give "
+        "--incremental.",
+    )
+    return cumulative, [doubt]
+
+
+def _extents(
+    lines: Mapping[str, list[Part] | DataError],
+    cumulative: bool,
+    options: ReadOptions,
+    main: Parsed,
+) -> dict[str, Extent | DataError]:
+    """Every line's size is known, and checked, before any grid is made."""
+    extents: dict[str, Extent | DataError] = {}
+    cells = 0
+    for line, parts in lines.items():
+        if isinstance(parts, DataError):
+            extents[line] = parts
+            continue
+        try:
+            with naming(_where(main, line)):
+                extents[line] = extent = find_extent(parts, cumulative, options)
+            cells += len(parts[0].segments) * extent.origins * extent.ages
+        except DataError as error:
+            extents[line] = error
+    if cells > MAX_CELLS:
+        raise DataError(f"{main.where}: its lines span more than the limit of {MAX_CELLS:,} cells")
+    return extents

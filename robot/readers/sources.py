@@ -1,0 +1,202 @@
+"""From a source to its sheets, and from its sheets to one table for each measure."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from robot.claims.experience import ORIGIN_COLUMNS
+from robot.errors import DataError
+from robot.flag import Flag
+from robot.readers.delimited import text_sheet
+from robot.readers.files import decode, read_bytes
+from robot.readers.frames import PARQUET, frame_sheet, is_triangle, parquet_sheet, triangle_sheet
+from robot.readers.headings import by_measure, without_totals
+from robot.readers.long import find_long
+from robot.readers.names import AMOUNT, WORKINGS, quantity_named, same_subject
+from robot.readers.options import Place, ReadOptions
+from robot.readers.sheet import Sheet, quoted
+from robot.readers.table import Table
+from robot.readers.unlabelled import find_unlabelled
+from robot.readers.wide import find_triangles
+from robot.readers.workbook import COMPOUND, ZIP, workbook_sheets
+
+
+@dataclass(frozen=True)
+class Found:
+    """The tables to read from one source, and the sheets on which they were sought."""
+
+    where: str
+    path: Path | None
+    sheets: list[Sheet]
+    tables: list[Table]
+    options: ReadOptions
+    flags: tuple[Flag, ...] = ()
+
+
+@contextmanager
+def naming(where: object) -> Iterator[None]:
+    """Put the file's name, or the sheet's, in front of a refusal."""
+    try:
+        yield
+    except DataError as error:
+        if not where or str(error).startswith((f"{where}:", f"{where},")):
+            raise
+        raise DataError(f"{where}: {error}") from error
+
+
+def file_sheets(path: Path, options: ReadOptions) -> list[Sheet]:
+    """The format is known by the file's first bytes, since a suffix can be wrong."""
+    data = read_bytes(path)
+    if data.startswith((ZIP, COMPOUND)):
+        return workbook_sheets(data, options.sheet)
+    if options.sheet is not None:
+        raise DataError(f"it is not a workbook, so it has no sheet {options.sheet!r}")
+    if data.startswith(PARQUET):
+        return [parquet_sheet(data)]
+    text, encoding = decode(data, str(path), options.encoding)
+    return [replace(text_sheet(text, options.separator), encoding=encoding)]
+
+
+def find_tables(source: object, options: ReadOptions) -> list[Found]:
+    """The first holds the payments. A measure that `tables` places is sought only there."""
+    places = {str(quantity): place for quantity, place in (options.tables or {}).items()}
+    paid = places.pop("paid", Place())
+    # A definition whose only file is that of the payments has already made it the source.
+    if paid.file and isinstance(source, Path) and source.name == _relative(paid.file).name:
+        paid = paid.model_copy(update={"file": None})
+    main = _find(source, paid, options, "paid")
+    kept = [
+        table.renamed({name: name for name in table.quantities if name not in places})
+        for table in main.tables
+    ]
+    others = [_find(source, place, options, quantity) for quantity, place in places.items()]
+    return [replace(main, tables=[table for table in kept if table.quantities]), *others]
+
+
+def _relative(name: str) -> Path:
+    return Path(name.replace("\\", "/"))
+
+
+def _find(source: object, place: Place, options: ReadOptions, wanted: str) -> Found:
+    given = {key: value for key, value in place if value is not None and key != "file"}
+    if wanted != "paid":
+        given = {"range": None} | ({"sheet": None} if place.file else {}) | given
+    options = options.model_copy(update=given)
+    if place.file is not None:
+        source = (source.parent if isinstance(source, Path) else Path()) / _relative(place.file)
+    path = source if isinstance(source, Path) else None
+    where = str(path or f"the {type(source).__name__}")
+    with naming(where):
+        if path is not None:
+            sheets = file_sheets(path, options)
+        elif is_triangle(source):
+            sheet, options = triangle_sheet(source, options)
+            sheets = [sheet]
+        else:
+            sheets = [frame_sheet(source)]
+        if options.range is not None:
+            sheets = [sheet.within(options.range) for sheet in sheets]
+        tables = _tables(sheets, options)
+        pointed_at = options.sheet is not None or options.range is not None or wanted != "paid"
+        chosen, flags = _choose(tables, wanted, pointed_at)
+    return Found(where, path, sheets, chosen, options, flags)
+
+
+def _tables(sheets: list[Sheet], options: ReadOptions) -> list[Table]:
+    shown = [sheet for sheet in sheets if sheet.codes.size and not sheet.hidden]
+    if not shown:
+        raise DataError(f"there is nothing in {options.range or 'it'}")
+    tables: list[Table] = []
+    for sheet in shown:
+        with naming(sheet.name and f"sheet {sheet.name}"):
+            tables += _on_sheet(sheet, options)
+    if not any("development" in table.fields for table in tables) and options.layout != "long":
+        tables += filter(None, (find_unlabelled(sheet, options) for sheet in shown))
+    if not tables:
+        first = ", ".join(quoted(shown[0].values[code]) for code in shown[0].codes[0, :8] if code)
+        raise DataError(
+            "it has no triangle with origins and ages, and no columns for origin, development and "
+            f"paid. It begins {first}. Name its columns with --column, or its cells with --range"
+        )
+    return [_named(part) for table in tables for part in by_measure(without_totals(table))]
+
+
+def _on_sheet(sheet: Sheet, options: ReadOptions) -> list[Table]:
+    if options.layout != "wide" and (table := find_long(sheet, options)):
+        return [table]
+    if options.layout != "long" and (triangles := find_triangles(sheet, options)):
+        return triangles
+    return list(filter(None, [find_long(sheet, options, by_origin=True)]))
+
+
+def _named(table: Table) -> Table:
+    """Amounts take their measure from the nearest title that names one, or from the sheet."""
+    if AMOUNT not in table.fields:
+        return table
+    others = {name: name for name in table.quantities if name != AMOUNT}
+    if "paid" in others:
+        return table.renamed(others)
+    amounts = table.fields[AMOUNT]
+    lines = [*amounts.heading.split("\n"), table.sheet.name]
+    quantity = next(filter(None, map(quantity_named, lines)), AMOUNT)
+    titled = replace(amounts, heading="\n".join(filter(None, lines)))
+    table = replace(table, fields={**table.fields, AMOUNT: titled})
+    return table.renamed(others | {AMOUNT: AMOUNT if quantity in others else quantity})
+
+
+def _choose(
+    tables: list[Table], wanted: str, pointed_at: bool
+) -> tuple[list[Table], tuple[Flag, ...]]:
+    holders: defaultdict[str, list[Table]] = defaultdict(list)
+    for table in tables:
+        for quantity in table.quantities:
+            holders[quantity].append(table)
+    stand_in, flags = _stand_in(tables, holders, wanted, pointed_at)
+    rivals = _without_restatements(holders[stand_in], stand_in)
+    if len(rivals) > 1:
+        places = "; ".join(table.where for table in rivals[:8])
+        raise DataError(
+            f"{wanted} could be in any of these: {places}. Say which with --sheet or --range, "
+            "or under [data.tables] in a definition"
+        )
+    names = {rivals[0]: {stand_in: wanted}}
+    for quantity, holding in holders.items() if wanted == "paid" else ():
+        holding = [rivals[0]] if rivals[0] in holding else _without_restatements(holding, quantity)
+        if quantity not in (stand_in, AMOUNT, WORKINGS) and len(holding) == 1:
+            names.setdefault(holding[0], {})[quantity] = quantity
+    return [table.renamed(kept) for table, kept in names.items()], flags
+
+
+def _stand_in(
+    tables: list[Table], holders: dict[str, list[Table]], wanted: str, pointed_at: bool
+) -> tuple[str, tuple[Flag, ...]]:
+    """The name under which the wanted measure was found."""
+    for name in (wanted, AMOUNT):
+        if name in holders:
+            return name, ()
+    measures = [name for name in holders if name not in ORIGIN_COLUMNS] or list(holders)
+    if len(tables) == 1 and len(measures) == 1 and "development" in tables[0].fields:
+        title = tables[0].fields[measures[0]].heading.replace("\n", "; ")
+        doubt = Flag(
+            "not_payments",
+            "review",
+            f"The only amounts in the data were valued as payments, but are headed {title!r}.",
+            "If they are payments, say so with --range, or --column paid=HEADING.",
+        )
+        return measures[0], () if pointed_at else (doubt,)
+    raise DataError(
+        f"nothing in it is headed {wanted}, though it has {', '.join(holders) or 'keys'}. "
+        f"Say where that is with --column {wanted}=HEADING, --sheet or --range"
+    )
+
+
+def _without_restatements(tables: list[Table], quantity: str) -> list[Table]:
+    """A workbook often shows the same amounts twice, cumulative and incremental."""
+    titles = [table.fields[quantity].heading for table in tables]
+    if len(tables) == 2 and (
+        same_subject(*titles) or same_subject(*(title.split("\n")[0] for title in titles))
+    ):
+        return tables[:1]
+    return tables
