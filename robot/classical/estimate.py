@@ -19,6 +19,12 @@ class Variance:
     total: float
     by_period: Floats | None = None
 
+    @property
+    def negative(self) -> bool:
+        """An unbiased estimate of a variance can be."""
+        by_period = () if self.by_period is None else self.by_period
+        return bool(min(self.total, *self.by_origin, *by_period) < 0)
+
     def __add__(self, other: "Variance") -> "Variance":
         by_period = None
         if self.by_period is not None and other.by_period is not None:

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from robot.arrays import Floats
+from robot.arrays import Bools, Floats
 from robot.classical.triangle import Triangle
 from robot.errors import ModelError
 from robot.limits import MAX_REGRESSION_CELLS
 
 RANK_TOLERANCE = 1e-12  # Of an eigenvalue against the largest, once the columns are scaled alike.
 ESTIMABLE_TOLERANCE = 1e-5
+EXACT = 1e-8
 MAX_ITERATIONS = 50
 CONVERGED = 1e-9  # The change in the fitted payments, as a share of their total.
 MAX_LOG_STEP = 3.0  # Longer scoring steps overshoot on thin cells.
@@ -25,7 +26,7 @@ class Design:
     values: Floats
 
     @classmethod
-    def of(cls, names: Sequence[str], values: Floats) -> "Design":
+    def of(cls, names: Sequence[str], values: Floats | Bools) -> "Design":
         return cls(tuple(names), np.asarray(values, dtype=float))
 
     def __add__(self, other: "Design") -> "Design":
@@ -39,6 +40,7 @@ class Regression:
     undetermined: Floats  # Columns: the combinations of terms on which the data is silent.
     residual_squares: float
     observations: int
+    exact: bool  # Whether the residuals are no more than rounding error.
 
     @property
     def rank(self) -> int:
@@ -61,11 +63,25 @@ class Regression:
     def covariance(self) -> Floats:
         return self.scale * self.inverse
 
-    def predict(self, rows: Floats) -> Floats:
+    def require_determined(self, rows: Floats) -> None:
         size = np.abs(rows) @ np.abs(self.undetermined)
         if (np.abs(rows @ self.undetermined) > ESTIMABLE_TOLERANCE * (1 + size)).any():
             raise ModelError("the usable cells do not determine all the parameters that it needs")
+
+    def predict(self, rows: Floats) -> Floats:
+        self.require_determined(rows)
         return rows @ self.coefficients
+
+
+def constant(triangle: Triangle) -> Design:
+    return Design.of(["constant"], np.ones((*triangle.paid.shape, 1)))
+
+
+def f_probability(statistic: float, extra: int, spare: int) -> float:
+    """The chance of so large an F statistic."""
+    from scipy.special import fdtrc
+
+    return float(fdtrc(extra, spare, statistic))
 
 
 def parameters(
@@ -109,7 +125,8 @@ def least_squares(rows: Floats, response: Floats, weights: Floats | None = None)
     silent = vectors[:, ~kept] / np.linalg.norm(vectors[:, ~kept], axis=0)
     undetermined = np.hstack([silent, np.eye(len(gram))[:, ~used]])
     squares = float(((target - weighted @ coefficients) ** 2).sum())
-    return Regression(coefficients, inverse, undetermined, squares, len(response))
+    exact = bool(squares <= EXACT**2 * (target @ target + root @ root))
+    return Regression(coefficients, inverse, undetermined, squares, len(response), exact)
 
 
 def poisson(rows: Floats, paid: Floats, offset: Floats, start: Floats) -> tuple[Regression, Floats]:

@@ -51,11 +51,6 @@ class Triangle:
         """Each cell's payment period, counted from the valuation date: 1 is the next."""
         return self.claims.positions - self.claims.latest
 
-    @property
-    def periods(self) -> list[str]:
-        """The payment periods to come, up to that of the last future cell."""
-        return self.period_names(int(self.ahead[self.future].max(initial=0)))
-
     def period_names(self, count: int) -> list[str]:
         return [str(self.claims.grid.period(self.claims.latest + 1 + k)) for k in range(count)]
 
@@ -77,14 +72,25 @@ class Triangle:
             return found[1], []
         return np.ones(len(self.paid)), ["With no usable exposure, origins are taken as equal."]
 
-    def require_history(self, by_origin: bool = True, by_development: bool = True) -> None:
+    def require_history(self, by_origin: bool = True, by_development: bool | Bools = True) -> None:
         """Refuse to forecast an origin or a development period of which nothing is known."""
         blank = self.future.any(axis=1) & ~self.known.any(axis=1)
         if by_origin and blank.any():
             raise ModelError(f"no payment is known for origin {self.name_origins(blank)}")
-        blank = self.future.any(axis=0) & ~self.known.any(axis=0)
-        if by_development and blank.any():
+        blank = by_development & self.future.any(axis=0) & ~self.known.any(axis=0)
+        if blank.any():
             raise ModelError(f"no payment is known at development {name_ages(blank)}")
+
+    def nil_notes(self, nil: Bools) -> list[str]:
+        """Say which whole origins and development periods are forecast as nil."""
+        places = []
+        if (origins := nil.all(axis=1) & self.future.any(axis=1)).any():
+            places.append(f"origin {self.name_origins(origins)}")
+        if (ages := nil.all(axis=0) & self.future.any(axis=0)).any():
+            places.append(f"development {name_ages(ages)}")
+        return [
+            f"It forecasts nothing for {place}, for want of positive payments." for place in places
+        ]
 
 
 def all_segments(claims: Claims, values: Floats) -> Floats:

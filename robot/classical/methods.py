@@ -1,0 +1,74 @@
+"""Every classical method by name, and running all that a line's data allows."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from robot.claims.experience import Claims
+from robot.classical.chain_ladder import chain_ladder
+from robot.classical.estimate import Estimate
+from robot.classical.expected_loss import bornhuetter_ferguson, cape_cod
+from robot.classical.log_linear import grouped_log_linear, log_linear
+from robot.classical.lognormal import maximum_likelihood_lognormal, unbiased_lognormal
+from robot.classical.payments_per_claim import payments_per_claim_incurred, see_saw
+from robot.classical.trend_model import filtered_trend_model, trend_model
+from robot.errors import ModelError
+
+
+@dataclass(frozen=True)
+class Method:
+    title: str
+    family: str  # Methods of one family rest on much the same assumption.
+    estimate: Callable[..., Estimate]
+    quick: bool = True  # Otherwise a search, or a variant that adds little for its time.
+
+
+METHODS: Mapping[str, Method] = {
+    "chain_ladder": Method("Chain ladder (Mack)", "chain ladder", chain_ladder),
+    "chain_ladder_tail": Method(
+        "Chain ladder, fitted tail", "chain ladder", partial(chain_ladder, tail="fitted")
+    ),
+    "bornhuetter_ferguson": Method("Bornhuetter-Ferguson", "exposure", bornhuetter_ferguson),
+    "cape_cod": Method("Cape Cod", "exposure", cape_cod),
+    "log_linear": Method("Log-linear", "log-linear", log_linear),
+    "log_linear_grouped": Method("Log-linear, grouped", "log-linear", grouped_log_linear),
+    "log_linear_calendar": Method(
+        "Log-linear, calendar (II)", "log-linear", partial(log_linear, case="II"), quick=False
+    ),
+    "log_linear_curve": Method(
+        "Log-linear, curve (III)", "log-linear", partial(log_linear, case="III"), quick=False
+    ),
+    "log_linear_mixed": Method(
+        "Log-linear, mixed (IV)", "log-linear", partial(log_linear, case="IV"), quick=False
+    ),
+    "lognormal_ml": Method(
+        "Log-normal, likelihood", "log-linear", maximum_likelihood_lognormal, quick=False
+    ),
+    "lognormal_unbiased": Method("Log-normal, unbiased", "log-linear", unbiased_lognormal),
+    "ppci_regression": Method("PPCI regression", "exposure", payments_per_claim_incurred),
+    "see_saw": Method("Invariant see-saw", "see-saw", see_saw),
+    "trend_breaks": Method("Trend model, breaks", "trend", trend_model, quick=False),
+    "trend_filtered": Method("Trend model, filtered", "trend", filtered_trend_model),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Outcomes:
+    estimates: Mapping[str, Estimate]
+    left_out: Mapping[str, str]  # Why each of the other methods could not run.
+
+
+def run_methods(claims: Claims, horizon: int | None = None, quick: bool = False) -> Outcomes:
+    """Run each method with its defaults. One that cannot run does not stop the rest."""
+    estimates, left_out = {}, {}
+    for name, method in METHODS.items():
+        if method.quick or not quick:
+            try:
+                # An overflow ends in a refusal that says so, and needs no warning as well.
+                with np.errstate(all="ignore"):
+                    estimates[name] = method.estimate(claims, horizon=horizon)
+            except ModelError as error:
+                left_out[name] = str(error)
+    return Outcomes(estimates, left_out)

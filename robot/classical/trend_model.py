@@ -1,0 +1,167 @@
+"""Gluck and Venter's (2009) trend model, with calendar breaks or with filtered calendar trends.
+
+In both, `origin_breaks` names the origins at which a new level starts, and `development_breaks`
+the development periods at which a new trend does. None gives every one its own.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, Literal
+
+import numpy as np
+
+from robot.arrays import Floats
+from robot.claims.experience import Claims
+from robot.classical.estimate import Estimate, in_cells, independent, propagated
+from robot.classical.regression import least_squares, parameters
+from robot.classical.trend_breaks import search_breaks
+from robot.classical.trend_risk import fit_autoregression
+from robot.classical.trend_terms import TrendTerms
+from robot.errors import DefinitionError, ModelError
+from robot.filters import gwa
+
+MAX_LOG_FORECAST = np.log(1e3)  # A future cell this far above every past one is a runaway trend.
+
+
+def trend_model(
+    claims: Claims,
+    *,
+    horizon: int | None = None,
+    origin_breaks: Sequence[str] | None = None,
+    development_breaks: Sequence[int] | None = None,
+    calendar_breaks: Sequence[str] | Literal["search"] | None = "search",
+) -> Estimate:
+    """The calendar trend changes after each period in `calendar_breaks`, and the last one goes on.
+
+    With `calendar_breaks=None` there is no calendar trend, which gives the chain ladder.
+    """
+    terms = TrendTerms.of(claims, horizon, origin_breaks, development_breaks)
+    breaks: list[int] = []
+    if calendar_breaks is None:
+        design = terms.without_calendar()
+    else:
+        searched = calendar_breaks == "search"
+        breaks = search_breaks(terms) if searched else terms.times_of(calendar_breaks)
+        design = terms.with_calendar(breaks)
+    fit = terms.fit(design)
+    regression = fit.regression
+    rows = design.values[terms.triangle.future] * terms.live[:, None]
+    estimate = _forecast(
+        terms, rows, regression.predict(rows), regression.covariance, regression.scale
+    )
+    periods = [terms.period(time) for time in breaks]
+    notes = []
+    if periods:
+        notes.append(
+            f"The calendar trend changed after {' and '.join(periods)}. The last trend is"
+            " projected, with no allowance for another change."
+        )
+    details = {
+        "parameters": parameters(design.names, regression.coefficients, regression.covariance),
+        "calendar_breaks": periods,
+        **_fit_statistics(terms.paid, fit.means, regression.rank),
+    }
+    return replace(estimate, notes=(*notes, *estimate.notes), details=details)
+
+
+def filtered_trend_model(
+    claims: Claims,
+    *,
+    horizon: int | None = None,
+    origin_breaks: Sequence[str] | None = None,
+    development_breaks: Sequence[int] | None = None,
+    smoothing: Literal["aic", "bic"] | float = "aic",
+) -> Estimate:
+    """Each period has a calendar trend, smoothed by the GWA filter; future ones are autoregressive.
+
+    `smoothing` is the adaptive variance, or the criterion by which to choose it. The risk of
+    future changes in trend is counted with the process error.
+    """
+    terms = TrendTerms.of(claims, horizon, origin_breaks, development_breaks)
+    design = terms.with_calendar(terms.times[1:-1].tolist())
+    count = len(terms.times) - 1
+    calendar = slice(-count, None)
+    raw = terms.fit(design).regression
+    raw.require_determined(np.eye(len(design.names))[calendar])
+    raw_trends, noise = raw.coefficients[calendar], raw.covariance[calendar, calendar]
+    if raw.exact:
+        raise ModelError("the cells fit exactly, so there is no noise to filter")
+    variance = _adaptive_variance(smoothing, raw_trends, noise, len(terms.paid))
+    smoothed = gwa.smooth(raw.coefficients, raw.covariance, variance, calendar)
+
+    # The other parameters, and the trends' common level, are fitted again around the filtered ones.
+    trends = smoothed.values[calendar]
+    refit = terms.fit(terms.with_calendar([]), design.values[..., calendar] @ trends)
+    others, shift = refit.regression.coefficients[:-1], refit.regression.coefficients[-1]
+    coefficients = np.append(others, trends + shift)
+    used = smoothed.degrees_of_freedom - (len(coefficients) - raw.rank)
+    scale = refit.regression.residual_squares / (len(terms.paid) - used)
+    inverse = least_squares(design.values[terms.fitted], terms.paid, refit.means).inverse
+    covariance = gwa.smooth(coefficients, scale * inverse, variance, calendar).covariance
+
+    process = fit_autoregression(raw_trends, noise)
+    future = terms.triangle.future
+    ahead = np.arange(np.ceil(terms.time[future].max(initial=0)))
+    spans = (terms.time[future][:, None] - ahead).clip(0, 1)
+    from_past, from_innovations = process.forecast(count, len(ahead))
+    rows = np.hstack([design.values[future][:, :-count], spans @ from_past]) * terms.live[:, None]
+    raw.require_determined(rows)
+    estimate = _forecast(terms, rows, rows @ coefficients, covariance, scale)
+    shocks = estimate.expected[future][:, None] * (spans @ from_innovations)
+    risk = propagated(terms.triangle, shocks, np.eye(len(ahead)))
+    details = {
+        "parameters": parameters(design.names, coefficients, covariance),
+        "adaptive_variance": variance,
+        "raw_trends": raw_trends.tolist(),
+        "future_trends": (from_past @ coefficients[calendar]).tolist(),
+        "autoregression": list(process.coefficients),
+        "innovation_sd": process.innovation_sd,
+        "calendar_standard_error": float(np.sqrt(risk.total)),
+        **_fit_statistics(terms.paid, refit.means, used),
+    }
+    return replace(estimate, process=estimate.process and estimate.process + risk, details=details)
+
+
+def _adaptive_variance(smoothing: str | float, trends: Floats, noise: Floats, cells: int) -> float:
+    penalties = _penalties(cells)
+    if isinstance(smoothing, str) and smoothing in penalties:
+        return gwa.choose_adaptive_variance(trends, noise, penalties[smoothing])
+    if isinstance(smoothing, str) or not 0 <= smoothing < np.inf:
+        raise DefinitionError(f'smoothing must be "aic", "bic" or a variance, not {smoothing!r}')
+    return float(smoothing)
+
+
+def _penalties(cells: int) -> dict[str, float]:
+    return {"aic": 2.0, "bic": float(np.log(cells))}
+
+
+def _forecast(
+    terms: TrendTerms, rows: Floats, predictor: Floats, covariance: Floats, scale: float
+) -> Estimate:
+    """Estimation error is to first order; process variance is the scale times the mean."""
+    triangle = terms.triangle
+    logs = np.where(terms.live, predictor + terms.offset[triangle.future], -np.inf)
+    if (logs > np.log(terms.paid.max()) + MAX_LOG_FORECAST).any():
+        raise ModelError("its trends run away, to payments a thousand times any yet made")
+    means = np.exp(logs)
+    return Estimate(
+        triangle,
+        in_cells(triangle, means),
+        propagated(triangle, means[:, None] * rows, covariance),
+        independent(triangle, scale * means),
+        notes=terms.notes,
+    )
+
+
+def _fit_statistics(paid: Floats, means: Floats, used: float) -> dict[str, Any]:
+    """The criteria profile out the scale, and compare models of the same cells.
+
+    A negative payment has no deviance, so Pearson's term stands in for it.
+    """
+    pearson = (paid - means) ** 2 / means
+    deviance = 2 * (paid * np.log(np.where(paid > 0, paid, means) / means) - paid + means)
+    total = max(np.where(paid < 0, pearson, deviance).sum(), np.finfo(float).tiny)
+    misfit = len(paid) * np.log(total / len(paid))
+    criteria = {name: float(misfit + cost * used) for name, cost in _penalties(len(paid)).items()}
+    scale = float(pearson.sum() / (len(paid) - used))
+    return {"scale": scale, "effective_parameters": float(used), **criteria}
