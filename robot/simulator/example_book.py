@@ -39,7 +39,7 @@ DEFINITIONS = {
 # Simulated data. A short tail: nine tenths of the cost is paid within a year.
 #
 # Every setting is optional, and what is left out is chosen from the data. To see the choices:
-#     reserving-robot init motor_damage.csv --out chosen.toml
+#     reserving-robot init motor_damage.csv --out chosen
 
 description = "Motor property damage (simulated)"
 units = "$"

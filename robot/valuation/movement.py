@@ -30,7 +30,9 @@ def inputs_on_previous_settings(previous: Result, current: Inputs) -> Inputs | N
     if _settings(before) == _settings(current):
         return None
     claims = current.claims if before.claims.index else replace(current.claims, index=None)
-    definition = before.definition.model_copy(update={"interventions": _in_force(before)})
+    definition = before.definition.model_copy(
+        update={"interventions": interventions_in_force(before)}
+    )
     return replace(before, claims=claims, definition=definition)
 
 
@@ -92,7 +94,7 @@ def _settings(inputs: Inputs) -> tuple[object, ...]:
         definition.calendar,
         definition.filters,
         definition.blend,
-        [one.model_dump(exclude={"reason"}) for one in _in_force(inputs)],
+        [one.model_dump(exclude={"reason"}) for one in interventions_in_force(inputs)],
         inputs.claims.index is None,
         inputs.horizon,
         inputs.replicates,
@@ -100,7 +102,7 @@ def _settings(inputs: Inputs) -> tuple[object, ...]:
     )
 
 
-def _in_force(inputs: Inputs) -> list[Any]:
+def interventions_in_force(inputs: Inputs) -> list[Any]:
     end = inputs.claims.as_at.end
     return [i for i in inputs.definition.interventions if Period.parse(i.applies_from).end <= end]
 
