@@ -54,6 +54,9 @@ class Store:
     def revisions(self, period: str, line: str) -> list[LineRevision]:
         return [LineRevision(path) for path in numbered(self.line_folder(period, line), REVISION)]
 
+    def revision(self, period: str, line: str, number: int) -> LineRevision:
+        return LineRevision(self.line_folder(period, line) / f"{REVISION}{number:03d}")
+
     def latest(self, period: str, line: str) -> LineRevision | None:
         return next(reversed(self.revisions(period, line)), None)
 
@@ -104,6 +107,12 @@ class Store:
 
         return sorted((found for found in latest if not dropped(found)), key=lambda f: f.line)
 
+    def unvalued(self, period: str) -> list[str]:
+        """Lines of the latest total's book that have no revision at all."""
+        total = self.total(period)
+        absent = [line for line, number in members_of(total).items() if not number] if total else []
+        return [line for line in absent if self.latest(period, line) is None]
+
     def totals(self, period: str) -> list[Revision]:
         """Revisions of the book's total, oldest first."""
         return [Revision(path) for path in numbered(self.total_folder(period), REVISION)]
@@ -116,7 +125,7 @@ class Store:
     def lines_in(self, total: Revision) -> list[LineRevision]:
         """The revisions that a total was made from, failures included, in the book's order."""
         return [
-            LineRevision(self.line_folder(total.period, line) / f"{REVISION}{number:03d}")
+            self.revision(total.period, line, number)
             for line, number in members_of(total).items()
             if number is not None
         ]

@@ -1,6 +1,7 @@
 """Who made a record, and with which release."""
 
 import getpass
+import hashlib
 from functools import cache
 from pathlib import Path
 
@@ -13,6 +14,11 @@ def user() -> str:
         return getpass.getuser()
     except (KeyError, OSError):  # A container's user may have no name.
         return "unknown"
+
+
+def file_digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 @cache

@@ -67,6 +67,11 @@ class Revision:
 
         return from_parquet(self._checked(f"{name}.parquet"), columns)
 
+    def verify(self, *names: str) -> None:
+        """Refuse a revision whose files, or those named, no longer match their hashes."""
+        for name in names or self.manifest["files"]:
+            self._checked(name)
+
     def _checked(self, name: str) -> bytes:
         if name not in self.manifest["files"]:
             raise StoreError(f"{self.folder}: it holds no {name}")
@@ -123,13 +128,17 @@ class LineRevision(Revision):
             return {"line": self.line, "status": "failed", "error": self.manifest["error"]}
         return super().summary() | {"status": self.status, "revision": self.number}
 
+    def kept(self) -> dict[str, Any]:
+        """The inputs but for the triangles, as they were stored."""
+        kept: dict[str, Any] = json.loads(self._checked(INPUTS))
+        return kept
+
     def inputs(self) -> "Inputs":
         from robot.store.kept_inputs import rebuild_inputs
 
         if self.failed:
             raise StoreError(f"{self.line} failed at {self.period}: {self.manifest['error']}")
-        kept = json.loads(self._checked(INPUTS))
-        return rebuild_inputs(kept, self.table(CLAIMS), str(self.folder / INPUTS))
+        return rebuild_inputs(self.kept(), self.table(CLAIMS), str(self.folder / INPUTS))
 
     def result(self) -> "Result":
         from robot.valuation.result import Result

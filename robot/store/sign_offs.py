@@ -13,7 +13,7 @@ def sign_off(store: Store, revision: LineRevision, by: str, reason: str) -> Sign
         raise DefinitionError(f"{where} failed, so there is no valuation to sign off")
     if revision.status == "ok":
         raise DefinitionError(f"{where} is not flagged for review, so it needs no sign-off")
-    revision.summary()  # Nobody should sign figures that have been altered on disk.
+    revision.verify()  # Nobody should sign figures that have been altered on disk.
     manifest = {
         "line": revision.line,
         "period": revision.period,

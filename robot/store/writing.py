@@ -1,7 +1,7 @@
 """Adding valuations, failures and totals to a store."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from robot.claims.long_format import Columns, to_columns
@@ -24,7 +24,11 @@ class Run:
     book: str | None = None  # Relative to the store, as are all the paths in a manifest.
     reason: str | None = None
     by: str = field(default_factory=user)
+    release: Mapping[str, str] = field(default_factory=release)
     id: str = field(default_factory=new_id)
+
+    def again(self) -> "Run":
+        return replace(self, id=new_id())
 
     def stamp(self) -> dict[str, Any]:
         return {
@@ -33,7 +37,7 @@ class Run:
             "by": self.by,
             "reason": self.reason,
             "book": self.book,
-            **release(),
+            **self.release,
         }
 
 

@@ -1,0 +1,74 @@
+"""The `reserving-robot` command."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+import robot
+from flows.commands.accept import accept
+from flows.commands.backtest import backtest
+from flows.commands.example import example
+from flows.commands.history import history
+from flows.commands.init import init
+from flows.commands.rerun import rerun
+from flows.commands.review import review
+from flows.commands.run import run
+from flows.commands.schedule import schedule
+from flows.failures import explain
+from flows.options import BAD_CALL
+from flows.terminal import say, warn
+from robot.errors import RobotError
+
+# The order of a sum depends on the number of BLAS threads, and results must not.
+ONE_BLAS_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,  # Plain help starts sooner, and never cuts a long option short.
+    context_settings={"help_option_names": ["--help", "-h"]},
+)
+app.command()(run)
+app.command()(init)
+app.command()(review)
+app.command()(rerun)
+app.command()(accept)
+app.command()(history)
+app.command()(backtest)
+app.command()(schedule)
+app.command()(example)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        say(f"reserving-robot {robot.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _robot(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Value outstanding claims, and say which lines need a look."""
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    os.environ.update(ONE_BLAS_THREAD)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # A name may not fit the code page.
+    try:
+        app(arguments, prog_name="reserving-robot")
+    except (RobotError, OSError) as error:
+        warn(f"Error: {explain(error)}")
+        sys.exit(BAD_CALL)

@@ -1,0 +1,117 @@
+"""`review`: the lines that need a person, worst first."""
+
+from collections import Counter
+from typing import Annotated, Any
+
+import typer
+
+from flows import options
+from flows.hints import command
+from flows.terminal import amount, count, print_json, say, share, show
+from robot.store.catalogue import Store
+from robot.store.revision import LineRevision
+
+_ORDER = ("failed", "review", "accepted", "ok")
+
+
+def review(
+    as_at: options.AsAt = None,
+    lines: options.Lines = None,
+    out: options.Out = options.DEFAULT_OUT,
+    everything: Annotated[
+        bool, typer.Option("--all", help="Show every line, and the notes that call nobody.")
+    ] = False,
+    as_json: options.Json = False,
+    strict: options.Strict = False,
+) -> None:
+    """List the lines that need a person, worst first, with evidence and a remedy."""
+    store = Store(out.absolute())
+    period = store.period(as_at)
+    revisions = [store.find(line, period) for line in lines] if lines else store.lines(period)
+    statuses = [revision.status for revision in revisions]
+    cases = sorted(
+        (
+            _case(revision, everything)
+            for revision, status in zip(revisions, statuses, strict=True)
+            if everything or status in ("failed", "review")
+        ),
+        key=_worst_first,
+    )
+    counts = Counter(statuses)
+    unvalued = [] if lines else store.unvalued(period)
+    if as_json:
+        print_json(
+            {
+                "format": options.JSON_FORMAT,
+                "as_at": period,
+                "counts": {status: counts[status] for status in _ORDER},
+                "not_valued": unvalued,
+                "lines": cases,
+            }
+        )
+    else:
+        _print_review(store, period, counts, cases, unvalued)
+    if strict and (counts["failed"] or counts["review"]):
+        raise typer.Exit(options.LINE_FAILED if counts["failed"] else options.AWAITS_REVIEW)
+
+
+def _case(revision: LineRevision, with_notes: bool) -> dict[str, Any]:
+    summary = revision.summary()
+    case = {key: summary.get(key) for key in ("line", "status", "error", "mean", "sd")}
+    flags = [
+        flag for flag in summary.get("flags", ()) if with_notes or flag["severity"] == "review"
+    ]
+    return case | {"revision": revision.number, "flags": flags}
+
+
+def _worst_first(case: dict[str, Any]) -> tuple[int, float, float]:
+    """Failures, then by the most that a flag is worth, then by the size of the reserve."""
+    worth = max((abs(flag["worth"] or 0) for flag in case["flags"]), default=0)
+    return _ORDER.index(case["status"]), -worth, -abs(case["mean"] or 0)
+
+
+def _print_review(
+    store: Store,
+    period: str,
+    counts: Counter[str],
+    cases: list[dict[str, Any]],
+    unvalued: list[str],
+) -> None:
+    words = {"failed": "failed", "review": "for review", "accepted": "accepted", "ok": "ok"}
+    tally = ", ".join(f"{counts[status]:,} {words[status]}" for status in _ORDER if counts[status])
+    say(f"As at {period}, {count(counts.total(), 'line')}: {tally or 'none stored'}.", bold=True)
+    if unvalued:
+        say(f"Not yet valued: {', '.join(unvalued)}.")
+    for case in cases:
+        show("")
+        _print_case(case)
+    if counts["review"]:
+        show("")
+        say("Add an intervention to a line's definition and rerun it, or accept it as it stands:")
+        for verb in ("rerun", "accept"):
+            show("  " + command(store, period, verb, "LINE", "--reason", "TEXT"))
+    elif not counts["failed"] and not unvalued:
+        say("Nothing awaits review.")
+
+
+def _print_case(case: dict[str, Any]) -> None:
+    if case["status"] == "failed":
+        say(f"{case['line']}: failed", bold=True)
+        say(case["error"], 2)
+        return
+    mean = case["mean"]
+    say(
+        f"{case['line']}: {case['status']}, reserve {amount(mean)} (revision {case['revision']})",
+        bold=True,
+    )
+    for flag in case["flags"]:
+        print_flag(flag, mean)
+
+
+def print_flag(flag: dict[str, Any], reserve: float) -> None:
+    say(f"{'-' if flag['severity'] == 'review' else '- Note:'} {flag['message']}", 2)
+    if (worth := flag["worth"]) is not None:
+        part = f" ({share(worth, reserve, signed=True)})" if reserve else ""
+        say(f"Worth: {amount(worth, reserve, signed=True)}{part}", 4)
+    if flag["remedy"]:
+        say(f"Try: {flag['remedy']}", 4)

@@ -1,0 +1,84 @@
+"""The Prefect engine: each line is a task, and each of its steps a named task within it."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, TypeVar
+
+from prefect import task
+from prefect.cache_policies import NO_CACHE
+from prefect.futures import PrefectFuture, as_completed
+
+from flows.engines.local import share_cores
+from flows.failures import explain, is_transient
+from flows.line_job import Job, Outcome, do_job
+from flows.steps import Step
+from robot.errors import RobotError
+
+T = TypeVar("T")
+
+RETRY_DELAYS = [1.0, 10.0, 60.0]  # Seconds, after an I/O error.
+
+
+def _worth_retrying(task: Any, task_run: Any, state: Any) -> bool:
+    return isinstance(state.data, BaseException) and is_transient(state.data)
+
+
+def named_task(name: str, call: Callable[[], T]) -> Any:
+    """A task with no parameters, so that Prefect neither walks nor records any claims."""
+
+    def work() -> T:
+        return call()
+
+    return task(
+        work,
+        name=name,
+        task_run_name=name.replace("{", "{{").replace("}", "}}"),  # It is a format string.
+        cache_policy=NO_CACHE,
+        persist_result=False,
+        retries=len(RETRY_DELAYS),
+        retry_delay_seconds=RETRY_DELAYS,
+        retry_condition_fn=_worth_retrying,
+    )
+
+
+def as_task(name: str, function: Callable[..., T], /, *arguments: Any) -> T:
+    result: T = named_task(name, lambda: function(*arguments))()
+    return result
+
+
+def tasks_of(line: str) -> Step:
+    def step(name: str, function: Callable[..., T], /, *arguments: Any) -> T:
+        return as_task(f"{line}: {name}", function, *arguments)
+
+    return step
+
+
+def value_as_tasks(
+    jobs: Iterable[Job], lines: int, workers: int | None = None
+) -> Iterator[Outcome]:
+    at_once, threads = share_cores(lines, workers)
+    underway: dict[PrefectFuture[Outcome], str] = {}
+
+    def collect() -> Outcome:
+        future = next(iter(as_completed(list(underway))))
+        line = underway.pop(future)
+        try:
+            return future.result()
+        except Exception as error:  # noqa: BLE001 - one bad line never stops the others.
+            return Outcome(line, error=explain(error))
+
+    for job in jobs:
+        if len(underway) == at_once:
+            yield collect()
+        underway[_line_task(job, threads).submit()] = job.entry.name
+    while underway:
+        yield collect()
+
+
+def _line_task(job: Job, threads: int) -> Any:
+    def value() -> Outcome:
+        outcome = do_job(job, tasks_of(job.entry.name), threads)
+        if outcome.error is not None:
+            raise RobotError(outcome.error)  # So that the UI shows it as failed.
+        return outcome
+
+    return named_task(f"value {job.entry.name}", value)

@@ -1,0 +1,29 @@
+"""Putting an exception into words, and telling whether trying again could help."""
+
+import traceback
+from pathlib import Path
+
+from robot.errors import RobotError
+
+_LASTING = (FileNotFoundError, IsADirectoryError, NotADirectoryError)
+
+
+def explain(error: Exception) -> str:
+    if isinstance(error, RobotError):
+        return str(error)
+    if isinstance(error, OSError):
+        return f"{error.filename}: {error.strerror}" if error.filename else str(error)
+    if isinstance(error, MemoryError):
+        return "there was not enough memory. Try fewer --replicates or --workers"
+    frames = traceback.extract_tb(error.__traceback__)
+    place = f" at {Path(frames[-1].filename).name}:{frames[-1].lineno}" if frames else ""
+    return f"a fault in the robot{place} ({type(error).__name__}: {error}). Please report it"
+
+
+def is_transient(error: BaseException | None) -> bool:
+    """A disk or a network may recover. Bad data, or a file that is not there, will not."""
+    while error is not None:
+        if isinstance(error, OSError):
+            return error.errno is not None and not isinstance(error, _LASTING)
+        error = error.__cause__
+    return False

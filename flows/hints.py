@@ -1,0 +1,24 @@
+"""Paths and next commands, as the user would type them."""
+
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+from flows.options import DEFAULT_OUT
+from robot.store.catalogue import Store
+
+
+def short(path: Path) -> Path:
+    here = Path.cwd()
+    return path.relative_to(here) if path.is_relative_to(here) else path
+
+
+def command(store: Store, period: str, *words: str) -> str:
+    """With --out and --as-at only where the defaults would not do."""
+    line = ["reserving-robot", *words]
+    if short(store.root) != DEFAULT_OUT:
+        line += ["--out", str(short(store.root))]
+    if period != store.period():
+        line += ["--as-at", period]
+    return subprocess.list2cmdline(line) if sys.platform == "win32" else shlex.join(line)

@@ -1,0 +1,157 @@
+"""A run's results, as a table or as JSON."""
+
+import json
+import sys
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from flows.book_run import BookRun
+from flows.hints import command, short
+from flows.line_job import Outcome
+from flows.options import JSON_FORMAT
+from flows.terminal import amount, count, print_table, say, share, show, warn
+
+MOST_ROWS = 50  # Of a bigger book, the table shows the lines that matter most.
+MOST_NOTES = 10
+_URGENCY = {"failed": 0, "review": 1}
+
+
+@dataclass(frozen=True)
+class Row:
+    line: str
+    status: str
+    mean: float | None = None
+    sd: float | None = None
+    risk_margin: float | None = None
+    units: str | None = None
+
+
+def print_run_json(done: BookRun) -> None:
+    """Written a line at a time, so that a big book is never held whole."""
+    head = {
+        "format": JSON_FORMAT,
+        "as_at": done.period,
+        "report": done.report and str(done.report),
+        "total": public_total(done.total),
+    }
+    sys.stdout.write(json.dumps(head, allow_nan=False).removesuffix("}") + ', "lines": [')
+    for place, outcome in enumerate(done.outcomes):
+        sys.stdout.write(",\n" if place else "\n")
+        sys.stdout.write(json.dumps(done.summary(outcome), allow_nan=False))
+    sys.stdout.write("\n]}\n")
+    print_readings(done, err=True)
+    print_failures(done)
+    print_places(done, err=True)
+
+
+def public_total(total: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in total.items() if key != "revisions"}
+
+
+def print_run(done: BookRun) -> None:
+    print_readings(done)
+    rows = rows_of(done)
+    if done.period is not None:
+        show("")
+        _print_table(done, rows)
+        print_total(done.total)
+    if resumed := sum(outcome.resumed for outcome in done.outcomes):
+        say(f"{count(resumed, 'line')} kept, unchanged, from a run that left the book unfinished.")
+    print_failures(done)
+    if done.period and (flagged := sum(row.status == "review" for row in rows)):
+        show(f"{count(flagged, 'line')} for review: {command(done.store, done.period, 'review')}")
+    print_places(done)
+
+
+def rows_of(done: BookRun) -> list[Row]:
+    def row(outcome: Outcome) -> Row:
+        if (revision := done.revision(outcome)) is None:
+            return Row(outcome.line, "failed")
+        figures = (revision.manifest[key] for key in ("mean", "sd", "risk_margin", "units"))
+        return Row(outcome.line, revision.status, *figures)
+
+    return [row(outcome) for outcome in done.outcomes]
+
+
+def most_pressing(rows: list[Row]) -> list[Row]:
+    if len(rows) <= MOST_ROWS:
+        return rows
+    return sorted(rows, key=lambda row: (_URGENCY.get(row.status, 2), -abs(row.mean or 0)))[
+        :MOST_ROWS
+    ]
+
+
+def total_row(done: BookRun) -> Row:
+    total = done.total
+    name = "Total" if len(total["revisions"]) == len(done.outcomes) else "Whole book"
+    status = "" if total["complete"] else "incomplete"
+    return Row(name, status, total["mean"], total["sd"], total["risk_margin"])
+
+
+HEADINGS = ("Line", "Reserve", "Std dev", "CV", "Risk margin", "Status")
+
+
+def cells(row: Row, scale: float) -> list[str]:
+    cv = "" if row.mean is None or row.sd is None else share(row.sd, row.mean)
+    mean, sd, margin = (amount(value, scale) for value in (row.mean, row.sd, row.risk_margin))
+    return [row.line, mean, sd, cv, margin, row.status]
+
+
+def _print_table(done: BookRun, rows: list[Row]) -> None:
+    units = {row.units for row in rows if row.status != "failed"}
+    unit = units.pop() if len(units) == 1 else None
+    horizon = next((found.manifest["horizon"] for found in done.revisions()), None)
+    say(
+        f"Outstanding claims as at {done.period}, undiscounted"
+        + (f", in {unit}" if unit else "")
+        + (f", to development {horizon - 1}" if horizon else ""),
+        bold=True,
+    )
+    shown, total = most_pressing(rows), total_row(done)
+    scale = max(abs(row.mean or 0) for row in (*rows, total))
+    print_table(
+        HEADINGS,
+        [cells(row, scale) for row in shown],
+        text_columns=(0, 5),
+        footer=cells(total, scale) if len(done.total["revisions"]) > 1 else None,
+    )
+    show("")
+    if len(shown) < len(rows):
+        say(f"{count(len(rows) - len(shown), 'more line')} in the report and in --json.")
+
+
+def print_total(total: dict[str, Any]) -> None:
+    if len(total["revisions"]) - len(total["missing"]) > 1:
+        benefit = amount(total["diversification_benefit"], total["mean"])
+        say(f"Diversification takes {benefit} off the sum of the lines' risk margins.")
+    if total["missing"] and len(total["revisions"]) > 1:
+        names = [missing["line"] for missing in total["missing"]]
+        more = f" and {len(names) - MOST_NOTES:,} more" if len(names) > MOST_NOTES else ""
+        say(f"The total leaves out {', '.join(names[:MOST_NOTES])}{more}.")
+    for note in total["notes"]:
+        say(note)
+
+
+def print_readings(done: BookRun, *, err: bool = False) -> None:
+    for revision in islice(done.revisions(), MOST_NOTES):
+        say(f"{revision.line}: {revision.manifest['reading']['summary']}", err=err)
+        if (own := revision.manifest["as_at"]) != revision.period:
+            say(f"It is valued at its last period's end, {own}.", 2, err=err)
+    if len(done.outcomes) > MOST_NOTES:
+        say("How the other lines were read is in their manifests; `check` shows it.", err=err)
+
+
+def print_failures(done: BookRun) -> None:
+    for outcome in done.outcomes:
+        if outcome.error:
+            warn(f"{outcome.line} failed: {outcome.error}")
+    for problem in done.problems:
+        warn(problem)
+
+
+def print_places(done: BookRun, *, err: bool = False) -> None:
+    if done.period is not None:
+        show(f"Results: {short(done.store.root / done.period)}", err=err)
+    if done.report is not None:
+        show(f"Report:  {short(done.report)}", err=err)
