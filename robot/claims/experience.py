@@ -1,7 +1,7 @@
 """One line's claims experience, on the full calendar grid."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -10,7 +10,8 @@ from robot.claims.periods import Grid, Period
 from robot.errors import DataError
 from robot.flag import Flag
 
-MEASURES = ("paid", "reported", "finalised", "case_estimate")
+Measure = Literal["paid", "reported", "finalised", "case_estimate"]
+MEASURES: tuple[Measure, ...] = ("paid", "reported", "finalised", "case_estimate")
 CELL_COLUMNS = (*MEASURES, "paid_unallocated", "forecast_finalised")
 ORIGIN_COLUMNS = ("exposure", "ultimate_claims")
 

@@ -12,7 +12,6 @@ ModelName = Literal["ppci", "ppcf", "pce", "ppcp"]
 FilterName = Literal[
     "ppci", "ppcp", "claim_size", "finalisation", "payment_factor", "case_development", "reported"
 ]
-Measure = Literal["paid", "reported", "finalised", "case_estimate"]
 
 
 class Table(BaseModel):

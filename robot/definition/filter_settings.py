@@ -15,6 +15,7 @@ class FilterSettings(Table):
     power: Annotated[float, Field(strict=True, ge=1, le=2)] | None = None
     update: Literal["iterated", "mode", "second_order", "appendix_a"] | None = None
     ratio_scale: Positive | None = None
+    cushion: Annotated[float, Field(strict=True, gt=0, le=1)] | None = None
     cv: Annotated[list[Positive], Field(min_length=1)] | None = None
     dispersion: Annotated[list[Positive], Field(min_length=1)] | None = None
     basis: Annotated[list[FormulaText], Field(min_length=1, max_length=MAX_BASIS_TERMS)] | None = (

@@ -4,7 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StringConstraints, model_validator
 
-from robot.definition.fields import Count, FilterName, Measure, Number, PeriodText, Table, Weights
+from robot.claims.experience import Measure
+from robot.definition.fields import Count, FilterName, Number, PeriodText, Table, Weights
 from robot.definition.filter_settings import FilterSettings
 
 

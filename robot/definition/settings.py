@@ -1,6 +1,6 @@
 """A line's definition. All of it is optional: what is left out is chosen from the data."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictBool, model_validator
 
@@ -23,6 +23,7 @@ class ModelSettings(Table):
     run: Annotated[list[ModelName], Field(min_length=1)] | None = None
     tail: Annotated[Count, Field(le=MAX_PERIODS)] | None = None  # In development periods.
     operational_time: StrictBool | None = None
+    case_development: Literal["hindsight", "closing"] | None = None  # Equation 5.9 or 5.10.
 
 
 class CalendarSettings(Table):

@@ -1,0 +1,74 @@
+"""Patterns that a filter leaves by origin, development or calendar period (McGuire 4.8.2)."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from scipy.special import chdtrc
+
+from robot.arrays import Floats
+from robot.definition.fields import FilterName
+from robot.diagnostics.evidence import FALSE_ALARMS, SUBJECTS
+from robot.flag import Flag
+from robot.models.fitting import FittedRatio
+
+WORTH_A_NOTE = 0.01  # The chance of such a pattern, over all of a line's tests.
+LONGEST_INNOVATION = 3  # One large claim is not a pattern.
+MATERIAL = 0.05  # Of the reserve.
+_REMEDY = {
+    "origin": 'Add a "break" at that origin, or raise `drift_variance` with a "settings" one.',
+    "development": 'Change the `basis`, or raise `development_step`, with a "settings" intervention.',
+    "calendar": 'Add a "break" at that period or "exclude" it, and leave calendar terms enabled.',
+}
+
+
+def _flag(
+    fitted: FittedRatio, innovations: Floats, axis: str, tests: int, reserve: float
+) -> Flag | None:
+    claims, (_, origin, development) = fitted.line.claims, fitted.cells
+    groups = {
+        "origin": origin,
+        "development": development,
+        "calendar": claims.positions[origin, development],
+    }[axis]
+    known = ~np.isnan(innovations)
+    counts = np.bincount(groups[known])
+    if np.count_nonzero(counts) < 3:
+        return None
+    errors = np.clip(innovations[known], -LONGEST_INNOVATION, LONGEST_INNOVATION)
+    errors = (errors - errors.mean()) / max(errors.std(), 1e-9)
+    z = np.bincount(groups[known], errors) / np.sqrt(np.maximum(counts, 1))
+    chance = tests * chdtrc(np.count_nonzero(counts) - 1, (z**2).sum())
+    if chance > WORTH_A_NOTE:
+        return None
+    worst = int(np.abs(z).argmax())
+    label = {
+        "origin": claims.grid.origin(worst),
+        "development": worst,
+        "calendar": claims.grid.period(worst),
+    }[axis]
+    actual, expected = fitted.ratio.amounts[fitted.cells], fitted.fitted
+    gaps = np.bincount(groups, actual - expected)
+    share = float(np.abs(gaps).sum() / expected.sum())
+    name = fitted.ratio.name
+    return Flag(
+        f"{axis}_pattern",
+        "review" if chance < FALSE_ALARMS["pattern"] and share > MATERIAL else "note",
+        f"{SUBJECTS[name].words} show a pattern by {axis} period. It is clearest at {label}, "
+        f"where actual is {actual[groups == worst].sum() / expected[groups == worst].sum():.0%} "
+        f"of expected. The average miss of {share:.0%} would be {abs(share * reserve):,.0f} of reserve.",
+        _REMEDY[axis],
+        share * reserve,
+        name,
+    )
+
+
+def pattern_flags(
+    filters: Sequence[FittedRatio], innovations: Mapping[FilterName, Floats], reserve: float
+) -> list[Flag]:
+    """At most one for each direction."""
+    flags = []
+    for axis in _REMEDY:
+        tests = len(filters) * len(_REMEDY)
+        found = [_flag(f, innovations[f.ratio.name], axis, tests, reserve) for f in filters]
+        flags += sorted(filter(None, found), key=lambda flag: flag.severity != "review")[:1]
+    return flags

@@ -1,0 +1,127 @@
+"""How far the number can be leant on: thin data, models that disagree, unstable simulation."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from robot.claims.experience import Claims
+from robot.flag import Flag
+from robot.models.fitting import FittedRatio
+from robot.models.future import Future
+from robot.uncertainty.blend import Blend, is_unstable
+
+FEWEST_PAYMENTS = 12  # Cells above zero. With fewer, the priors say more than the data.
+FEWEST_DIAGONALS = 3
+# Models disagree when they are this far apart both in the blend's sds and as a share of it.
+APART_IN_SD, APART_AS_SHARE = 4.0, 0.4
+LEAST_WEIGHT = 0.1  # A model with less of the blend than this is not listened to.
+ROUGH_SIMULATION = 0.03  # The simulation error of the mean, as a share of it.
+LARGE_TAIL = 0.5  # Of the reserve.
+
+
+def thin_data(claims: Claims, reserve: float) -> Iterator[Flag]:
+    paying = claims.paid > 0
+    cells, diagonals = int(paying.sum()), len(np.unique(claims.positions[paying.any(axis=0)]))
+    remedy = (
+        'Pool it with a similar line, or set its reserves by hand with "reserve" interventions.'
+    )
+    if claims.paid_to_date < 0:
+        message = (
+            f"Recoveries exceed payments, by {-claims.paid_to_date:,.0f}. The models forecast net "
+            "payments of no less than nil, so further recoveries are not counted."
+        )
+        yield Flag("thin_data", "review", message, remedy, reserve)
+    elif cells < FEWEST_PAYMENTS or diagonals < FEWEST_DIAGONALS:
+        rests = "the robot's priors more than on the data" if reserve else "nothing but that"
+        message = f"Cells with a payment: {cells}. The reserve of {reserve:,.0f} rests on {rests}."
+        yield Flag("thin_data", "review", message, remedy, reserve)
+
+
+def disagreement(blend: Blend) -> Iterator[Flag]:
+    totals, reserves = blend.totals.sum(axis=(0, 1)), np.abs(blend.cells.sum(axis=2))
+    means = {
+        name: float(part.cells.sum())
+        for name, part in blend.bootstrap.models.items()
+        if (blend.weights[name] * reserves).sum() > LEAST_WEIGHT * reserves.sum()
+    }
+    if len(means) < 2:
+        return
+    low, high = min(means, key=lambda name: means[name]), max(means, key=lambda name: means[name])
+    gap = means[high] - means[low]
+    if gap > max(APART_IN_SD * totals.std(), APART_AS_SHARE * abs(totals.mean())):
+        yield Flag(
+            "models_disagree",
+            "review",
+            f"The models disagree by {gap:,.0f}: {high} gives {means[high]:,.0f} and {low} "
+            f"{means[low]:,.0f}.",
+            'Decide which suits the line, and fix the weights with a "settings" intervention.',
+            gap,
+        )
+
+
+def instability(blend: Blend, filters: Sequence[FittedRatio]) -> Iterator[Flag]:
+    totals = blend.totals.sum(axis=(0, 1))
+    error = float(totals.std() / np.sqrt(len(totals)))
+    remedy = 'Fix smaller variances with a "settings" intervention, or leave the model out.'
+    for name in blend.unstable:
+        used = bool(blend.weights[name].any())
+        outcome = "It is still in the blend." if used else "It was given no weight."
+        message = f"The {name} model's mean rests on a few extreme replicates. {outcome}"
+        yield Flag("unstable_simulation", "review" if used else "note", message, remedy)
+    if error > ROUGH_SIMULATION * abs(totals.mean()):
+        message = f"Another seed could move the mean by {2 * error:,.0f}."
+        severe = not blend.unstable and len(totals) >= 1000 and is_unstable(totals)
+        yield Flag(
+            "unstable_simulation",
+            "review" if severe else "note",
+            message,
+            "Run more replicates.",
+            2 * error,
+        )
+    for fitted in filters:
+        name = fitted.ratio.name
+        if not fitted.fit.converged:
+            message = f"The {name} filter had not quite settled on its mode when it was stopped."
+            yield Flag("not_converged", "note", message, filter=name)
+        if fitted.left_out:
+            message = (
+                f"The log-normal {name} filter left out cells that are not above zero "
+                f"({fitted.left_out}), and so overstates the reserve."
+            )
+            yield Flag("cells_left_out", "note", message, "Use a GLM family.", filter=name)
+
+
+def extent(future: Future, blend: Blend) -> Iterator[Flag]:
+    """What the reserve covers that a reader might not expect."""
+    claims, reserve = future.claims, float(blend.cells.sum())
+    tail = float(blend.cells[..., future.triangle_ages :].sum())
+    if tail > LARGE_TAIL * abs(reserve):
+        yield Flag(
+            "large_tail",
+            "review",
+            f"{tail / reserve:.0%} of the reserve ({tail:,.0f}) lies beyond the oldest development "
+            "period in the data, and so is extrapolated.",
+            "Check it against a benchmark, and set `models.tail`.",
+            tail,
+        )
+    newest = len(claims.origins) - 1
+    origin_ends = claims.grid.start + (newest + 1) * claims.grid.origin_months
+    if (ahead := origin_ends - claims.grid.end(claims.latest) + claims.months_to_run) > 0:
+        whole = float(blend.cells[:, newest].sum())
+        unearned = whole * ahead / claims.grid.origin_months
+        yield Flag(
+            "unexpired_origin",
+            "note",
+            f"Origin {claims.origins[-1]} has {ahead} months to run and is projected in full. At "
+            f"least {unearned:,.0f} of its {whole:,.0f} is for claims that have yet to occur.",
+            'To hold only the earned part, use a "reserve" intervention.',
+            -unearned,
+        )
+    if claims.months_to_run:
+        yield Flag(
+            "part_period",
+            "note",
+            f"The newest diagonal is {claims.months_to_run} months short. It was not filtered: the "
+            "rest of its period was estimated pro rata, and is in the next period's cash flow.",
+            "Development by quarter would use it in full.",
+        )

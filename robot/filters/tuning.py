@@ -1,0 +1,185 @@
+"""The self-tuning GLM filter.
+
+Filter and smoother are repeated on the last linearisation until they reach the posterior mode,
+which is then shifted to the mean. Candidate settings share that linearisation, and are weighted
+by their predictive likelihood.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from robot.arrays import Floats, Ints
+from robot.filters.augmented import Posterior, StateSpace, Variances, backward, forward
+from robot.filters.candidates import Candidates, Prior, central, sample
+from robot.filters.dispersion import DispersionModel, revise
+from robot.filters.families import Family
+
+MOST_ITERATIONS = 30
+TOLERANCE = 0.05  # Of a cell's posterior standard deviation: far inside the estimate's own error.
+LONGEST_STEP = 1.5  # On the log scale. A full scoring step overshoots far from the mode.
+LEAST_WEIGHT = 0.01  # Of the best candidate's. Lighter ones are not worth smoothing.
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """Ratios with variance `dispersion * mean**power / weight`."""
+
+    values: Floats  # (n,), as seen: these set the dispersion
+    netted: Floats  # (n,), none negative: these set the mean
+    weights: Floats
+    offset: Floats  # The linear predictor at the parameters' prior means.
+    first_guess: Floats  # Of the linear predictor.
+    family: Family
+    dispersion: Floats | DispersionModel  # Fixed for each cell, or to be estimated.
+    lognormal: bool = False  # Filter the logarithms, with the Kalman filter.
+
+
+@dataclass(frozen=True, eq=False)
+class Linearised:
+    """The normal model that stands in for the observations near a linear predictor."""
+
+    values: Floats  # Less the offset.
+    weights: Floats
+    dispersion: Floats
+    coefficients: Floats  # Of the dispersion, where it is estimated.
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """The plausible candidates, best first."""
+
+    space: StateSpace
+    observations: Observations
+    linearised: Linearised
+    sd: Floats  # (K, v), as in the prior
+    weights: Floats  # (K,)
+    posterior: Posterior
+    converged: bool = True
+
+    @property
+    def variances(self) -> Variances:
+        return variances_of(self.space, self.sd)
+
+    @cached_property
+    def mean(self) -> Floats:
+        return self.weights @ self.posterior.mean
+
+    @cached_property
+    def covariance(self) -> Floats:
+        """Within candidates, averaged over them."""
+        covariance = self.posterior.covariance
+        return (self.weights @ covariance.reshape(len(covariance), -1)).reshape(
+            covariance.shape[1:]
+        )
+
+    @cached_property
+    def predictor(self) -> Floats:
+        return self.observations.offset + self.space.design @ self.mean
+
+    @cached_property
+    def predictor_variance(self) -> Floats:
+        design = self.space.design
+        variance: Floats = np.einsum("nm,nm->n", design @ self.covariance, design)
+        return np.maximum(variance, 0)
+
+    @property
+    def free(self) -> Floats:
+        """One less each cell's leverage."""
+        return np.clip(1 - self.linearised.weights * self.predictor_variance, 0, 1)
+
+
+def variances_of(space: StateSpace, sd: Floats) -> Variances:
+    p, q = space.sizes
+    squares = sd**2
+    return Variances(squares[:, :q], squares[:, q : q + p], squares[:, q + p : q + 2 * p])
+
+
+def _linearise(
+    seen: Observations, predictor: Floats, variance: Floats, coefficients: Floats
+) -> Linearised:
+    dispersion = seen.dispersion
+    if isinstance(dispersion, DispersionModel):
+        dispersion = np.exp(dispersion.design @ coefficients)
+    if seen.lognormal:
+        log_variance = np.log1p(dispersion / seen.weights)
+        # Half the variance is the bias correction: the predictor is then the log of the mean.
+        values = np.log(seen.values) + log_variance / 2
+        return Linearised(values - seen.offset, 1 / log_variance, dispersion, coefficients)
+    values, weights = seen.family.linearise(seen.netted, predictor)
+    if seen.family.link == "log":
+        # The likelihood's third derivative is (2p - 3) times its weight: this gives the mean.
+        values = values + (seen.family.power - 1.5) * np.minimum(variance, 1)
+    weights = weights * seen.weights / dispersion
+    return Linearised(values - seen.offset, weights, dispersion, coefficients)
+
+
+def _revise_dispersion(fit: Fit, predictor: Floats) -> Floats:
+    seen, line = fit.observations, fit.linearised
+    if not isinstance(seen.dispersion, DispersionModel):
+        return line.coefficients
+    if seen.lognormal:
+        squares = (line.values + seen.offset - predictor) ** 2 * line.weights * line.dispersion
+    else:
+        mean = seen.family.mean(predictor)
+        squares = seen.weights * (seen.values - mean) ** 2 / seen.family.variance(mean)
+    return revise(seen.dispersion, line.coefficients, squares, fit.free)
+
+
+def _weigh(
+    space: StateSpace, seen: Observations, line: Linearised, candidates: Candidates
+) -> tuple[Fit, Floats]:
+    """One pass for all the candidates. Also returns every candidate's weight."""
+    run = forward(space, variances_of(space, candidates.sd), line.values, line.weights)
+    evidence = run.log_likelihood + candidates.log_prior
+    weights = np.exp(evidence - evidence.max())
+    order: Ints = np.argsort(-weights, kind="stable")[: (weights >= LEAST_WEIGHT).sum()]
+    kept = weights[order] / weights[order].sum()
+    fit = Fit(space, seen, line, candidates.sd[order], kept, backward(space, run[order]))
+    return fit, weights / weights.sum()
+
+
+def _advance(fit: Fit, predictor: Floats) -> tuple[Floats, Linearised, bool]:
+    """Move the linearisation towards the fit, and say whether it had already arrived."""
+    step = fit.predictor - predictor
+    if fit.observations.family.link == "log":
+        predictor = predictor + np.clip(step, -LONGEST_STEP, LONGEST_STEP)
+    else:
+        predictor = np.maximum(fit.predictor, predictor / 2)  # A reciprocal must stay positive.
+    coefficients = _revise_dispersion(fit, predictor)
+    line = _linearise(fit.observations, predictor, fit.predictor_variance, coefficients)
+    change = np.abs(np.log(line.dispersion / fit.linearised.dispersion)).max()
+    settled = (step**2 <= TOLERANCE**2 * fit.predictor_variance + 1e-12).all() and change < 0.1
+    return predictor, line, bool(settled)
+
+
+def _settle(
+    space: StateSpace, seen: Observations, one: Candidates, predictor: Floats, line: Linearised
+) -> tuple[Floats, Linearised, bool]:
+    """Iterate one candidate to its mode."""
+    for _ in range(MOST_ITERATIONS):
+        fit, _ = _weigh(space, seen, line, one)
+        predictor, line, settled = _advance(fit, predictor)
+        if settled:
+            break
+    return predictor, line, settled
+
+
+def tune(space: StateSpace, prior: Prior, seen: Observations) -> Fit:
+    coefficients = np.zeros(0)
+    if isinstance(seen.dispersion, DispersionModel):
+        coefficients = np.eye(seen.dispersion.design.shape[1])[0] * np.log(seen.dispersion.guess)
+    predictor = seen.first_guess
+    line = _linearise(seen, predictor, np.zeros_like(predictor), coefficients)
+    predictor, line, settled = _settle(space, seen, central(prior), predictor, line)
+    candidates = sample(prior)
+    if len(candidates.sd) > 1:
+        fit, weights = _weigh(space, seen, line, candidates)
+        average = np.sqrt(fit.weights @ fit.sd**2)[None]
+        typical = Candidates(candidates.dials[:1], np.zeros(1), average)
+        predictor, line, _ = _advance(fit, predictor)
+        predictor, line, settled = _settle(space, seen, typical, predictor, line)
+        candidates = sample(prior, (candidates, weights))
+    fit, _ = _weigh(space, seen, line, candidates)
+    return Fit(space, seen, line, fit.sd, fit.weights, fit.posterior, settled)

@@ -1,0 +1,125 @@
+"""A line as its models see it, and the stand-ins that they use for what is unknown."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from robot.arrays import Bools, Floats
+from robot.claims.experience import Claims, Measure
+from robot.definition.fields import FilterName
+from robot.definition.settings import Definition
+from robot.flag import Flag
+from robot.models.future import Future
+
+
+@dataclass(frozen=True, eq=False)
+class Shift:
+    """A declared break: one more term in a filter, on the log scale."""
+
+    label: str
+    filters: tuple[FilterName, ...]
+    cells: Bools  # On `Future.positions`.
+    mean: float
+    sd: float
+
+
+@dataclass(frozen=True, eq=False)
+class Volume:
+    """The size of each (segment, origin). Zero marks an origin in which nothing was written."""
+
+    values: Floats
+    known: bool  # Otherwise every origin counts as one, and a free level carries its size.
+
+
+@dataclass(frozen=True, eq=False)
+class Experience:
+    claims: Claims  # In current values.
+    definition: Definition
+    future: Future
+    exposure: Volume
+    cell_weights: Mapping[Measure, Floats] = field(default_factory=dict)
+    shifts: tuple[Shift, ...] = ()
+    ultimate_claims: Volume | None = None
+    claims_are_estimated: bool = False  # By the filter of reports, rather than given.
+
+    @property
+    def volume(self) -> Volume:
+        """The best measure of size that the line has."""
+        return self.ultimate_claims or self.exposure
+
+    def weights(self, *measures: Measure) -> Floats:
+        """What an actuary's exclusions leave of cells that rest on these measures."""
+        weights = np.ones(self.claims.paid.shape)
+        for measure in measures:
+            weights = np.minimum(weights, self.cell_weights.get(measure, 1.0))
+        return weights
+
+    @property
+    def case_estimates(self) -> Floats:
+        """At the valuation date, by (segment, origin); NaN where unknown."""
+        case = self.claims.case_estimate
+        return np.full(self.claims.paid.shape[:2], np.nan) if case is None else self.latest(case)
+
+    def latest(self, triangle: Floats) -> Floats:
+        """Each origin's value at its last development period in the data."""
+        last = self.future.last_seen
+        return triangle[:, np.arange(len(last)), last]
+
+
+def active_origins(claims: Claims) -> Bools:
+    """Which (segment, origin) have ever shown a payment, a claim or a case estimate."""
+    measures = (claims.paid, claims.paid_unallocated, claims.reported, claims.case_estimate)
+    seen: Bools = np.any([np.nan_to_num(m).any(axis=2) for m in measures if m is not None], axis=0)
+    return seen
+
+
+def usable(values: Floats | None, claims: Claims) -> Volume | None:
+    """A measure of size is usable if it is above zero wherever there have been claims."""
+    if values is None:
+        return None
+    positive = values > 0
+    if not positive.any() or (active_origins(claims) & ~positive).any():
+        return None
+    # An origin with no figure and no cells at all is missing, not empty: it takes its neighbours'.
+    missing = np.isnan(values) & np.isnan(claims.paid).all(axis=2)
+    filled = np.where(positive, values, 0.0)
+    for row, gaps, known in zip(filled, missing, positive, strict=True):
+        if gaps.any() and known.any():
+            row[gaps] = np.interp(np.flatnonzero(gaps), np.flatnonzero(known), row[known])
+    return Volume(filled, known=True)
+
+
+def exposure_of(claims: Claims) -> tuple[Volume, list[Flag]]:
+    if volume := usable(claims.exposure, claims):
+        return volume, []
+    active = active_origins(claims)
+    written = np.maximum.accumulate(active, axis=1)
+    flags = []
+    if claims.exposure is not None and active.any():
+        written = active | (written & ~(claims.exposure <= 0))
+        message = (
+            "Exposure is missing, nil or negative for an origin that has claims, "
+            "so it was not used: each origin's level comes from its own experience."
+        )
+        flags.append(Flag("free_level", "note", message))
+    return Volume(written.astype(float), known=False), flags
+
+
+def typical(triangle: Floats, volume: Floats) -> Floats:
+    """What each cell would hold if its origin were average for its size."""
+    known = ~np.isnan(triangle)
+    size = (known * volume[:, :, None]).sum(axis=1, keepdims=True)
+    total = np.nansum(triangle, axis=1, keepdims=True)
+    average: Floats = np.divide(total, size, out=np.zeros_like(total), where=size > 0)
+    return volume[:, :, None] * average
+
+
+def filled(triangle: Floats, volume: Floats) -> Floats:
+    """Unknown cells replaced by typical ones. For denominators only: never fitted or reported."""
+    return np.where(np.isnan(triangle), typical(triangle, volume), triangle)
+
+
+def opening(triangle: Floats) -> Floats:
+    """Each cell's value at the end of the development period before."""
+    return np.concatenate([np.full_like(triangle[..., :1], np.nan), triangle[..., :-1]], axis=2)

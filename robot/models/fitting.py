@@ -1,0 +1,208 @@
+"""Filtering one ratio: McGuire's section 4, from choosing the family to applying the filter."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from robot.arrays import Floats
+from robot.definition.filter_settings import FilterSettings
+from robot.definition.formula import parse_formula
+from robot.errors import DefinitionError, ModelError
+from robot.filters.dispersion import DispersionModel
+from robot.filters.families import Family
+from robot.filters.tuning import Fit, Observations, tune
+from robot.filters.whole_state import with_update
+from robot.models import priors
+from robot.models.design import COVARIATES, Cells, Design, evaluate, grid_variables
+from robot.models.experience import Experience
+from robot.models.priors import Recipe
+from robot.models.ratios import Ratio, net_negatives
+from robot.models.terms import BasisTerm, default_basis, effects, own_basis, step_sizes
+
+
+@dataclass(frozen=True, eq=False)
+class FittedRatio:
+    line: Experience
+    ratio: Ratio
+    recipe: Recipe
+    settings: FilterSettings
+    design: Design
+    cells: Cells
+    fit: Fit
+    prior_mean: Floats  # The fit's parameters are departures from this.
+    weighting: float  # The power of the denominator by which a ratio's precision grows.
+    dispersion: Floats  # (segment, development), to the end of the projection.
+    basis_grid: Floats  # (segment, origin, development, terms); zero for terms with a covariate.
+    static_grid: Floats  # Likewise, for the basis terms that do not drift and the effects.
+    left_out: int = 0  # Cells that have no logarithm.
+
+    @property
+    def scale(self) -> float:
+        return self.settings.ratio_scale or 1.0
+
+    @property
+    def family(self) -> Family:
+        return self.fit.observations.family
+
+    def amounts(self, predictor: Floats) -> Floats:
+        """What a linear predictor for the filtered cells comes to, in the data's units."""
+        return self.family.mean(predictor) * self.ratio.denominators[self.cells] / self.scale
+
+    @cached_property
+    def fitted(self) -> Floats:
+        return self.amounts(self.fit.predictor)
+
+
+def _family(recipe: Recipe, settings: FilterSettings) -> tuple[Family, float]:
+    """The family, and the weighting by the denominator that goes with it."""
+    if settings.family == "poisson":
+        return Family(1.0, "log"), 1.0
+    weighting = 0.0 if settings.cv else recipe.weighting
+    if settings.family == "gamma_reciprocal":
+        return Family(2.0, "reciprocal"), weighting
+    if settings.cv or settings.family in ("gamma", "lognormal"):
+        return Family(2.0, "log"), weighting
+    return Family(settings.power or recipe.power, "log"), weighting
+
+
+def _dispersion_design(line: Experience, cells: Cells) -> Floats:
+    """(segment, development, terms): a curve in log development, and a level for each segment."""
+    segments, ages = len(line.claims.segments), line.future.positions.shape[1]
+    age = np.log1p(np.clip(np.arange(ages), cells[2].min(), cells[2].max()))
+    age -= age[cells[2]].mean()
+    curve = np.broadcast_to(age[:, None] ** np.arange(3), (segments, ages, 3))
+    own = np.broadcast_to(np.eye(segments)[:, None, 1:], (segments, ages, segments - 1))
+    return np.concatenate([curve, own], axis=2)
+
+
+def _given_dispersion(line: Experience, settings: FilterSettings) -> Floats | None:
+    """By segment and development, the last value given serving for all later periods."""
+    given = np.square(settings.cv) if settings.cv else np.array(settings.dispersion or [])
+    if not given.size:
+        return None
+    ages = np.minimum(np.arange(line.future.positions.shape[1]), len(given) - 1)
+    return np.tile(given[ages], (len(line.claims.segments), 1))
+
+
+def _first_guess(values: Floats, weights: Floats, cells: Cells, floor: float) -> Floats:
+    """Half way from each ratio to its development period's average, and above zero."""
+    column = cells[2] + cells[0] * (cells[2].max() + 1)
+    average = np.bincount(column, weights * values)[column] / np.bincount(column, weights)[column]
+    guess: Floats = np.maximum((values + average) / 2, floor)
+    return guess
+
+
+def _centred(terms: list[BasisTerm], basis: Floats, target: float) -> list[BasisTerm]:
+    """Start the constant term where the curve's average over the cells is `target`."""
+    for number, term in enumerate(terms):
+        if not parse_formula(term.formula).variables and basis[0, number]:
+            others = np.logaddexp.reduce(basis @ [t.mean for t in terms]) - np.log(len(basis))
+            mean = term.mean + (np.log(target) - others) / basis[0, number]
+            return [*terms[:number], replace(term, mean=mean), *terms[number + 1 :]]
+    return terms
+
+
+def _finite(columns: Floats, formulas: list[str], ages: Floats, where: str) -> None:
+    if (bad := np.argwhere(~np.isfinite(columns))).size:
+        cell, term = bad[0]
+        raise DefinitionError(f"{where}: `{formulas[term]}` has no value at j = {ages[cell]:.0f}")
+
+
+def _design(
+    line: Experience,
+    ratio: Ratio,
+    recipe: Recipe,
+    settings: FilterSettings,
+    cells: Cells,
+    mean: float,
+) -> tuple[Design, Floats, Floats]:
+    """The design, and its basis at the filtered cells and over the whole grid."""
+    where = f"{line.claims.line}: filters.{ratio.name}.basis"
+    terms = default_basis(line, recipe)
+    formulas = settings.basis or [term.formula for term in terms]
+    variables = grid_variables(line, recipe)
+    shape = (len(line.claims.segments), *line.future.positions.shape)
+    at_cells = {name: np.broadcast_to(values, shape)[cells] for name, values in variables.items()}
+    at_cells |= {name: values[cells] for name, values in ratio.covariates.items()}
+    basis = evaluate(formulas, at_cells, cells[0].shape, where)
+    _finite(basis, formulas, at_cells["j"], where)
+    known = ["0" if parse_formula(text).variables & COVARIATES else text for text in formulas]
+    grid = evaluate(known, variables, shape, where)
+    for age, origins in line.future.steps:
+        if not np.isfinite(columns := grid[:, origins, age].reshape(-1, len(known))).all():
+            _finite(columns, formulas, np.full(len(columns), age + 1), where)
+
+    if settings.basis:
+        terms = own_basis(line, settings, np.sqrt((basis**2).mean(axis=0)))
+    if settings.start is None and not (recipe.compounds and settings.basis is None):
+        terms = _centred(terms, basis, mean)
+    sizes = step_sizes(line, recipe, settings)
+    transition = None if settings.transition is None else np.array(settings.transition)
+    free_level = recipe.per_volume and not line.volume.known
+    design = Design(
+        terms, effects(line, ratio.name, recipe, sizes), sizes, transition, free_level, shape[1]
+    )
+    return design, basis, grid
+
+
+def filter_ratio(line: Experience, ratio: Ratio, recipe: Recipe | None = None) -> FittedRatio:
+    recipe = recipe or priors.RECIPES[ratio.name]
+    settings = line.definition.filters.get(ratio.name, FilterSettings())
+    scale, lognormal = settings.ratio_scale or 1.0, settings.family == "lognormal"
+    known = ~np.isnan(ratio.amounts) & (ratio.denominators > 0) & (ratio.weights > 0)
+    for covariate in ratio.covariates.values():
+        known &= ~np.isnan(covariate)
+    used = known & (ratio.amounts > 0) if lognormal else known
+    origin, segment, development = np.nonzero(used.transpose(1, 0, 2))
+    cells = (segment, origin, development)
+    denominators = ratio.denominators[cells]
+    values = scale * ratio.amounts[cells] / denominators
+    netted = scale * net_negatives(np.where(used, ratio.amounts, np.nan))[cells] / denominators
+    if not len(values) or (recipe.level is None and not netted.any()):
+        raise ModelError(f"the {ratio.name} filter has no net positive amounts to learn from")
+
+    mean = float(np.average(netted, weights=denominators))
+    if recipe.level is not None:
+        mean = scale * recipe.level / (1 if recipe.compounds else line.claims.grid.per_year)
+    design, basis, basis_grid = _design(line, ratio, recipe, settings, cells, mean)
+    effect_grid = design.effect_columns(line.future.positions.shape)
+    space = design.space(origin, basis, effect_grid[origin, development])
+    prior_mean = space.propagation[:, : len(design.start_mean)] @ design.start_mean
+
+    family, weighting = _family(recipe, settings)
+    weights = ratio.weights[cells] * denominators**weighting
+    given, curve = _given_dispersion(line, settings), _dispersion_design(line, cells)
+    slopes = np.append(priors.DISPERSION_SLOPE_SD, np.ones(curve.shape[2] - 3))
+    guess = priors.GUESSED_CV**2 * mean ** (2 - family.power) * weights.mean()
+    model = DispersionModel(curve[segment, development], slopes, float(guess))
+    first = _first_guess(netted, denominators, cells, mean / 100)
+    seen = Observations(
+        values,
+        netted,
+        weights,
+        space.design @ prior_mean,
+        np.log(first) if family.link == "log" else 1 / first,
+        family,
+        model if given is None else given[segment, development],
+        lognormal,
+    )
+    fit = tune(space, design.prior(), seen)
+    if settings.update and settings.update != "iterated":
+        fit = with_update(fit, design.start_mean, settings.update)
+    dispersion = np.exp(curve @ fit.linearised.coefficients) if given is None else given
+    return FittedRatio(
+        line=line,
+        ratio=ratio,
+        recipe=recipe,
+        settings=settings,
+        design=design,
+        cells=cells,
+        fit=fit,
+        prior_mean=prior_mean,
+        weighting=weighting,
+        dispersion=dispersion,
+        basis_grid=basis_grid,
+        static_grid=design.static_columns(basis_grid, effect_grid),
+        left_out=int(known.sum() - used.sum()),
+    )

@@ -1,0 +1,89 @@
+"""The ratios that are filtered: an amount over a denominator that is never zero."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from robot.arrays import Floats
+from robot.definition.fields import FilterName
+from robot.models.experience import Experience, typical
+from robot.models.priors import RECIPES
+
+# A typical denominator falls no faster than this a year, so that it never reaches zero.
+FASTEST_RUN_OFF = 0.4
+
+
+@dataclass(frozen=True, eq=False)
+class Ratio:
+    """Triangles of (segment, origin, development). A cell with a NaN is not filtered."""
+
+    name: FilterName
+    amounts: Floats
+    denominators: Floats
+    weights: Floats  # After an actuary's exclusions.
+    covariates: Mapping[str, Floats] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Cushion:
+    """A denominator is a credibility mix of an origin's own figure and a typical one.
+
+    So a payment still counts where there was no case estimate or finalisation to set it against,
+    and an origin that has shown nothing yet is not projected to stay at nothing.
+    """
+
+    own: float
+    typical: Floats  # Its share already applied. Runs to the end of the projection.
+
+    def past(self, values: Floats) -> Floats:
+        return self.own * np.maximum(values, 0) + self.typical[..., : values.shape[2]]
+
+    def future(self, values: Floats, age: int, origins: slice) -> Floats:
+        typical = self.typical[:, origins, age, None].astype(values.dtype)
+        return self.own * np.maximum(values, 0) + typical
+
+
+def cushion(line: Experience, name: FilterName, values: Floats, runs_off: bool = True) -> Cushion:
+    settings = line.definition.filters.get(name)
+    share = settings.cushion if settings and settings.cushion else RECIPES[name].cushion
+    seen = typical(np.maximum(values, 0), line.volume.values)
+    ages = line.future.positions.shape[1]
+    padded = np.pad(seen, ((0, 0), (0, 0), (0, ages - seen.shape[2])))
+    decay = FASTEST_RUN_OFF ** (np.arange(ages) / line.claims.grid.per_year) if runs_off else 1.0
+    floor = np.maximum.accumulate(padded / decay, axis=2) * decay
+    # Before anything is typical, a small share of what will be.
+    floor = np.where(floor > 0, floor, 0.01 * floor.max(axis=2, keepdims=True))
+    return Cushion(1 - share, share * floor)
+
+
+def has_net_amounts(amounts: Floats, weights: Floats) -> bool:
+    """Whether some segment has more than nil to learn from, once negatives are netted."""
+    return bool((np.nansum(amounts * (weights > 0), axis=(1, 2)) > 0).any())
+
+
+def net_negatives(amounts: Floats) -> Floats:
+    """Offset negative cells against positive ones, keeping each segment's total.
+
+    A log link has no mean below zero, and dropping such cells would overstate the reserve. They
+    are netted pro rata within their development period, and any excess passes to the nearest
+    earlier periods, then to later ones. Takes and returns a triangle, with NaN kept.
+    """
+    positive = np.maximum(amounts, 0)
+    room = np.nansum(positive, axis=1)
+    net = np.nansum(amounts, axis=1)
+    if np.array_equal(room, net):
+        return amounts
+    for order in (slice(None, None, -1), slice(None)):
+        columns = net[:, order]
+        for age in range(columns.shape[1] - 1):
+            excess = np.minimum(columns[:, age], 0)
+            columns[:, age] -= excess
+            columns[:, age + 1] += excess
+    kept = np.divide(np.maximum(net, 0), room, out=np.zeros_like(room), where=room > 0)
+    return positive * kept[:, None, :]
+
+
+def per_volume(line: Experience, name: FilterName, amounts: Floats) -> Ratio:
+    volume = np.broadcast_to(line.volume.values[:, :, None], amounts.shape)
+    return Ratio(name, amounts, volume, line.weights(*RECIPES[name].measures))

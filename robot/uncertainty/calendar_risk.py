@@ -1,0 +1,39 @@
+"""Future calendar effects, which all origins share and so do not diversify (Gluck and Venter)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from robot.arrays import Floats
+from robot.models.model import FittedModel
+from robot.models.terms import STEP_KEYS
+from robot.uncertainty.resampling import SLOTS, Resampler
+
+# The share of a change in trend that is still there a year later.
+TREND_PERSISTENCE = 0.85
+
+
+def future_effects(sampler: Resampler, normals: Floats) -> Floats:
+    """New steps in level and trend, and passing shocks, from (3, periods, R) normal draws."""
+    per_year = sampler.fitted.line.claims.grid.per_year
+    periods, replicates = normals.shape[1:]
+    sd = np.repeat(sampler.sd[sampler.slots, -len(STEP_KEYS) :], replicates // SLOTS, axis=0)
+    size = dict(zip(STEP_KEYS, sd.T.astype(np.float32), strict=True))
+    effects = np.zeros((periods + 1, replicates), np.float32)
+    lags = np.arange(periods)[:, None] - np.arange(periods)
+    lasting = (lags >= 0).astype(np.float32)
+    fading = lasting * (TREND_PERSISTENCE ** (np.abs(lags) / per_year)).astype(np.float32)
+    effects[1:] = lasting @ normals[0] * size["calendar_step"] / per_year**0.5
+    effects[1:] += lasting @ fading @ normals[1] * size["trend_step"] / per_year**1.5
+    effects[1:] += normals[2] * size["calendar_shock"]
+    return effects
+
+
+def past_rate(models: Sequence[FittedModel]) -> float | None:
+    """The calendar trend in payments per claim at the valuation date, as a rate a year."""
+    for fitted in (one for model in models for one in model.filters):
+        slices = fitted.design.slices
+        if fitted.ratio.name == "ppci" and "trend_start" in slices:
+            keys = slices.keys() & {"trend_start", "trend_step"}
+            return float(np.expm1(sum(fitted.fit.mean[slices[key]].sum() for key in sorted(keys))))
+    return None

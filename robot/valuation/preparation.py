@@ -1,0 +1,137 @@
+"""From a line's inputs to what its models need: current values, volumes and interventions."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from robot.arrays import Floats
+from robot.claims.experience import MEASURES, Claims
+from robot.claims.indexation import in_current_values
+from robot.definition.fields import ModelName
+from robot.definition.formula import parse_formula
+from robot.definition.interventions import Break, Intervention
+from robot.definition.settings import Definition
+from robot.errors import DefinitionError
+from robot.flag import Flag
+from robot.models.breaks import with_break
+from robot.models.catalogue import MODELS
+from robot.models.counts import filter_reports, ultimate_claims
+from robot.models.experience import Experience, exposure_of, usable
+from robot.models.fitting import FittedRatio
+from robot.models.future import lay_out
+from robot.models.part_period import completed
+from robot.valuation import interventions
+from robot.valuation.inputs import Inputs
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    inputs: Inputs
+    line: Experience
+    reports: FittedRatio | None
+    models: tuple[ModelName, ...]  # Those that have their columns.
+    left_out: dict[ModelName, str]
+    interventions: list[tuple[Intervention, str]]  # Those in force, each with its description.
+    loading: Floats  # (origin, development): undoes a break in the cells that come before it
+    doubt: dict[ModelName, float]  # The log sd that learnt breaks add to each model.
+    rest_of_period: Floats | None  # (segment, origin): still to be paid on a part diagonal
+    flags: tuple[Flag, ...]
+
+    @property
+    def seed(self) -> np.random.SeedSequence:
+        """Keyed on the line's payments, so that unrelated lines do not share their luck."""
+        paid = np.nansum(np.abs(self.inputs.claims.paid), axis=(0, 2))
+        shares = np.round(1e4 * paid / (paid.sum() or 1)).astype(int)
+        return np.random.SeedSequence([self.inputs.seed, *shares.tolist()])
+
+
+def _check(claims: Claims, definition: Definition) -> None:
+    """What is wrong with a definition only in the light of the data."""
+    if definition.money.inflation is not None and claims.index is None:
+        raise DefinitionError(
+            f"{claims.line}: `money.inflation` needs `data.index`. Without an index, past "
+            "inflation is already projected: set `calendar.future_rate` to change its rate"
+        )
+    if definition.calendar.future_rate is not None and not definition.calendar.enabled:
+        raise DefinitionError(f"{claims.line}: `calendar.future_rate` needs calendar terms enabled")
+    for name, settings in definition.filters.items():
+        named = {s for text in settings.basis or () for s in parse_formula(text).segments}
+        if unknown := sorted(named - set(claims.segments)):
+            raise DefinitionError(
+                f"{claims.line}: filters.{name}.basis: there is no segment {unknown[0]!r}"
+            )
+
+
+def _experience(
+    inputs: Inputs, active: list[Intervention]
+) -> tuple[Experience, Floats | None, list[Flag]]:
+    claims = in_current_values(inputs.claims)
+    definition = interventions.with_changes(claims, inputs.definition, active)
+    _check(inputs.claims, definition)
+    exposure, flags = exposure_of(claims)
+    given = usable(claims.ultimate_claims, claims)
+    if given is None and claims.ultimate_claims is not None:
+        message = "Ultimate claim numbers are missing or nil for an origin that has claims, so they were not used."
+        flags.append(Flag("free_level", "note", message))
+    weights, rest = interventions.cell_weights(claims, active), None
+    if claims.months_to_run:
+        claims, rest = completed(claims, (given or exposure).values)
+        whole = claims.positions < claims.latest
+        weights = {measure: weights.get(measure, 1.0) * whole[None] for measure in MEASURES}
+    future = lay_out(claims, definition.models.tail, inputs.horizon)
+    return Experience(claims, definition, future, exposure, weights, (), given), rest, flags
+
+
+def _choose_models(
+    line: Experience, active: list[Intervention]
+) -> tuple[tuple[ModelName, ...], dict[ModelName, str]]:
+    wanted = line.definition.models.run
+    left_out = {name: why for name, model in MODELS.items() if (why := model.lacks(line))}
+    if wanted:
+        if lacking := [name for name in wanted if name in left_out]:
+            why = left_out[lacking[0]]
+            raise DefinitionError(
+                f"{line.claims.line}: `models.run` asks for {lacking[0]}, but {why}"
+            )
+        left_out |= {name: "it is not in `models.run`" for name in MODELS if name not in wanted}
+    elif {"ppcf", "pce"} - left_out.keys() and any(
+        isinstance(one, Break) and one.measure == "finalised" for one in active
+    ):
+        why = "it would take the declared change in settlement speed for a change in cost"
+        left_out |= {"ppci": why, "ppcp": why}
+    return tuple(name for name in MODELS if name not in left_out), left_out
+
+
+def prepare(inputs: Inputs) -> Prepared:
+    active = interventions.in_force(inputs.claims, inputs.definition)
+    line, rest, flags = _experience(inputs, active)
+    loading = np.ones(line.future.positions.shape)
+    variance = dict.fromkeys(MODELS, 0.0)
+    described = []
+    for number, one in enumerate(active, 1):
+        size = None
+        if isinstance(one, Break):
+            declared = interventions.declared(line.future, one, number)
+            line, size, sd = with_break(line, declared)
+            if size is not None and one.measure == "paid":
+                loading /= np.where(declared.after, 1, 1 + size)
+            for name in MODELS if one.measure == "paid" else ("pce",):
+                variance[name] += sd**2
+        described.append((one, interventions.describe(one, size)))
+
+    reports = filter_reports(line)
+    if line.ultimate_claims is None and (estimated := ultimate_claims(line, reports)):
+        line = replace(line, ultimate_claims=estimated, claims_are_estimated=True)
+    models, left_out = _choose_models(line, active)
+    return Prepared(
+        inputs=inputs,
+        line=line,
+        reports=reports,
+        models=models,
+        left_out=left_out,
+        interventions=described,
+        loading=loading,
+        doubt={name: value**0.5 for name, value in variance.items() if value},
+        rest_of_period=rest,
+        flags=tuple(flags),
+    )

@@ -1,0 +1,106 @@
+"""The steps of a line's valuation. Every engine calls these, in the order of `value_line`."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from robot.arrays import Floats
+from robot.claims.indexation import in_current_values
+from robot.definition.fields import ModelName, Weights
+from robot.definition.interventions import SetReserve
+from robot.errors import DefinitionError
+from robot.models.catalogue import MODELS
+from robot.models.model import FittedModel
+from robot.uncertainty.blend import Blend, blend_models
+from robot.uncertainty.bootstrap import Bootstrap, Plan, run_bootstrap
+from robot.uncertainty.calendar_risk import past_rate
+from robot.valuation.inputs import Inputs
+from robot.valuation.interventions import origin_of, with_set_reserve
+from robot.valuation.preparation import Prepared, prepare
+from robot.valuation.result import Result
+from robot.valuation.summary import summarise
+
+Step = Callable[..., Any]  # (name, function, *arguments) -> what the function returns
+
+
+def filter_model(prepared: Prepared, name: ModelName) -> FittedModel:
+    return MODELS[name].fit(prepared.line)
+
+
+def bootstrap(prepared: Prepared, fitted: Sequence[FittedModel], threads: int = 1) -> Bootstrap:
+    line, future = prepared.line, prepared.line.future
+    loading = prepared.loading[:, : future.ages] * future.counted
+    if (rate := line.definition.calendar.future_rate) is not None:
+        # Only payments per claim show the past rate; the other ratios carry it on unseen.
+        past = past_rate(fitted)
+        if past is None:
+            past = past_rate([filter_model(prepared, "ppci")]) or 0.0
+        loading = loading * ((1 + rate) / (1 + past)) ** (future.ahead / line.claims.grid.per_year)
+    plan = Plan(future, fitted, prepared.reports, loading, prepared.doubt, prepared.rest_of_period)
+    return run_bootstrap(plan, prepared.inputs.replicates, prepared.seed, threads)
+
+
+def _fixed_weights(prepared: Prepared) -> dict[int, Floats]:
+    claims, settings = prepared.line.claims, prepared.line.definition.blend
+
+    def in_order(weights: Weights) -> Floats:
+        for name, weight in weights.items():
+            if weight and name in prepared.left_out:
+                why = prepared.left_out[name]
+                raise DefinitionError(f"{claims.line}: {name} has a blend weight, but {why}")
+        return np.array([weights.get(name, 0) for name in prepared.models]) / sum(weights.values())
+
+    fixed = {}
+    if settings.weights:
+        fixed = dict.fromkeys(range(len(claims.origins)), in_order(settings.weights))
+    for label, weights in settings.origins.items():
+        if (origin := origin_of(claims, label)) is not None:
+            fixed[origin] = in_order(weights)
+        elif not (claims.origins[-1] < label and ("Q" in label) == ("Q" in claims.origins[-1])):
+            raise DefinitionError(f"{claims.line}: blend.origins: there is no origin {label}")
+    return fixed
+
+
+def blend(prepared: Prepared, simulated: Bootstrap) -> Blend:
+    line, inputs = prepared.line, prepared.inputs
+    fixed = _fixed_weights(prepared)
+    blended = blend_models(
+        line.future, simulated, line.case_estimates, fixed, inputs.replicates, prepared.seed
+    )
+    for one, _ in prepared.interventions:
+        if isinstance(one, SetReserve):
+            current = in_current_values(inputs.claims)
+            blended = with_set_reserve(blended, line.future, inputs.claims, current, one)
+    return blended
+
+
+def _mean_with(inputs: Inputs, interventions: list[Any]) -> float:
+    definition = inputs.definition.model_copy(update={"interventions": interventions})
+    prepared = prepare(replace(inputs, definition=definition))
+    fitted = [filter_model(prepared, name) for name in prepared.models]
+    return float(blend(prepared, bootstrap(prepared, fitted)).cells.sum())
+
+
+def diagnose(prepared: Prepared, fitted: Sequence[FittedModel], blended: Blend) -> Result:
+    """Test the fit, value the line without each intervention, and set out the results."""
+    active = [one for one, _ in prepared.interventions]
+    without = [_mean_with(prepared.inputs, [o for o in active if o is not one]) for one in active]
+    if len(active) > 1:
+        without.append(_mean_with(prepared.inputs, []))
+    return summarise(prepared, fitted, blended, without)
+
+
+def _call(name: str, function: Callable[..., Any], *arguments: Any) -> Any:
+    return function(*arguments)
+
+
+def value_line(inputs: Inputs, step: Step = _call, threads: int = 1) -> Result:
+    """`step` lets an engine run each step as a named task. Results do not depend on `threads`."""
+    prepared = step("prepare", prepare, inputs)
+    fitted = [step(f"filter {name}", filter_model, prepared, name) for name in prepared.models]
+    simulated = step("bootstrap", bootstrap, prepared, fitted, threads)
+    blended = step("blend", blend, prepared, simulated)
+    result: Result = step("diagnose", diagnose, prepared, fitted, blended)
+    return result

@@ -1,0 +1,122 @@
+"""Setting out a valued line: its flags, its summary and its tables."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from robot.arrays import Floats
+from robot.diagnostics import reliability
+from robot.diagnostics.calendar_shift import largest_surprise, shift_flags
+from robot.diagnostics.drift import drift_flags
+from robot.diagnostics.patterns import pattern_flags
+from robot.flag import Flag
+from robot.models.fitting import FittedRatio
+from robot.models.model import FittedModel
+from robot.uncertainty.blend import Blend
+from robot.uncertainty.calendar_risk import past_rate
+from robot.uncertainty.margins import risk_margin
+from robot.valuation import tables
+from robot.valuation.chosen import chosen_settings
+from robot.valuation.money import value_in_money
+from robot.valuation.preparation import Prepared
+from robot.valuation.result import Result
+
+
+def _flags(prepared: Prepared, filters: Sequence[FittedRatio], blend: Blend) -> Iterator[Flag]:
+    inputs, reserve = prepared.inputs, float(blend.cells.sum())
+    yield from (*inputs.claims.flags, *prepared.flags)
+    yield from (thin := list(reliability.thin_data(inputs.claims, reserve)))
+    yield from reliability.disagreement(blend)
+    yield from reliability.instability(blend, filters)
+    yield from reliability.extent(prepared.line.future, blend)
+    money = inputs.definition.money
+    discounted = money.discount_rate is not None or money.yield_curve is not None
+    if inputs.claims.index is not None and discounted and money.inflation is None:
+        message = "Payments in today's money were discounted with no inflation: use real rates."
+        yield Flag("real_discounting", "note", message, "Or set `money.inflation`.")
+    if not thin:
+        yield from shift_flags(list(filter(None, map(largest_surprise, filters))), reserve)
+        yield from drift_flags(filters, reserve)
+        yield from pattern_flags(filters, blend.bootstrap.innovations, reserve)
+
+
+def _moments(draws: Floats) -> dict[str, float]:
+    return {"mean": float(draws.mean()), "sd": float(draws.std())}
+
+
+def _split(key: str, labels: Sequence[str], draws: Floats) -> list[dict[str, Any]]:
+    return [{key: label, **_moments(own)} for label, own in zip(labels, draws, strict=True)]
+
+
+def summarise(
+    prepared: Prepared, fitted: Sequence[FittedModel], blend: Blend, without: Sequence[float]
+) -> Result:
+    """`without` is the mean without each intervention; its last entry is without them all."""
+    inputs, future, simulated = prepared.inputs, prepared.line.future, blend.bootstrap
+    claims, definition = inputs.claims, inputs.definition
+    filters = [*filter(None, [prepared.reports]), *(f for model in fitted for f in model.filters)]
+    money = value_in_money(inputs, future, blend)
+    draws = tables.draws(blend, money)
+    total = draws["blend"]
+    flags = sorted(
+        _flags(prepared, filters, blend), key=lambda f: (f.severity != "review", -abs(f.worth or 0))
+    )
+    summary: dict[str, Any] = {
+        "line": claims.line,
+        "as_at": str(claims.as_at),
+        "status": "review" if any(flag.severity == "review" for flag in flags) else "ok",
+        "error": None,
+        "paid_to_date": claims.paid_to_date,
+        **_moments(total),
+        "risk_margin": risk_margin(total, definition.money.margin_percentile),
+        "percentiles": np.percentile(total, np.arange(1, 100)).tolist(),
+        "simulation_error": float(total.std() / np.sqrt(len(total))),
+        "tail": float(blend.cells[..., future.triangle_ages :].sum()),
+        "by_origin": _split("origin", claims.origins, blend.totals.sum(axis=0)),
+        "models": {
+            name: {
+                **_moments(draws[name]),
+                "tail": float(part.cells[..., future.triangle_ages :].sum()),
+                "at_filtered_parameters": float(simulated.at_filtered_parameters[name].sum()),
+            }
+            for name, part in simulated.models.items()
+        },
+        "models_left_out": prepared.left_out,
+        "flags": [asdict(flag) for flag in flags],
+        "money": money.summary,
+        "calendar": {
+            "past_rate": past_rate(fitted),
+            "future_rate": definition.calendar.future_rate,
+        },
+        "interventions": [
+            {
+                "kind": one.kind,
+                "reason": one.reason,
+                "from": one.applies_from,
+                "description": words,
+                "mean_without": mean,
+            }
+            for (one, words), mean in zip(prepared.interventions, without, strict=False)
+        ],
+        "mean_without_interventions": without[-1] if without else None,
+        "chosen": {
+            "tail": max(future.ages - future.triangle_ages, 0),
+            "filters": {one.ratio.name: chosen_settings(one) for one in filters},
+        },
+    }
+    if claims.segments != ("",):
+        summary["by_segment"] = _split("segment", claims.segments, blend.totals.sum(axis=1))
+    return Result(
+        inputs,
+        summary,
+        {
+            "origins": tables.origins(prepared, blend),
+            "cash_flows": tables.cash_flows(future, blend, money),
+            "projection": tables.projection(future, blend),
+            "draws": draws,
+            "cells": tables.cells(filters, simulated.innovations),
+            "parameters": tables.parameters(filters),
+        },
+    )

@@ -1,0 +1,160 @@
+"""A valuation's tables, as `result.py` describes them."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from robot.arrays import Floats, Ints
+from robot.claims.experience import Claims
+from robot.claims.indexation import in_current_values
+from robot.claims.long_format import Columns
+from robot.diagnostics.residuals import deviance_residuals, parameter_paths, previous_curve
+from robot.models.fitting import FittedRatio
+from robot.models.future import Future
+from robot.uncertainty.blend import Blend
+from robot.valuation.money import Money
+from robot.valuation.preparation import Prepared
+
+FAN = (5, 25, 50, 75, 95)
+CELLS = dict.fromkeys(("filter", "segment", "origin", "period"), str) | dict.fromkeys(
+    ("development", "position"), int
+)
+CELL_FIGURES = ("denominator", "actual", "fitted", "previous", "weight", "residual", "innovation")
+
+
+def _stacked(parts: Sequence[Mapping[str, Any]], empty: Mapping[str, type]) -> Columns:
+    """Parts one below another. A single value fills its part's column."""
+    lengths = [max(np.size(values) for values in part.values()) for part in parts]
+    return {
+        name: np.concatenate(
+            [np.zeros(0, kind)]
+            + [np.broadcast_to(np.ravel(p[name]), n) for p, n in zip(parts, lengths, strict=True)]
+        )
+        for name, kind in empty.items()
+    }
+
+
+def _periods(claims: Claims, positions: Ints) -> Any:
+    labels = [str(claims.grid.period(position)) for position in range(positions.max(initial=0) + 1)]
+    return np.array(labels)[positions]
+
+
+def origins(prepared: Prepared, blend: Blend) -> Columns:
+    line, simulated = prepared.line, blend.bootstrap
+    claims, ages = prepared.inputs.claims, line.future.triangle_ages
+    plain = sum(
+        blend.weights[name] * simulated.at_filtered_parameters[name] for name in blend.weights
+    )
+    models = [("blend", blend.totals, blend.cells, 1.0, plain)] + [
+        (
+            name,
+            part.totals[..., : prepared.inputs.replicates],
+            part.cells,
+            blend.weights[name],
+            simulated.at_filtered_parameters[name],
+        )
+        for name, part in simulated.models.items()
+    ]
+    case = in_current_values(claims).case_estimate
+    shared = {
+        "segment": np.repeat(claims.segments, len(claims.origins)),
+        "origin": np.tile(claims.origins, len(claims.segments)),
+        "paid_to_date": claims.paid_by_origin,
+        "case_estimate": np.nan if case is None else line.latest(case),
+    }
+    parts = [
+        shared
+        | {
+            "model": name,
+            "mean": totals.mean(axis=2, dtype=float),
+            "sd": totals.std(axis=2, dtype=float),
+            "p75": np.percentile(totals, 75, axis=2),
+            "tail": cells[..., ages:].sum(axis=2),
+            "weight": weight,
+            "at_filtered_parameters": at_filtered,
+        }
+        for name, totals, cells, weight, at_filtered in models
+    ]
+    figures = (
+        "mean",
+        "sd",
+        "p75",
+        "tail",
+        "weight",
+        "at_filtered_parameters",
+        "paid_to_date",
+        "case_estimate",
+    )
+    return _stacked(
+        parts, dict.fromkeys(("model", "segment", "origin"), str) | dict.fromkeys(figures, float)
+    )
+
+
+def cash_flows(future: Future, blend: Blend, money: Money) -> Columns:
+    positions = future.claims.latest + 1 + np.arange(future.periods)
+    fan = np.percentile(blend.by_period, FAN, axis=1).reshape(len(FAN), -1)
+    return {
+        "period": _periods(future.claims, positions),
+        "position": positions,
+        "years": money.years,
+        "mean": money.expected,
+        **{f"p{level:02d}": values for level, values in zip(FAN, fan, strict=True)},
+        "inflated": money.inflated,
+        "discounted": money.discounted,
+    }
+
+
+def projection(future: Future, blend: Blend) -> Columns:
+    segment, origin, development = np.nonzero(np.broadcast_to(future.counted, blend.cells.shape))
+    return {
+        "segment": np.array(future.claims.segments)[segment],
+        "origin": np.array(future.claims.origins)[origin],
+        "development": development,
+        "position": future.positions[origin, development],
+        "mean": blend.cells[segment, origin, development],
+    }
+
+
+def draws(blend: Blend, money: Money) -> Columns:
+    models = {
+        name: part.totals[..., : len(money.draws)] for name, part in blend.bootstrap.models.items()
+    }
+    totals = {"blend": blend.totals, **models}
+    summed = {name: values.sum(axis=(0, 1), dtype=float) for name, values in totals.items()}
+    return summed | {"central_estimate": money.draws}
+
+
+def cells(filters: Sequence[FittedRatio], innovations: Mapping[Any, Floats]) -> Columns:
+    parts = []
+    for fitted in filters:
+        claims, (segment, origin, development) = fitted.line.claims, fitted.cells
+        positions = claims.positions[origin, development]
+        parts.append(
+            {
+                "filter": fitted.ratio.name,
+                "segment": np.array(claims.segments)[segment],
+                "origin": np.array(claims.origins)[origin],
+                "development": development,
+                "position": positions,
+                "period": _periods(claims, positions),
+                "denominator": fitted.ratio.denominators[fitted.cells],
+                "actual": fitted.ratio.amounts[fitted.cells],
+                "fitted": fitted.fitted,
+                "previous": previous_curve(fitted),
+                "weight": fitted.ratio.weights[fitted.cells],
+                "residual": deviance_residuals(fitted),
+                "innovation": innovations[fitted.ratio.name],
+            }
+        )
+    return _stacked(parts, CELLS | dict.fromkeys(CELL_FIGURES, float))
+
+
+def parameters(filters: Sequence[FittedRatio]) -> Columns:
+    parts = [
+        {"filter": fitted.ratio.name, **vars(path)}
+        for fitted in filters
+        for path in parameter_paths(fitted)
+    ]
+    labels = dict.fromkeys(("filter", "term", "axis", "label"), str)
+    return _stacked(parts, labels | {"mean": float, "sd": float})
