@@ -15,9 +15,9 @@ from typing import Any
 import numpy as np
 
 from robot.claims.experience import Claims
-from robot.claims.periods import Period
 from robot.errors import DataError
 from robot.valuation.inputs import Inputs
+from robot.valuation.interventions import in_force
 from robot.valuation.result import Result
 
 PARTS = ("expected_payments", "indexation", "experience", "new_origins", "settings")
@@ -31,7 +31,7 @@ def inputs_on_previous_settings(previous: Result, current: Inputs) -> Inputs | N
         return None
     claims = current.claims if before.claims.index else replace(current.claims, index=None)
     definition = before.definition.model_copy(
-        update={"interventions": interventions_in_force(before)}
+        update={"interventions": in_force(before.claims, before.definition)}
     )
     return replace(before, claims=claims, definition=definition)
 
@@ -94,17 +94,12 @@ def _settings(inputs: Inputs) -> tuple[object, ...]:
         definition.calendar,
         definition.filters,
         definition.blend,
-        [one.model_dump(exclude={"reason"}) for one in interventions_in_force(inputs)],
+        [one.model_dump(exclude={"reason"}) for one in in_force(inputs.claims, definition)],
         inputs.claims.index is None,
         inputs.horizon,
         inputs.replicates,
         inputs.seed,
     )
-
-
-def interventions_in_force(inputs: Inputs) -> list[Any]:
-    end = inputs.claims.as_at.end
-    return [i for i in inputs.definition.interventions if Period.parse(i.applies_from).end <= end]
 
 
 def _date(claims: Claims) -> int:

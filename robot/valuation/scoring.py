@@ -43,7 +43,7 @@ class Outcome:
 
 def percentiles_from_moments(mean: float, sd: float) -> Floats:
     """A log-normal's, as Mack advises, or a normal's where the mean is not positive."""
-    normal = np.array([NormalDist().inv_cdf(level) for level in LEVELS])
+    normal: Floats = np.array([NormalDist().inv_cdf(level) for level in LEVELS])
     if mean <= 0:
         return mean + sd * normal
     variance = np.log1p((sd / mean) ** 2)

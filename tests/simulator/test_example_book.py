@@ -3,7 +3,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from typer.testing import CliRunner
 
+from flows.cli import app
 from robot.definition.loading import load_line
 from robot.errors import DefinitionError
 from robot.simulator.example_book import LINES, example_line, write_data, write_example
@@ -45,3 +47,9 @@ def test_the_example_overwrites_nothing(tmp_path):
     with pytest.raises(DefinitionError, match=r"liability\.csv is already there"):
         write_example(tmp_path)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_the_example_command_writes_the_book(tmp_path):
+    result = CliRunner().invoke(app, ["example", str(tmp_path / "new" / "book")])
+    assert result.exit_code == 0
+    assert sorted(path.stem for path in tmp_path.glob("new/book/*.toml")) == sorted(LINES)

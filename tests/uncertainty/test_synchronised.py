@@ -4,8 +4,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from robot.simulator import Economy, simulate
 from robot.uncertainty.margins import risk_margin
 from robot.uncertainty.synchronised import LARGEST_LINES, LineRisk, book_total
+from robot.valuation.inputs import Inputs
+from robot.valuation.steps import value_line
 
 END = 2026 * 12
 DRAWS = np.random.default_rng(0).gamma(25, 4, 1000)
@@ -100,3 +103,23 @@ def test_empty_undated_and_shorter_lines_are_added_too():
     assert matrix[0, 1] > 0.7 and abs(matrix[0, 2]) < 0.1 and matrix[0, 3] == 0
     assert "2 of the 4 had too little" in total.summary["dependence"]
     assert json.loads(json.dumps(book_total([], 10, 0).summary, allow_nan=False))["sd"] == 0
+
+
+def test_simulated_lines_that_share_an_economy_have_a_wider_total():
+    def spread(economies):
+        """The sd of the total of valued lines, over what independence would give."""
+        lines = []
+        for seed, economy in enumerate(economies):
+            claims = simulate(
+                seed, "short", origins=28, economy=Economy(economy, 0.05, 0.05)
+            ).claims()
+            result = value_line(
+                Inputs(replace(claims, reported=None, finalised=None, case_estimate=None))
+            )
+            mean, sd = result.summary["mean"], result.summary["sd"]
+            draws, cells = result.tables["draws"]["blend"], result.tables["cells"]
+            lines.append(LineRisk(str(seed), mean, sd, draws.copy, cells, claims.grid.end(0), 3))
+        return book_total(lines, 1000, 0).summary["sd"] / np.linalg.norm([one.sd for one in lines])
+
+    assert spread([1, 1, 1]) > 1.25
+    assert spread([1, 2, 3]) == pytest.approx(1, abs=0.08)

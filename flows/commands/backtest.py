@@ -1,0 +1,141 @@
+"""`backtest`: value a book at past dates, and score it against what was then paid."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from flows import options
+from flows.failures import explain
+from flows.terminal import amount, count, print_json, print_table, progress, say, share
+from robot.claims.periods import Period
+from robot.readers.options import ReadOptions
+
+if TYPE_CHECKING:
+    from flows.book import Book, Entry
+
+FORMAT = 1
+MOST_IN_DETAIL = 20  # A larger book is shown one row a line.
+_TITLES = {"robot": "Robot", "chain_ladder": "Chain ladder"}
+
+
+@options.with_read_options
+def backtest(
+    book: options.BookPath = options.DEFAULT_BOOK,
+    as_at: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="PERIOD", help="A past date to value at. Repeatable. Default: four recent ones."
+        ),
+    ] = None,
+    lines: options.Lines = None,
+    replicates: options.Replicates = options.DEFAULT_REPLICATES,
+    seed: options.Seed = 0,
+    horizon: options.Horizon = None,
+    workers: options.Workers = None,
+    as_json: options.Json = False,
+    *,
+    read_options: ReadOptions,
+) -> None:
+    """Value at past dates, and score the robot and the chain ladder on what was then paid."""
+    from flows.book import open_book
+    from robot.valuation.backtest import scores
+    from robot.valuation.inputs import check_options
+
+    check_options(replicates, seed, horizon)
+    dates = [Period.parse(text) for text in as_at or ()]
+    entries = open_book(book, None, lines, read_options)
+    work = partial(_one_line, dates=dates, replicates=replicates, seed=seed, horizon=horizon)
+    results = []
+    with progress(f"Back-testing {count(len(entries), 'line')}", len(entries)) as advance:
+        for result in _on_all_cores(work, entries, workers):
+            results.append(result)
+            advance()
+    overall = scores([trial for result in results for trial in result.get("trials", ())])
+    if as_json:
+        print_json({"format": FORMAT, "scores": overall, "lines": results})
+    else:
+        _print(results, overall)
+    if any(result["status"] == "failed" for result in results):
+        raise typer.Exit(options.LINE_FAILED)
+
+
+def _one_line(entry: "Entry", dates: list[Period], **settings: Any) -> dict[str, Any]:
+    from robot.valuation.backtest import backtest_line
+
+    try:
+        return backtest_line(entry.inputs(None, **settings), dates)
+    except Exception as error:  # noqa: BLE001 - one bad line never stops the others.
+        return {"line": entry.name, "status": "failed", "error": explain(error)}
+
+
+def _on_all_cores(work: Any, book: "Book", workers: int | None) -> Iterator[dict[str, Any]]:
+    from concurrent.futures import ProcessPoolExecutor
+    from concurrent.futures.process import BrokenProcessPool
+
+    from flows.engines.local import MOST_WORKERS, cores
+    from robot.errors import RobotError
+
+    processes = min(workers or cores(), len(book), MOST_WORKERS)
+    if processes < 2:
+        yield from map(work, book)
+        return
+    try:
+        with ProcessPoolExecutor(processes) as pool:
+            yield from pool.map(work, book)
+    except BrokenProcessPool as error:
+        raise RobotError(
+            "a worker process died, perhaps for want of memory. Try fewer --workers"
+        ) from error
+
+
+def _print(results: list[dict[str, Any]], overall: dict[str, Any]) -> None:
+    tested = [result for result in results if "trials" in result]
+    if len(tested) <= MOST_IN_DETAIL:
+        for result in tested:
+            say(result["line"], bold=True)
+            headings = ["As at", "Paid since", "Robot", "Error", "Chain ladder", "Error", "Next"]
+            print_table(headings, map(_trial_row, result["trials"]), text_columns=(0, 6))
+            say()
+    if tested:
+        say("Median error, as a share of what was paid", bold=True)
+        print_table(
+            ["Line", "Dates", *_TITLES.values(), "Next period inside 90%"],
+            [_scores_row(result["line"], result["scores"]) for result in tested],
+            footer=_scores_row("All", overall) if len(tested) > 1 else None,
+        )
+        say()
+        say(
+            "Only dated interventions were applied. A definition's other settings, and given claim "
+            "numbers, were left out, since they may hold hindsight."
+        )
+    for result in results:
+        for trial in result.get("trials", ()):
+            if trial["error"]:
+                say(f"{result['line']} at {trial['as_at']}: {trial['error']}")
+        if "trials" not in result:
+            say(f"{result['line']} failed: {result['error']}")
+
+
+def _trial_row(trial: dict[str, Any]) -> list[str]:
+    actual, following = trial["actual"], trial["next_period"]
+    row = [trial["as_at"], amount(actual)]
+    for method in _TITLES:
+        forecast = trial[method]
+        error = "" if forecast is None else share(forecast - actual, actual, signed=True)
+        row += [amount(forecast, actual), error]
+    if following is None:
+        return [*row, ""]
+    outside = "above" if following["actual"] > following["p95"] else "below"
+    return [*row, "inside" if following["inside"] else outside]
+
+
+def _scores_row(name: str, scores: dict[str, Any]) -> list[str]:
+    errors = [scores[method]["median_error"] for method in _TITLES]
+    return [
+        name,
+        str(scores["compared"]),
+        *("" if error is None else f"{error:.1%}" for error in errors),
+        f"{scores['next_periods_inside']} of {scores['next_periods']}",
+    ]
