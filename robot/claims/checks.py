@@ -122,7 +122,7 @@ def _odd_diagonals(claims: Claims, cells: Floats) -> list[tuple[int, float]]:
 
 def _zero_future(claims: Claims) -> Iterator[Flag]:
     """A template's future, filled with zeros, reads as a book that has stopped paying."""
-    paying = (np.abs(claims.paid) > 0).any(axis=0)
+    paying: Bools = np.count_nonzero(np.nan_to_num(claims.paid), axis=0) > 0
     if not paying.any():
         return
     last = int(claims.positions[paying].max())

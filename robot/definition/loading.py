@@ -74,7 +74,8 @@ def load_line(
         )
     name = line_name(path, definition)
     source = data_file(path, definition)
-    reading = _choose(read_lines(source, definition.data, name), definition.data.line, name, source)
+    lines = read_lines(source, _with_files_found(definition.data, path), name)
+    reading = _choose(lines, definition.data.line, name, source)
     claims, files, curve = replace(reading.claims, line=name), reading.files, None
     if definition.data.index is not None:
         files = (*files, _beside(path, definition.data.index))
@@ -103,6 +104,16 @@ def data_file(path: Path, definition: Definition) -> Path:
     if found:
         cause = f"its data could be {' or '.join(other.name for other in found)}"
     raise DefinitionError(f"{path}: {cause}. Name the file with `file` under [data]")
+
+
+def _with_files_found(options: ReadOptions, path: Path) -> ReadOptions:
+    tables = {
+        quantity: place.model_copy(
+            update={"file": place.file and str(_beside(path, place.file).absolute())}
+        )
+        for quantity, place in (options.tables or {}).items()
+    }
+    return options.model_copy(update={"tables": tables})
 
 
 def _beside(path: Path, name: str) -> Path:

@@ -19,7 +19,7 @@ def describe(error: ValidationError, root: type[BaseModel], where: str) -> str:
 
 def _problem(details: ErrorDetails, root: type[BaseModel]) -> str:
     location, kind = details["loc"], details["type"]
-    key = _dotted(location)
+    key = _dotted(_walk(location, root)[1])
     if kind == "extra_forbidden":
         return f"unknown key `{key}`{_suggestion(location, root)}"
     if kind == "missing":
@@ -48,12 +48,21 @@ def _dotted(location: Location) -> str:
     return "".join(parts).removeprefix(".")
 
 
-def _suggestion(location: Location, root: type[BaseModel]) -> str:
-    tables = [root]
-    for part in location[:-1]:
+def _walk(location: Location, root: type[BaseModel]) -> tuple[list[type[BaseModel]], Location]:
+    """The tables at a location, and the location without the kinds that tell tables apart."""
+    tables, path = [root], []
+    for part in location:
+        if tagged := [table for table in tables if len(tables) > 1 and _is_kind(table, part)]:
+            tables = tagged
+            continue
         keys = {key: inner for table in tables for key, inner in _keys(table).items()}
-        tagged = [table for table in tables if _is_kind(table, part)]
-        tables = tagged or keys.get(str(part), tables)
+        tables = keys.get(str(part), tables)
+        path.append(part)
+    return tables, path
+
+
+def _suggestion(location: Location, root: type[BaseModel]) -> str:
+    tables, _ = _walk(location[:-1], root)
     key = str(location[-1])
     known = list(dict.fromkeys(name for table in tables for name in _keys(table)))
     homes = [name for name, inner in _keys(root).items() if any(key in _keys(t) for t in inner)]

@@ -1,10 +1,12 @@
 """Whether amounts are cumulative: such rows level off at their highest, and increments die away."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from robot.arrays import Floats, Ints
+from robot.claims.periods import YEAR
 from robot.errors import DataError
 from robot.readers.entries import Parsed, Part
 from robot.readers.names import says_count, says_cumulative
@@ -13,57 +15,88 @@ FLOWS = ("paid", "reported", "finalised", "incurred")
 
 _SHARP_FALL = 0.8  # Recoveries seldom take a fifth off a cumulative amount in one period.
 _RARE = 0.05  # The share of steps that may fall sharply in cumulative data.
-_COMMON = 0.15  # The share from which they mark increments.
+_COMMON = 0.15  # The share from which sharp falls mark increments, and repeats mark totals.
 _DIED_AWAY = 0.5  # A mature row of increments ends below this share of its peak.
 _HELD = 0.9  # A mature cumulative row ends above this share of its peak.
-_LEVEL = 0.1  # The last step of a row that has levelled off is below this share of its peak.
-_SETTLED = 0.02  # And of one that has come to rest, after recoveries.
-_LONG_RISE = 20  # Increments do not rise this many times with hardly a fall.
-_FEWEST_STEPS = 5
+_SLOWING = 0.3  # The last step of a row, as a share of its peak, when its growth is slowing,
+_LEVEL = 0.1  # when it has levelled off,
+_SETTLED = 0.02  # and when it has come to rest.
+_YOUNG = 3 * YEAR  # In a long tail, increments too can rise steadily to this age.
+_FEW_FALLS = 3  # Fewer can be the recoveries of a tiny line.
+_FEW_STEPS, _SOME_STEPS, _MANY_STEPS = 5, 10, 20  # The less level the rows, the more are needed.
 
 
-def looks_cumulative(row: Ints, amounts: Floats) -> bool | None:
+@dataclass(frozen=True)
+class _Shape:
+    """The steps along the rows from amounts above 0, and how the longer rows end."""
+
+    rises: int
+    repeats: int
+    falls: int
+    sharp_falls: int
+    height: float
+    last_step: float
+    young: bool
+
+    @property
+    def steps(self) -> int:
+        return self.rises + self.repeats + self.falls
+
+    @property
+    def dies_away(self) -> bool:
+        if self.repeats > _RARE * self.steps and self.repeats > 1 and self.height > 0:
+            return False
+        if self.repeats > _COMMON * self.steps or self.sharp_falls < _FEW_FALLS:
+            return False
+        if self.height < _DIED_AWAY:
+            return self.falls > self.rises / 2
+        return self.sharp_falls >= max(_COMMON * self.steps, _FEW_STEPS)
+
+    @property
+    def levels_off(self) -> bool:
+        if self.steps < _FEW_STEPS or self.height < _DIED_AWAY:
+            return False
+        if self.repeats >= max(_COMMON * self.steps, _FEW_STEPS, 2 * self.sharp_falls):
+            return self.rises > 0 or self.repeats > _MANY_STEPS
+        if self.sharp_falls > _RARE * self.steps or not self.rises:
+            return False
+        if self.falls <= _RARE * self.steps:
+            slowing = not self.falls and self.rises >= _SOME_STEPS and self.last_step < _SLOWING
+            rising = not self.young and (slowing or self.rises >= _MANY_STEPS)
+            return rising or self.last_step < _LEVEL
+        held = self.height >= _HELD and self.falls <= self.steps / 4 and self.last_step < _LEVEL
+        return (held and self.steps >= _MANY_STEPS) or self.last_step < _SETTLED
+
+
+def looks_cumulative(row: Ints, amounts: Floats, young: bool = False) -> bool | None:
     """None if both readings are plausible. The amounts are in order of row, and then of age."""
-    if not amounts.size:
-        return None
     amounts = amounts * (1 if amounts.sum() >= 0 else -1)
+    step = (row[1:] == row[:-1]) & (amounts[:-1] > 0)
+    if not step.any():
+        return None
+    before, after = amounts[:-1][step], amounts[1:][step]
     heads = np.flatnonzero(np.diff(row, prepend=row[0] - 1))
     tails = np.append(heads[1:], len(row)) - 1
-    step = (row[1:] == row[:-1]) & (amounts[:-1] > 0)
-    before, after = amounts[:-1][step], amounts[1:][step]
     peaks = np.maximum.reduceat(amounts, heads)
     lengths = np.where(peaks > 0, tails - heads, 0)
-    mature = (lengths > 0) & (
-        lengths >= np.median(lengths[lengths > 0]) if lengths.any() else False
-    )
-    if not before.size or not mature.any():
-        return None
+    mature = lengths >= np.median(lengths[lengths > 0])
     last, peaks = tails[mature], peaks[mature]
-    height = float(np.median(amounts[last] / peaks))
-    last_step = float(np.median(np.abs(amounts[last] - amounts[last - 1]) / peaks))
-    sharp = float((after < _SHARP_FALL * before).mean())
-    rises, falls = int((after > before).sum()), int((after < before).sum())
-    flat = before.size - rises - falls
-    if flat <= _COMMON * before.size and (
-        (height < _DIED_AWAY and falls > rises / 2) or (sharp >= _COMMON and height < _HELD)
-    ):
-        return False
-    if height <= 0 and sharp > _DIED_AWAY:
-        return False
-    if before.size < _FEWEST_STEPS or sharp > _RARE:
-        return None
-    mostly_rises = falls <= (rises + flat) / 4
-    if height >= _HELD and mostly_rises and last_step < _LEVEL and (rises or flat > _LONG_RISE):
-        return True
-    if rises >= _LONG_RISE and falls <= _RARE * rises:
-        return True
-    return True if height > _DIED_AWAY and last_step < _SETTLED and rises else None
+    shape = _Shape(
+        rises=int((after > before).sum()),
+        repeats=int((after == before).sum()),
+        falls=int((after < before).sum()),
+        sharp_falls=int((after < _SHARP_FALL * before).sum()),
+        height=float(np.median(amounts[last] / peaks)),
+        last_step=float(np.median(np.abs(amounts[last] - amounts[last - 1]) / peaks)),
+        young=young,
+    )
+    return None if shape.levels_off == shape.dies_away else shape.levels_off
 
 
 def evidence(parts: Sequence[Part], quantity: str) -> bool | None:
     """From every line of a table, without the zeros that may stand for the future."""
     rows, dates, amounts = [], [], []
-    count = 0
+    count = oldest = 0
     for part in parts:
         values, timing = part.amounts(quantity), part.timing
         last = timing.valued[np.abs(values) > 0].max(initial=0)
@@ -73,9 +106,10 @@ def evidence(parts: Sequence[Part], quantity: str) -> bool | None:
         dates.append(timing.valued[kept])
         amounts.append(values[kept])
         count += int(row.max()) + 1
+        oldest = int((timing.valued - timing.starts)[kept].max(initial=oldest))
     row = np.concatenate(rows)
     order = np.lexsort((np.concatenate(dates), row))
-    return looks_cumulative(row[order], np.concatenate(amounts)[order])
+    return looks_cumulative(row[order], np.concatenate(amounts)[order], oldest <= _YOUNG)
 
 
 def is_cumulative(source: Parsed, parts: Sequence[Part], quantity: str, paid: bool | None) -> bool:

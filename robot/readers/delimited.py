@@ -44,6 +44,8 @@ def _separator(text: str) -> str:
         return sum(letter.isdigit() for cell in cells for letter in cell)
 
     scores = {mark: digits_understood(mark) for mark in _SEPARATORS if mark in text}
+    if " " in scores:  # Spaces also stand inside cells, so they must do far better to win.
+        scores[" "] = scores[" "] * 2 // 3
     return max(scores, key=scores.__getitem__, default=",")
 
 

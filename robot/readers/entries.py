@@ -18,6 +18,7 @@ from robot.readers.table import Table
 from robot.readers.timing import Keys, Timing, read_keys, time_entries
 
 EXPERIENCE = (*MEASURES, "paid_unallocated", "incurred", "open")  # What has already happened.
+_MISSING_DIAGONAL = 3  # So many dashes along a diagonal, and no number, are missing data.
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,10 +57,24 @@ class Part:
     def amounts(self, quantity: str) -> Floats:
         return self.source.amounts[quantity][self.entries]
 
-    def dashes(self, quantity: str) -> Bools:
-        table = self.source.table
-        dashes: Bools = table.sheet.numbers.kind[table.fields[quantity].codes[self.entries]] == DASH
-        return dashes
+    def with_dashes(self, quantity: str, cumulative: bool) -> Floats:
+        """A dash is an accountant's zero, but a cumulative amount does not go back to zero."""
+        amounts, timing, table = self.amounts(quantity), self.timing, self.source.table
+        dashes = table.sheet.numbers.kind[table.fields[quantity].codes[self.entries]] == DASH
+        if not dashes.any():
+            return amounts
+        diagonal = timing.valued - timing.valued.min()
+        numbers, blanks = (np.bincount(diagonal, weights) for weights in (self.known, dashes))
+        before = numbers.cumsum() == 0
+        blanks[before] = blanks[before].sum()
+        dashes &= ((numbers > 0) | (blanks < _MISSING_DIAGONAL))[diagonal]
+        if cumulative:
+            row = (timing.starts - timing.starts.min()) * len(self.segments) + self.segment
+            began = np.full(row.max() + 1, timing.valued.max() + 1)
+            moving = np.abs(amounts) > 0
+            np.minimum.at(began, row[moving], timing.valued[moving])
+            dashes &= timing.valued < began[row]
+        return np.where(dashes, 0.0, amounts)
 
     @property
     def known(self) -> Bools:
@@ -129,7 +144,10 @@ def read_part(source: Parsed, entries: Ints, where: str) -> Part:
     segments, segment = _segments(table, entries, problems)
     _check_duplicates(source, entries, segment, None, problems)
     filled = source.known[entries], source.moving[entries]
-    timing = time_entries(table, entries, source.keys, filled, source.options, problems)
+    padded = source.options.future_zeros
+    zeros_count = source.is_own_format if padded is None else not padded
+    edges = filled[0], filled[0 if zeros_count else 1]
+    timing = time_entries(table, entries, source.keys, edges, source.options, problems)
     part = Part(source, entries, segments, segment, timing)
     if source.keys.ages is None:
         return part
@@ -147,15 +165,14 @@ def read_part(source: Parsed, entries: Ints, where: str) -> Part:
 
 def _check_cells(source: Parsed, entries: Ints, problems: Problems) -> None:
     table = source.table
-    if table.faults:
+    problems.each(table.faults, str)
+    if table.row_faults:
         rows = set(table.fields["origin"].rows[entries].tolist())
-        wide = table.layout == "wide"
-        faults = rows & table.faults.keys() if not wide else table.faults.keys()
-        problems.each(sorted(faults), table.faults.__getitem__)
+        problems.each(sorted(rows & table.row_faults.keys()), table.row_faults.__getitem__)
     if "line" in table.fields and not table.fields["line"].codes[entries[0]]:
         problems.each(entries.tolist(), lambda at: f"{table.place('line', at)}: it names no line")
     faulty = entries[source.faulty[entries]]
-    cells = {}
+    cells: dict[tuple[int, int], tuple[str, int]] = {}
     for quantity in table.quantities if faulty.size else ():
         field = table.fields[quantity]
         kinds = table.sheet.numbers.kind[field.codes[faulty]]
@@ -216,9 +233,8 @@ def _check_duplicates(
 
     def describe(entry: int) -> str:
         quantity, earlier = repeats[entry]
-        return (
-            f"{table.place(quantity, entry)}: origin {as_text(origin.value(entry))}, development "
-            f"{as_text(development.value(entry))} is a duplicate of {table.place(quantity, earlier)}"
-        )
+        cell = f"origin {as_text(origin.value(entry))} at {as_text(development.value(entry))}"
+        here, there = table.place(quantity, entry), table.place(quantity, earlier)
+        return f"{here}: {cell} is a duplicate of {there}"
 
     problems.each(sorted(repeats), describe)

@@ -44,6 +44,7 @@ def find_extent(parts: Sequence[Part], cumulative: bool, options: ReadOptions) -
     dated = [part for part in parts if part.source.keys.ages is not None]
     last_month, notes = _last_month(dated, cumulative, options)
     used = [part.known & (part.timing.valued <= last_month) for part in dated]
+    used[0] |= ~np.isnan(paid.with_dashes("paid", cumulative)) & (paid.timing.valued <= last_month)
     for part, kept in zip(dated, used, strict=True):
         if (part.timing.origin_months, part.timing.dated) != (
             paid.timing.origin_months,

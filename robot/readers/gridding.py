@@ -9,8 +9,6 @@ from robot.errors import DataError
 from robot.readers.entries import Part
 from robot.readers.extent import Extent, development_months, position
 
-_MISSING_DIAGONAL = 3  # So many dashes along a diagonal, and no number, are missing data.
-
 
 @dataclass(frozen=True, eq=False)
 class Cells:
@@ -66,7 +64,7 @@ def past_cells(
     A balance, like a cumulative amount, is taken at the period's end and not added up over it.
     """
     part, extent = cells.part, cells.extent
-    amounts = _with_dashes(part, quantity, cumulative)
+    amounts = part.with_dashes(quantity, cumulative)
     past = part.timing.valued <= extent.last_month
     at_end = cumulative or balance
     if not at_end and cells.months > extent.grid.development_months:
@@ -92,7 +90,8 @@ def _period_ends(extent: Extent) -> Ints:
     """The month at which each cell ends, by origin and age."""
     grid = extent.grid
     diagonals = np.arange(extent.origins)[:, None] * grid.step + np.arange(extent.ages)
-    return np.minimum(grid.end(0) + diagonals * grid.development_months, extent.last_month)
+    ends: Ints = grid.end(0) + diagonals * grid.development_months
+    return np.minimum(ends, extent.last_month)
 
 
 def _expected(cells: Cells, ends: Ints, at_end: bool) -> Floats:
@@ -104,23 +103,6 @@ def _expected(cells: Cells, ends: Ints, at_end: bool) -> Floats:
         span = np.maximum(ends[origin] - np.maximum(opens[origin], start), 0)
         expected[segment, origin] += span > 0 if at_end else np.ceil(span / cells.months)
     return expected
-
-
-def _with_dashes(part: Part, quantity: str, cumulative: bool) -> Floats:
-    """A dash is how an accountant writes zero, but a cumulative amount does not go back to it."""
-    amounts, dashes, timing = part.amounts(quantity), part.dashes(quantity), part.timing
-    if not dashes.any():
-        return amounts
-    diagonal = timing.valued - timing.valued.min()
-    numbers, blanks = (np.bincount(diagonal, weights) for weights in (part.known, dashes))
-    dashes &= ((numbers > 0) | (blanks < _MISSING_DIAGONAL))[diagonal]
-    if cumulative:
-        row = (timing.starts - timing.starts.min()) * len(part.segments) + part.segment
-        began = np.full(row.max() + 1, timing.valued.max() + 1)
-        moving = np.abs(amounts) > 0
-        np.minimum.at(began, row[moving], timing.valued[moving])
-        dashes &= timing.valued < began[row]
-    return np.where(dashes, 0.0, amounts)
 
 
 def by_origin(cells: Cells, quantity: str) -> tuple[Floats, bool]:

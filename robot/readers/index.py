@@ -99,7 +99,7 @@ def _levels(series: Series, column: int, order: Ints, problems: Problems) -> Flo
     ]
     if not readings:
         levels = numbers.read(numbers.evident_decimal(order) or ".")
-        wrong = np.flatnonzero(~((levels > 1 / MAX_AMOUNT) & (levels < MAX_AMOUNT)))
+        wrong: Ints = np.flatnonzero(~((levels > 1 / MAX_AMOUNT) & (levels < MAX_AMOUNT)))
         cause = "is not a level above 0, spelt like the others"
     else:
         levels = min(readings, key=lambda levels: float(np.ptp(np.log(levels))))
@@ -122,8 +122,8 @@ def _on_diagonals(
     closes[-1] -= claims.months_to_run
     _check_cover(starts, months, opens, closes, claims)
     # An average stands at its period's middle, and prices grow steadily between what is known.
-    knots = {"average": starts + months / 2, "end": starts + months}
-    times = np.concatenate([knots[name] for name in levels])
+    knots = {"average": starts + months / 2, "end": starts + float(months)}
+    times: Floats = np.concatenate([knots[name] for name in levels])
     logs = np.log(np.concatenate(list(levels.values())))[np.argsort(times)]
     times = np.sort(times)
     if len(times) > 1:

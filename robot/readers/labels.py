@@ -20,16 +20,18 @@ _EXCEL_EPOCH = datetime.date(1899, 12, 30)
 _EXCEL_DAYS = range(25_569, 73_051)  # 1970 to 2099. Earlier ones would clash with 20153.
 
 MONTH_NAMES = (
-    "January February March April May June July August September October November December"
-).split()
+    *("January", "February", "March", "April", "May", "June"),
+    *("July", "August", "September", "October", "November", "December"),
+)
 _MONTHS = {
     spelling: number
     for number, name in enumerate(MONTH_NAMES, 1)
     for spelling in (name.lower(), name.lower()[:3])
 } | {"sept": 9, "mrz": 3, "mai": 5, "okt": 10, "dez": 12}
 _COUNTED = (
-    "one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen"
-).split()
+    *("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"),
+    *("eleven", "twelve", "thirteen", "fourteen", "fifteen"),
+)
 
 _PREFIX = re.compile(
     r"^(?:(?:accident|acc|underwriting|origin|policy|report|loss|financial|fiscal|calendar|year"
@@ -43,30 +45,29 @@ _YY = r"'?(?P<year>(?:1[89]|2\d)\d\d|\d\d)"
 _GAP = r"[-/._, ]*"
 _NAME = r"(?P<name>[a-z]{3,9})"
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
-_FORMS: tuple[tuple[Kind, re.Pattern[str]], ...] = tuple(
-    (kind, re.compile(form, re.ASCII))
-    for kind, forms in dict[Kind, list[str]](
-        year=[rf"{_Y}(?:[.,]0+)?(?: ?[af]y)?", rf"\d{{4}} ?[-/] ?{_Y}"],
-        quarter=[
-            rf"{_YY}{_GAP}(?:q|qtr|quarter|t|k) ?0?(?P<part>[1-4])",
-            rf"(?:q|qtr|t|k) ?(?P<part>[1-4]){_GAP}{_YY}",
-            rf"(?P<part>[1-4]) ?(?:q|qtr|t){_GAP}{_YY}",
-            rf"{_Y}{_GAP}(?P<part>[1-4])q",
-        ],
-        half=[rf"{_Y}{_GAP}[hs](?P<part>[12])", rf"[hs](?P<part>[12]){_GAP}{_YY}"],
-        month=[rf"{_NAME}{_GAP}{_YY}", rf"{_Y}{_GAP}{_NAME}", rf"{_Y}{_GAP}m(?P<part>\d\d?)"],
-        pair=[rf"{_Y}[-/._ ]?(?P<part>\d\d?)", rf"(?P<part>\d\d?)[-/]{_Y}"],
-        date=[
-            rf"{_Y}[-/.](?P<part>\d\d?)[-/.]{_DAY}",
-            rf"{_Y}(?P<part>\d\d)(?P<day>\d\d)",
-            rf"(?P<either>){_DAY}[-/.](?P<part>\d\d?)[-/.]{_YY}",
-            rf"{_DAY}{_GAP}{_NAME}{_GAP}{_YY}",
-            rf"{_NAME}{_GAP}{_DAY}[-/, ]+{_YY}",
-        ],
-    ).items()
-    for form in forms
+_SPELLINGS: dict[Kind, list[str]] = {
+    "year": [rf"{_Y}(?:[.,]0+)?(?: ?[af]y)?", rf"\d{{4}} ?[-/] ?{_Y}"],
+    "quarter": [
+        rf"{_YY}{_GAP}(?:q|qtr|quarter|t|k) ?0?(?P<part>[1-4])",
+        rf"(?:q|qtr|t|k) ?(?P<part>[1-4]){_GAP}{_YY}",
+        rf"(?P<part>[1-4]) ?(?:q|qtr|t){_GAP}{_YY}",
+        rf"{_Y}{_GAP}(?P<part>[1-4])q",
+    ],
+    "half": [rf"{_Y}{_GAP}[hs](?P<part>[12])", rf"[hs](?P<part>[12]){_GAP}{_YY}"],
+    "month": [rf"{_NAME}{_GAP}{_YY}", rf"{_Y}{_GAP}{_NAME}", rf"{_Y}{_GAP}m(?P<part>\d\d?)"],
+    "pair": [rf"{_Y}[-/._ ]?(?P<part>\d\d?)", rf"(?P<part>\d\d?)[-/]{_Y}"],
+    "date": [
+        rf"{_Y}[-/.](?P<part>\d\d?)[-/.]{_DAY}",
+        rf"{_Y}(?P<part>\d\d)(?P<day>\d\d)",
+        rf"(?P<either>){_DAY}[-/.](?P<part>\d\d?)[-/.]{_YY}",
+        rf"{_DAY}{_GAP}{_NAME}{_GAP}{_YY}",
+        rf"{_NAME}{_GAP}{_DAY}[-/, ]+{_YY}",
+    ],
+}
+_FORMS = [(kind, re.compile(form, re.ASCII)) for kind in _SPELLINGS for form in _SPELLINGS[kind]]
+_AGE = re.compile(
+    r"(?:(?![lo]\d)[a-z][a-z ._]*[+:-]? ?|\+)?(\d{1,4})(?:[.,]0+)?\+?(?:[ _-]?[a-z][a-z .]*)?"
 )
-_AGE = re.compile(r"(?:[a-z][a-z ._]*[+:-]? ?|\+)?(\d{1,4})(?:[.,]0+)?(?:[ _-]?[a-z][a-z .]*)?")
 _NO_AGE = re.compile(r"total|ult|plus|over|more|prior|unnamed|column|note|table|^v\d|avg|average")
 
 

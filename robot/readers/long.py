@@ -1,7 +1,6 @@
 """Finding a long table, one row a cell, on a sheet."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -23,7 +22,7 @@ _WIDEST = 500  # Columns searched for headings.
 
 def find_long(sheet: Sheet, options: ReadOptions, by_origin: bool = False) -> Table | None:
     """With `by_origin`, a table of one row an origin, such as premiums."""
-    for header in range(min(len(sheet.rows) - 1, _TITLE_ROWS)):
+    for header in range(min(len(sheet.rows), _TITLE_ROWS)):
         is_text = sheet.numbers.kind[sheet.codes[header, :_WIDEST]] == TEXT
         headings = {at: sheet.text(header, at) for at in np.flatnonzero(is_text).tolist()}
         roles = candidates(headings, options)
@@ -32,7 +31,7 @@ def find_long(sheet: Sheet, options: ReadOptions, by_origin: bool = False) -> Ta
         if "origin" not in roles or not set(roles) - {*KEYS, MEASURE}:
             continue
         own = {"origin", "development", "paid"} <= {own_name(text) for text in headings.values()}
-        if own or by_origin or _has_keys(sheet, header, roles):
+        if own or (by_origin and header + 1 < len(sheet.rows)) or _has_keys(sheet, header, roles):
             return _table(sheet, header, headings, roles, own, options)
     return None
 
@@ -40,7 +39,7 @@ def find_long(sheet: Sheet, options: ReadOptions, by_origin: bool = False) -> Ta
 def _has_keys(sheet: Sheet, header: int, roles: dict[str, list[int]]) -> bool:
     """Captions over a triangle can read as headings, but have no keys beneath them."""
     sample = sheet.codes[header + 1 : header + 1 + _SAMPLE_ROWS]
-    for column in roles.get("development", []):
+    for column in roles.get("development", []) if len(sample) else []:
         origins, ages = sample[:, roles["origin"][0]], sample[:, column]
         is_age = _each(sheet, ages, lambda value: parse_age(value) is not None or is_dated(value))
         under_ages = is_age[0] and not origins[0]
@@ -62,10 +61,6 @@ def _table(
     own: bool,
     options: ReadOptions,
 ) -> Table:
-    if absent := [text for role, text in (options.columns or {}).items() if role not in roles]:
-        if any(absent) and "paid" in roles:
-            known = ", ".join(headings.values())
-            raise DataError(f"it has no column {max(absent)!r}. Its columns are {known}")
     rows = _data_rows(sheet, header, roles)
     if not rows.size:
         raise DataError(f"there are no data under the headings in row {sheet.rows[header]}")
@@ -76,8 +71,7 @@ def _table(
     fields = choose(found, options)
     if "development" in fields and not own:
         fields["origin"] = fields["origin"].filled_down()
-    table = Table(sheet, "long", fields, header, own)
-    return replace(table, faults=overrun_faults(sheet, header, rows))
+    return Table(sheet, "long", fields, header, own, row_faults=overrun_faults(sheet, header, rows))
 
 
 def _data_rows(sheet: Sheet, header: int, roles: dict[str, list[int]]) -> Ints:

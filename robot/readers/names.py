@@ -43,7 +43,7 @@ _INCURRED = _set("incurred incur aufwand")
 _CASE = _set("case outstanding outstandings os ocr oslr rbns estimate estimates reserve reserves")
 _REPORTED = _set("reported notified notifications")
 _FINALISED = _set("finalised finalized finalisations finalizations closed closures settled")
-_EXPOSURE = _set("exposure exposures premium premiums prem gwp gep nep policies vehicle pramie")
+_EXPOSURE = _set("exposure exposures premium premiums prem ep gwp gep nep policies vehicle pramie")
 _WORKINGS = _set(
     "ratio ratios factor factors ldf ldfs link average avg severity frequency percent projected"
     " projection completed expected fitted residual residuals ibnr bulk ultimate ceded posted"

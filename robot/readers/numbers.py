@@ -93,7 +93,7 @@ class Numbers:
 
     @classmethod
     def of(cls, values: Sequence[Value]) -> "Numbers":
-        parsed = np.fromiter(map(parse_number, values), np.dtype((float, 3)), len(values))
+        parsed: Floats = np.fromiter(map(parse_number, values), np.dtype((float, 3)), len(values))
         return cls(parsed[:, 0].astype(np.int8), parsed[:, 1], parsed[:, 2])
 
     def read(self, decimal: str) -> Floats:

@@ -46,7 +46,7 @@ class Place(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
-    file: str | None = None  # Relative to the main data file.
+    file: str | None = None  # Relative to the definition, or without one to the data file.
     sheet: str | None = None
     range: CellRange | None = None
     cumulative: StrictBool | None = None

@@ -99,7 +99,7 @@ class Sheet:
         if self.widths is None or self.separator is None or self.transposed:
             return rows[:0]
         beyond = self.columns > self.widths[self.rows[header]]
-        found: Ints = rows[self.codes[:, beyond].any(axis=1)[rows]]
+        found: Ints = rows[np.count_nonzero(self.codes[:, beyond], axis=1)[rows] > 0]
         return found
 
 

@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from itertools import islice
 from pathlib import Path
 
 from robot.claims.experience import ORIGIN_COLUMNS
@@ -16,11 +18,13 @@ from robot.readers.headings import by_measure, without_totals
 from robot.readers.long import find_long
 from robot.readers.names import AMOUNT, WORKINGS, quantity_named, same_subject
 from robot.readers.options import Place, ReadOptions
-from robot.readers.sheet import Sheet, quoted
+from robot.readers.sheet import Sheet, as_text, quoted
 from robot.readers.table import Table
 from robot.readers.unlabelled import find_unlabelled
 from robot.readers.wide import find_triangles
 from robot.readers.workbook import COMPOUND, ZIP, workbook_sheets
+
+_SUGGESTED_FROM = 5000  # The first values of a file, among which are its headings.
 
 
 @dataclass(frozen=True)
@@ -63,9 +67,6 @@ def find_tables(source: object, options: ReadOptions) -> list[Found]:
     """The first holds the payments. A measure that `tables` places is sought only there."""
     places = {str(quantity): place for quantity, place in (options.tables or {}).items()}
     paid = places.pop("paid", Place())
-    # A definition whose only file is that of the payments has already made it the source.
-    if paid.file and isinstance(source, Path) and source.name == _relative(paid.file).name:
-        paid = paid.model_copy(update={"file": None})
     main = _find(source, paid, options, "paid")
     kept = [
         table.renamed({name: name for name in table.quantities if name not in places})
@@ -75,17 +76,13 @@ def find_tables(source: object, options: ReadOptions) -> list[Found]:
     return [replace(main, tables=[table for table in kept if table.quantities]), *others]
 
 
-def _relative(name: str) -> Path:
-    return Path(name.replace("\\", "/"))
-
-
 def _find(source: object, place: Place, options: ReadOptions, wanted: str) -> Found:
     given = {key: value for key, value in place if value is not None and key != "file"}
     if wanted != "paid":
         given = {"range": None} | ({"sheet": None} if place.file else {}) | given
     options = options.model_copy(update=given)
     if place.file is not None:
-        source = (source.parent if isinstance(source, Path) else Path()) / _relative(place.file)
+        source = (source.parent if isinstance(source, Path) else Path()) / place.file
     path = source if isinstance(source, Path) else None
     where = str(path or f"the {type(source).__name__}")
     with naming(where):
@@ -98,10 +95,23 @@ def _find(source: object, place: Place, options: ReadOptions, wanted: str) -> Fo
             sheets = [frame_sheet(source)]
         if options.range is not None:
             sheets = [sheet.within(options.range) for sheet in sheets]
+        _check_headings_exist(sheets, options)
         tables = _tables(sheets, options)
         pointed_at = options.sheet is not None or options.range is not None or wanted != "paid"
         chosen, flags = _choose(tables, wanted, pointed_at)
     return Found(where, path, sheets, chosen, options, flags)
+
+
+def _check_headings_exist(sheets: list[Sheet], options: ReadOptions) -> None:
+    """With several files, a heading may be meant for another."""
+    if not options.columns or any(place.file for place in (options.tables or {}).values()):
+        return
+    texts = {cell.casefold(): cell for sheet in sheets for cell in map(as_text, sheet.values)}
+    for heading in options.columns.values():
+        if heading.strip().casefold() not in texts:
+            nearest = get_close_matches(heading.casefold(), islice(texts, _SUGGESTED_FROM), n=1)
+            hint = f": did you mean {texts[nearest[0]]!r}?" if nearest else ""
+            raise DataError(f"it has no column {heading!r}{hint}")
 
 
 def _tables(sheets: list[Sheet], options: ReadOptions) -> list[Table]:

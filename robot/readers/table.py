@@ -64,7 +64,8 @@ class Table:
     header: int | None  # The sheet's row of headings or ages.
     own_names: bool = False  # Its columns are origin, development and paid.
     notes: tuple[str, ...] = ()
-    faults: Mapping[int, str] = field(default_factory=dict)  # By the sheet's row.
+    faults: tuple[str, ...] = ()  # These refuse every line, and those by row only the row's line.
+    row_faults: Mapping[int, str] = field(default_factory=dict)
 
     @property
     def quantities(self) -> list[str]:

@@ -21,6 +21,7 @@ from robot.readers.table import Field, Table
 
 # Development periods that can make up an origin period of each length, besides one.
 _STEPS = {YEAR: (4, 12, 2), HALF: (2, 6), QUARTER: (3,), 1: ()}
+_ON_EDGE = 0.75  # The share of the shorter rows that must end on one diagonal.
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +104,7 @@ def time_entries(
     options: ReadOptions,
     problems: Problems,
 ) -> Timing:
-    """`filled` says which of one line's entries have a number, and which have one besides 0."""
+    """`filled` says which of one line's entries have a number, and which cannot be padding."""
     origin = table.fields["origin"]
     origins, starts = keys.origins, keys.starts[origin.codes[entries]]
     if origins is None:
@@ -198,8 +199,8 @@ def _by_age(
         if ages.min() == 0 and filled[1][ages == 0].any():  # Counted to each period's start.
             ages = ages + apart
         if origin_months is None:
-            step = _step(starts, ages // apart, filled, _STEPS[YEAR]) or 1
-            origin_months = _undated_length(table, options) or min(apart * step, YEAR)
+            spanned = apart * (_step(starts, ages // apart, filled, _STEPS[YEAR]) or 1)
+            origin_months = _undated_length(table, options) or spanned
             origin_months = origin_months if origin_months in _STEPS else YEAR
         starts = starts if dated else YEAR + starts * origin_months
         return Timing(starts, starts + ages, origin_months, length, dated)
@@ -228,9 +229,10 @@ def _step(
     if not known.any():
         return None
     origins = origins - origins.min()
-    if (known & (origins == origins.max()) & (ages == ages.max())).any():
+    newest = origins[known].max()
+    if (known & (origins == newest) & (ages == ages[known].max())).any():
         known = moving  # A full rectangle has no edge, unless its future is written as zeros.
-    last = np.full(origins.max() + 1, -1)
+    last = np.full(newest + 1, -1)
     np.maximum.at(last, origins[known], ages[known])
     present = np.flatnonzero(last >= 0)
     if present.size < 2:
@@ -238,7 +240,9 @@ def _step(
     short = int((last[present] < last.max()).sum())
     for step in (1, *steps):
         reach = last[present] + step * present
-        on_edge = int((reach == reach.max()).sum())
-        if on_edge >= (2 if step in (1, 4) else 3) and on_edge > 0.75 * short:
+        edge = present[reach == reach.max()]
+        # A few scattered cells can line up by chance, but an edge is unbroken.
+        enough = len(edge) >= (2 if step in (1, 4) else 3) and len(edge) > _ON_EDGE * short
+        if enough and (step == 1 or (edge[-1] >= newest - 1 and np.diff(edge).min() == 1)):
             return step
     return None

@@ -9,7 +9,7 @@ from robot.errors import DataError
 from robot.readers.axes import check_origins_run_down, is_age_axis, is_period_axis
 from robot.readers.labels import is_dated, parse_age, parse_label
 from robot.readers.names import AMOUNT, is_total
-from robot.readers.numbers import NUMBER, TEXT
+from robot.readers.numbers import NUMBER, TEXT, Value
 from robot.readers.options import ReadOptions
 from robot.readers.sheet import Sheet
 from robot.readers.table import Field, Table
@@ -42,7 +42,7 @@ def find_unlabelled(sheet: Sheet, options: ReadOptions) -> Table | None:
     return _table(sheet, rows, columns, header, origin)
 
 
-def _counts_ages(values: list[str | float]) -> bool:
+def _counts_ages(values: list[Value]) -> bool:
     ages = [age for value in values if (age := parse_age(value)) is not None]
     steps = set(np.diff(ages).tolist())
     return is_age_axis(values) and len(steps) == 1 and 0 <= ages[0] <= steps.pop()
@@ -101,7 +101,7 @@ def _table(
     amounts = Field.at(sheet, "\n".join(lines), down, across)
 
     def counted(places: Ints, first: int) -> Field:
-        numbers = ["", *map(float, range(first, first + int(places.max()) + 1))]
+        numbers: list[Value] = ["", *map(float, range(first, first + int(places.max()) + 1))]
         return replace(amounts, heading="", values=numbers, codes=places + 1)
 
     origins = counted(down - rows[0], 1) if origin is None else Field.at(sheet, "", down, origin)

@@ -65,7 +65,7 @@ def _parse(data: bytes, sheet: str) -> bytes:
     if done.returncode == 0:
         return done.stdout
     said = done.stderr.decode(errors="replace").strip()
-    if "memory allocation" in said or "MemoryError" in said:
+    if any(sign in said for sign in ("memory allocation", "MemoryError", "Cell limit")):
         raise DataError(
             f"the workbook is damaged, or spans more than the limit of {MAX_WORKBOOK_CELLS:,} "
             "cells: is there a stray value far from the data?"
