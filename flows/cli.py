@@ -44,6 +44,8 @@ app.command()(history)
 app.command()(backtest)
 app.command()(schedule)
 app.command()(example)
+for command in app.registered_commands:  # Left to itself, the list of commands cuts these short.
+    command.short_help = (command.callback.__doc__ or "").partition("\n")[0]
 
 
 def _show_version(wanted: bool) -> None:

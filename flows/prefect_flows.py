@@ -9,7 +9,7 @@ from prefect import flow, get_client
 from prefect.client.schemas.filters import FlowRunFilter, FlowRunFilterId
 from prefect.client.schemas.sorting import TaskRunSort
 from prefect.events.worker import EventsWorker
-from prefect.logging.handlers import APILogHandler
+from prefect.logging.handlers import APILogWorker
 from prefect.runtime import flow_run
 from threadpoolctl import threadpool_limits
 
@@ -78,6 +78,8 @@ def run_as_flow(request: Request, choice: Choice) -> BookRun:
 
     paths = (str(request.book.absolute()), str(request.out.absolute()))
     state = value_book(*paths, request.as_at, choice.name.value, return_state=True)
+    EventsWorker.drain_all(timeout=RECORD_TIMEOUT)  # While our own server is still there.
+    APILogWorker.drain_all(timeout=RECORD_TIMEOUT)
     if not finished:
         state.result()  # Raises what stopped the flow.
     _await_record(state.state_details.flow_run_id)
@@ -111,8 +113,6 @@ def _fail_if_failed(done: BookRun) -> None:
 
 def _await_record(run_id: Any) -> None:
     """Tasks reach the server as events, later than they end. Our own server is about to stop."""
-    EventsWorker.drain_all(timeout=RECORD_TIMEOUT)
-    APILogHandler.flush()
     of_run = FlowRunFilter(id=FlowRunFilterId(any_=[run_id]))
     deadline = time.monotonic() + RECORD_TIMEOUT
     with get_client(sync_client=True) as client:

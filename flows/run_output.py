@@ -125,6 +125,12 @@ def print_total(total: dict[str, Any]) -> None:
     if len(total["revisions"]) - len(total["missing"]) > 1:
         benefit = amount(total["diversification_benefit"], total["mean"])
         say(f"Diversification takes {benefit} off the sum of the lines' risk margins.")
+    if (money := total["money"])["central_estimate"] != total["mean"]:
+        estimate, margin, provision = (amount(value, total["mean"]) for value in money.values())
+        say(
+            f"With each line's inflation, discounting and claims handling, the provision is "
+            f"{provision}: a central estimate of {estimate} and a risk margin of {margin}."
+        )
     if total["missing"] and len(total["revisions"]) > 1:
         names = [missing["line"] for missing in total["missing"]]
         more = f" and {len(names) - MOST_NOTES:,} more" if len(names) > MOST_NOTES else ""

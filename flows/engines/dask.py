@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from distributed import Client, KilledWorker, LocalCluster, wait
-from prefect_dask import DaskTaskRunner
+from prefect_dask.task_runners import DaskTaskRunner
 from threadpoolctl import threadpool_limits
 
 from flows.engines.local import share_cores
@@ -45,7 +45,9 @@ def value_on_dask(
             underway[future] = batch
 
         def collect() -> Iterator[Outcome]:
-            done, _ = wait([f.wrapped_future for f in underway], return_when="FIRST_COMPLETED")
+            with runner.client.as_current():
+                waiting = [future.wrapped_future for future in underway]
+                done, _ = wait(waiting, return_when="FIRST_COMPLETED")
             for future in [future for future in underway if future.wrapped_future in done]:
                 batch = underway.pop(future)
                 try:
@@ -109,7 +111,7 @@ def _step(line: str, name: str, function: Callable[..., T], /, *arguments: Any) 
 def _cluster(lines: int, workers: int | None, scheduler: str | None) -> Iterator[DaskTaskRunner]:
     with ExitStack() as stack:
         if scheduler is None:
-            cluster = LocalCluster(  # type: ignore[no-untyped-call]
+            cluster = LocalCluster(
                 n_workers=share_cores(lines, workers)[0],
                 threads_per_worker=1,
                 host=HOST,
@@ -120,7 +122,7 @@ def _cluster(lines: int, workers: int | None, scheduler: str | None) -> Iterator
             )
             scheduler = stack.enter_context(cluster).scheduler_address
         try:
-            Client(scheduler, timeout=CONNECT_TIMEOUT).close()  # type: ignore[no-untyped-call]
+            Client(scheduler, timeout=CONNECT_TIMEOUT).close()
         except (OSError, ValueError) as error:
             raise DefinitionError(f"no Dask scheduler answers at {scheduler}: {error}") from error
         yield stack.enter_context(DaskTaskRunner(address=scheduler))

@@ -89,8 +89,7 @@ class _Pool:
         # Forking spares each worker the imports, but is safe only on Linux and with one thread.
         forks = sys.platform == "linux" and threading.active_count() == 1
         context: Any = multiprocessing.get_context("fork" if forks else "spawn")
-        ours: Connection
-        ours, theirs = context.Pipe()
+        ours, theirs = multiprocessing.Pipe()
         inherited = [ours, *self.processes] if forks else []
         process = context.Process(target=_work, args=(theirs, inherited, self.threads), daemon=True)
         process.start()

@@ -29,7 +29,6 @@ def named_task(name: str, call: Callable[[], T]) -> Any:
         return call()
 
     return task(
-        work,
         name=name,
         task_run_name=name.replace("{", "{{").replace("}", "}}"),  # It is a format string.
         cache_policy=NO_CACHE,
@@ -37,12 +36,13 @@ def named_task(name: str, call: Callable[[], T]) -> Any:
         retries=len(RETRY_DELAYS),
         retry_delay_seconds=RETRY_DELAYS,
         retry_condition_fn=_worth_retrying,
-    )
+    )(work)
 
 
 def as_task(name: str, function: Callable[..., T], /, *arguments: Any) -> T:
-    result: T = named_task(name, lambda: function(*arguments))()
-    return result
+    results: list[T] = []  # Kept from Prefect, which would hold on to them until the flow ends.
+    named_task(name, lambda: results.append(function(*arguments)))()
+    return results.pop()
 
 
 def tasks_of(line: str) -> Step:

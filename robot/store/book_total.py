@@ -1,7 +1,9 @@
 """The book's total, from its lines' stored revisions. It says which lines are missing."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from math import isclose
+from pathlib import Path
 from typing import Any
 
 from robot.claims.long_format import Columns
@@ -9,7 +11,7 @@ from robot.claims.periods import Grid
 from robot.errors import StoreError
 from robot.store.revision import LineRevision
 from robot.store.writing import Run, write_total
-from robot.uncertainty.synchronised import LineRisk, book_total
+from robot.uncertainty import synchronised
 
 _CELL_COLUMNS = ["filter", "position", "fitted", "innovation"]
 
@@ -47,30 +49,40 @@ def members(run: Run, names: Sequence[str], own: Mapping[str, int | str]) -> dic
 
 
 def total_of(lines: Mapping[str, Member], replicates: int, seed: int, horizon: int | None) -> Total:
-    missing: list[dict[str, str]] = []
-    units: set[str] = set()
+    heads: dict[Path, _Head] = {}
+    missing = []
+    for name, member in lines.items():
+        try:
+            if isinstance(member, str):
+                raise StoreError(member)
+            heads[member.folder] = _head(LineRevision(member.folder), horizon)
+        except StoreError as error:
+            missing.append({"line": name, "reason": str(error)})
+    percentiles = {head.percentile for head in heads.values()}
+    percentile = next(iter(percentiles)) if len(percentiles) == 1 else None
 
-    def risks() -> Iterator[LineRisk]:
-        for name, member in lines.items():
-            try:
-                if isinstance(member, str):
-                    raise StoreError(member)
-                revision = LineRevision(member.folder)  # Let go of its manifest afterwards.
-                risk = _risk(revision, horizon)
-            except StoreError as error:
-                missing.append({"line": name, "reason": str(error)})
-            else:
-                units.update(filter(None, [revision.manifest["units"]]))
-                yield risk
+    def add_up(column: str) -> synchronised.Total:
+        risks = (_risk(folder, head, column) for folder, head in heads.items())
+        return synchronised.book_total(risks, replicates, seed, percentile)
 
-    total = book_total(risks(), replicates, seed)
+    total = in_money = add_up("blend")
+    if any(not isclose(*head.means.values()) for head in heads.values()):
+        in_money = add_up("central_estimate")
+    estimate, margin = in_money.summary["mean"], in_money.summary["risk_margin"]
     notes = []
-    if len(units) > 1:
+    if len(units := sorted({head.units for head in heads.values() if head.units})) > 1:
+        notes.append(f"The lines are added as they stand, in unlike units: {', '.join(units)}.")
+    if len(percentiles) > 1:
         notes.append(
-            f"The lines are added as they stand, in unlike units: {', '.join(sorted(units))}."
+            "The lines set unlike margin percentiles, so the total has the default margin."
         )
     summary = {
         **total.summary,
+        "money": {
+            "central_estimate": estimate,
+            "risk_margin": margin,
+            "provision": estimate + margin,
+        },
         "complete": not missing,
         "missing": missing,
         "notes": notes,
@@ -79,23 +91,45 @@ def total_of(lines: Mapping[str, Member], replicates: int, seed: int, horizon: i
             for name, member in lines.items()
         },
     }
-    return Total(summary, {"draws": {"total": total.draws}})
+    return Total(summary, {"draws": {"blend": total.draws, "central_estimate": in_money.draws}})
 
 
-def _risk(revision: LineRevision, horizon: int | None) -> LineRisk:
-    manifest, folder = revision.manifest, revision.folder
+@dataclass(frozen=True)
+class _Head:
+    """The little that is kept of each line, so that a big book's total needs little memory."""
+
+    line: str
+    means: dict[str, float]  # Of each column of its draws.
+    sd: float
+    grid: Grid
+    units: str | None
+    percentile: float | None
+
+
+def _head(revision: LineRevision, horizon: int | None) -> _Head:
+    manifest = revision.manifest
     if revision.failed:
         raise StoreError(manifest["error"])
     if manifest["horizon"] != horizon:
         raise StoreError("it was valued to another horizon")
-    revision.verify("draws.parquet")
-    grid = Grid(**revision.kept()["grid"])
-    return LineRisk(
+    revision.verify("draws.parquet", "cells.parquet")
+    return _Head(
         revision.line,
-        manifest["mean"],
+        {"blend": manifest["mean"], "central_estimate": manifest["central_estimate"]},
         manifest["sd"],
-        lambda: LineRevision(folder).table("draws", ["blend"])["blend"],
-        revision.table("cells", _CELL_COLUMNS),
-        grid.end(0) if grid.dated else None,
-        grid.development_months,
+        Grid(**revision.kept()["grid"]),
+        manifest["units"],
+        manifest["margin_percentile"],
+    )
+
+
+def _risk(folder: Path, head: _Head, column: str) -> synchronised.LineRisk:
+    return synchronised.LineRisk(
+        head.line,
+        head.means[column],
+        head.sd,
+        lambda: LineRevision(folder).table("draws", [column])[column],
+        LineRevision(folder).table("cells", _CELL_COLUMNS),
+        head.grid.end(0) if head.grid.dated else None,
+        head.grid.development_months,
     )

@@ -5,8 +5,8 @@ import hashlib
 from functools import cache
 from pathlib import Path
 
-import robot
 from robot.store.layout import digest
+from robot.version import VERSION
 
 
 def user() -> str:
@@ -24,6 +24,6 @@ def file_digest(path: Path) -> str:
 @cache
 def release() -> dict[str, str]:
     """`code` tells apart installations from different commits that share a version."""
-    sources = sorted(Path(robot.__file__).parent.rglob("*.py"), key=Path.as_posix)
+    sources = sorted(Path(__file__).parents[1].rglob("*.py"), key=Path.as_posix)
     code = b"".join(path.read_bytes() for path in sources).replace(b"\r\n", b"\n")
-    return {"version": robot.__version__, "code": digest(code)}
+    return {"version": VERSION, "code": digest(code)}

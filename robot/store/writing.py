@@ -58,6 +58,8 @@ def write_line(
     manifest = {
         **{key: summary[key] for key in ("status", "error", "as_at", "mean", "sd", "risk_margin")},
         "review": [flag["code"] for flag in summary["flags"] if flag["severity"] == "review"],
+        "central_estimate": summary["money"]["central_estimate"],
+        "margin_percentile": inputs.definition.money.margin_percentile,
         "units": inputs.definition.units,
         "replicates": inputs.replicates,
         "seed": inputs.seed,
