@@ -48,7 +48,7 @@ def chain_ladder(
     factor = _fitted_tail(development.factors) if tail == "fitted" else float(tail)
     projected = development.projected
     increments = np.diff(projected, axis=1, prepend=projected[:, :1])
-    errors = _mack(triangle, development, factor)
+    estimation, process = _mack(triangle, development, factor) or (None, None)
     notes = list(development.notes)
     if (empty := triangle.future.any(axis=1) & (development.latest <= 0)).any():
         notes.append(
@@ -57,12 +57,13 @@ def chain_ladder(
         )
     if tail == "fitted":
         notes.append(f"The fitted tail factor is {factor:.4f}.")
-    if errors is None:
+    if estimation is None:
         notes.append("There are too few development ratios to give a standard error.")
     return Estimate(
         triangle,
         np.where(triangle.future, increments, 0),
-        *(errors or (None, None)),
+        estimation,
+        process,
         tail_by_origin=None if factor == 1 else projected[:, -1] * (factor - 1),
         notes=tuple(notes),
         details={"factors": development.factors.tolist(), "tail_factor": factor},

@@ -55,7 +55,7 @@ def finalisations(triangle: Triangle) -> tuple[Floats, Floats, list[str]]:
     given = np.zeros(len(numbers), dtype=bool)
     if claims.forecast_finalised is not None:
         counts = all_segments(claims, claims.forecast_finalised)
-        given = ~(future & np.isnan(counts)).any(axis=1)
+        given = (future & np.isnan(counts)).sum(axis=1) == 0
         forecast = np.where(given[:, None], counts, forecast)
     if (triangle.future.any(axis=1) & ~given).any():
         notes.append("Open claims are finalised by the last development, at the pooled speeds.")

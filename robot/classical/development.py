@@ -36,7 +36,7 @@ class Development:
         """Cumulative amounts by (origin, development), level at `latest` until the origin's age."""
         steps = np.append(1.0, self.factors)
         to_come = np.arange(len(steps)) > self.age[:, None]
-        return self.latest[:, None] * np.where(to_come, steps, 1).cumprod(axis=1)
+        return np.asarray(self.latest[:, None] * np.where(to_come, steps, 1).cumprod(axis=1))
 
 
 def paid_development(triangle: Triangle) -> Development:
@@ -50,7 +50,7 @@ def develop(triangle: Triangle, amounts: Floats, cumulative: Floats) -> Developm
     age = past.sum(axis=1) - 1
     newest = (np.arange(len(age)), age)
     linked = ~np.isnan(amounts[:, 1:])
-    needed = triangle.future.any(axis=0)[1:]
+    needed = triangle.future[:, 1:].any(axis=0)
     if (blank := needed & ~linked.any(axis=0)).any():
         raise ModelError(f"nothing is known at development {name_ages(np.append(False, blank))}")
     notes = []
@@ -90,7 +90,7 @@ def _sigma_squared(opening: Floats, added: Floats, factors: Floats) -> Floats | 
     values: Floats = squares.sum(axis=0) / np.maximum(spare, 1)
     first = int(np.argmax(spare > 0))
     values[:first] = values[first]
-    for step in np.flatnonzero(spare <= 0):
+    for step in np.flatnonzero(spare <= 0).tolist():
         if step > first:
             last, before = values[step - 1], values[max(step - 2, first)]
             values[step] = min(last**2 / before, before, last) if before > 0 else 0

@@ -82,10 +82,12 @@ def _estimate(pattern: _Pattern, ratio: _Ratio, source: str) -> Estimate:
     triangle = pattern.triangle
     means = ratio.value * np.outer(pattern.exposure, np.diff(pattern.paid_by, prepend=0))
     note = f"The expected cost per unit of {pattern.column}, {ratio.value:,.6g}, {source}."
+    estimation, process = _errors(pattern, ratio, means)
     return Estimate(
         triangle,
         np.where(triangle.future, means, 0),
-        *_errors(pattern, ratio, means),
+        estimation,
+        process,
         notes=(note, *pattern.development.notes),
         details={"ratio": float(ratio.value)},
     )

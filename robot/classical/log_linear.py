@@ -74,7 +74,7 @@ def grouped_log_linear(
     triangle, usable = logs.triangle, logs.usable
     development = cases.development_only(triangle, usable)
     separate = logs.regress(development + cases.origin_effects(triangle, usable))
-    live = usable.any(axis=1)
+    live = usable.sum(axis=1) > 0
     group = np.full(len(live), -1)
     group[live] = _linked_groups(separate, len(development.names), limit)
     level = group[triangle.origin]
@@ -132,7 +132,7 @@ def _predicted(fit: LogFit) -> Estimate:
         in_cells(fit.triangle, means),
         correlated(fit.triangle, blocks),
         independent(fit.triangle, process),
-        notes=fit.notes,
+        notes=fit.notes_on(means),
         details=fit.details,
     )
 

@@ -18,6 +18,7 @@ from robot.errors import ModelError
 
 MOST_LEFT_OUT = 0.25  # With more cells than this left out, the bias is no longer a detail.
 MOST_UPLIFT = 10.0  # A mean this many times the median comes from the variance, not the data.
+NOTABLE_UPLIFT = 1.25
 BLOCK = 64  # Rows of the future cells' covariance held at once, so that memory stays small.
 
 
@@ -51,9 +52,8 @@ class Logs:
         """`by_origin` and `by_development` say where the design has a free parameter for each."""
         triangle = self.triangle
         triangle.require_history(by_origin, by_development)
-        nil = (by_origin & ~self.usable.any(axis=1))[:, None] | (
-            by_development & ~self.usable.any(axis=0)
-        )
+        nil = by_origin & ~self.usable.any(axis=1, keepdims=True)
+        nil = np.logical_or(nil, by_development & ~self.usable.any(axis=0))
         regression = self.regress(design)
         live = ~nil[triangle.future]
         rows = design.values[triangle.future] * live[:, None]
@@ -105,3 +105,9 @@ class LogFit:
                 " its median"
             )
         return means
+
+    def notes_on(self, means: Floats) -> tuple[str, ...]:
+        if means.sum() <= NOTABLE_UPLIFT * self.medians.sum():
+            return self.notes
+        note = "The logarithms are so noisy that their variance adds over a quarter to the reserve."
+        return (*self.notes, note)

@@ -77,10 +77,8 @@ def _fit(claims: Claims, horizon: int | None) -> LogFit:
 
 
 def _estimate(fit: LogFit, means: Floats, estimation: Variance, process: Variance) -> Estimate:
-    expected = in_cells(fit.triangle, means)
+    expected, notes = in_cells(fit.triangle, means), fit.notes_on(means)
     if (estimation + process).negative:
         note = "It has no standard error, because the estimate of a variance is negative."
-        return Estimate(fit.triangle, expected, notes=(*fit.notes, note), details=fit.details)
-    return Estimate(
-        fit.triangle, expected, estimation, process, notes=fit.notes, details=fit.details
-    )
+        return Estimate(fit.triangle, expected, notes=(*notes, note), details=fit.details)
+    return Estimate(fit.triangle, expected, estimation, process, notes=notes, details=fit.details)

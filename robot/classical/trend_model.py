@@ -99,11 +99,11 @@ def filtered_trend_model(
     inverse = least_squares(design.values[terms.fitted], terms.paid, refit.means).inverse
     covariance = gwa.smooth(coefficients, scale * inverse, variance, calendar).covariance
 
-    process = fit_autoregression(raw_trends, noise)
+    autoregression = fit_autoregression(raw_trends, noise)
     future = terms.triangle.future
     ahead = np.arange(np.ceil(terms.time[future].max(initial=0)))
     spans = (terms.time[future][:, None] - ahead).clip(0, 1)
-    from_past, from_innovations = process.forecast(count, len(ahead))
+    from_past, from_innovations = autoregression.forecast(count, len(ahead))
     rows = np.hstack([design.values[future][:, :-count], spans @ from_past]) * terms.live[:, None]
     raw.require_determined(rows)
     estimate = _forecast(terms, rows, rows @ coefficients, covariance, scale)
@@ -114,12 +114,16 @@ def filtered_trend_model(
         "adaptive_variance": variance,
         "raw_trends": raw_trends.tolist(),
         "future_trends": (from_past @ coefficients[calendar]).tolist(),
-        "autoregression": list(process.coefficients),
-        "innovation_sd": process.innovation_sd,
+        "autoregression": list(autoregression.coefficients),
+        "innovation_sd": autoregression.innovation_sd,
         "calendar_standard_error": float(np.sqrt(risk.total)),
         **_fit_statistics(terms.paid, refit.means, used),
     }
-    return replace(estimate, process=estimate.process and estimate.process + risk, details=details)
+    notes = estimate.notes
+    if risk.total:
+        notes += (f"Future changes in trend alone give an error of {np.sqrt(risk.total):,.0f}.",)
+    process = estimate.process and estimate.process + risk
+    return replace(estimate, process=process, notes=notes, details=details)
 
 
 def _adaptive_variance(smoothing: str | float, trends: Floats, noise: Floats, cells: int) -> float:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from robot.arrays import Bools, Floats, Ints
 from robot.claims.experience import Claims
@@ -54,7 +55,7 @@ class Triangle:
     def period_names(self, count: int) -> list[str]:
         return [str(self.claims.grid.period(self.claims.latest + 1 + k)) for k in range(count)]
 
-    def name_origins(self, chosen: Bools) -> str:
+    def name_origins(self, chosen: ArrayLike) -> str:
         return listed([self.claims.origins[index] for index in np.flatnonzero(chosen)])
 
     def volume(self, *columns: str) -> tuple[str, Floats] | None:
@@ -96,12 +97,12 @@ class Triangle:
 def all_segments(claims: Claims, values: Floats) -> Floats:
     """Add over segments. One with no payment recorded for an origin had no business then."""
     active = (~np.isnan(claims.paid) | ~np.isnan(claims.cumulative_paid)).any(axis=2)
-    counted = active | ~active.any(axis=0)
+    counted: Bools = np.logical_or(active, ~active.any(axis=0))
     total: Floats = np.where(counted[..., None] if values.ndim == 3 else counted, values, 0).sum(0)
     return total
 
 
-def name_ages(chosen: Bools) -> str:
+def name_ages(chosen: ArrayLike) -> str:
     return listed([str(age) for age in np.flatnonzero(chosen)])
 
 
