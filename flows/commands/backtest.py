@@ -101,7 +101,7 @@ def _print(results: list[dict[str, Any]], overall: dict[str, Any]) -> None:
     if tested:
         say("Median error, as a share of what was paid", bold=True)
         print_table(
-            ["Line", "Dates", *_TITLES.values(), "Next period inside 90%"],
+            ["Line", "Dates", *_TITLES.values(), "Next inside"],
             [_scores_row(result["line"], result["scores"]) for result in tested],
             footer=_scores_row("All", overall) if len(tested) > 1 else None,
         )
@@ -115,7 +115,8 @@ def _print(results: list[dict[str, Any]], overall: dict[str, Any]) -> None:
             if trial["error"]:
                 say(f"{result['line']} at {trial['as_at']}: {trial['error']}")
         if "trials" not in result:
-            say(f"{result['line']} failed: {result['error']}")
+            cause = result["error"].removeprefix(f"{result['line']}: ")
+            say(f"{result['line']} failed: {cause}")
 
 
 def _trial_row(trial: dict[str, Any]) -> list[str]:

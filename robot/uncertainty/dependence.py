@@ -19,12 +19,16 @@ from robot.claims.periods import QUARTER
 PAYMENT_FILTERS = ("ppci", "ppcp", "claim_size", "payment_factor")
 FEWEST_PERIODS = 4  # Fewer diagonals than this say nothing of a correlation.
 SHUFFLES = 400
+# A filter soon absorbs a lasting shock, which is the kind that moves reserves, and leaves only
+# small innovations of one sign. So they are accumulated, fading by this factor each quarter.
+MEMORY = 0.7
 CHANCE_PERCENTILE = 95  # One book of unrelated lines in twenty is given some dependence.
+STEEPNESS = 4  # Belief rises from nil at that bar, without a jump, to 94% at twice the bar.
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """A line's surprise in each calendar period."""
+    """A line's accumulated surprise in each calendar period."""
 
     quarters: Ints  # (period, quarter within it), counted from year 0.
     surprises: Floats  # (period,)
@@ -57,10 +61,18 @@ def calendar_series(cells: Mapping[str, Any], first_end: int | None, months: int
     surprises = sums / np.sqrt(np.bincount(diagonal, fitted[used]))
     if not np.ptp(surprises):
         return None
-    surprises -= surprises.mean()
     last_quarters = (first_end + positions.astype(int) * months) // QUARTER
     quarters = last_quarters[:, None] - np.arange(months // QUARTER)
+    surprises = _accumulator(quarters) @ (surprises - surprises.mean())
     return Series(quarters, surprises / np.linalg.norm(surprises))
+
+
+def _accumulator(quarters: Ints) -> Floats:
+    """The matrix that takes surprises to their fading sums, centred."""
+    lags = quarters[:, :1] - quarters[:, 0]
+    sums = np.tril(MEMORY ** np.abs(lags))
+    centred: Floats = sums - sums.mean(axis=0)
+    return centred
 
 
 def extent(series: Sequence[Series]) -> tuple[int, int]:
@@ -91,7 +103,7 @@ def dependence(
     observed, chance = added[0], max(np.percentile(added[1:], CHANCE_PERCENTILE), 0)
     if observed <= chance + 1e-9:
         return Dependence()
-    credibility = 1 - (chance / observed) ** 2
+    credibility = 1 - (chance / observed) ** STEEPNESS
     shown = credibility * observed / (weights.sum() ** 2 - 1)
     whole = min(credibility * observed / _most_added(series, weights), credibility)
     return Dependence(credibility, max(whole - shown, 0) / (1 - shown))
@@ -105,6 +117,8 @@ def _most_added(series: Sequence[Series], weights: Floats) -> float:
         alike[one.quarters.tobytes(), one.surprises.size].append(number)
     total = np.zeros((count, count))
     for (_, periods), numbers in alike.items():
-        seen = series[numbers[0]].laid_out(first, count, np.eye(periods) - 1 / periods)
-        total += weights[numbers].sum() * seen.T @ seen / np.sqrt(periods - 1)
+        one = series[numbers[0]]
+        seen = one.laid_out(first, count, np.eye(periods) - 1 / periods)
+        response = seen.T @ _accumulator(one.quarters) @ seen
+        total += weights[numbers].sum() * response / np.linalg.norm(response)
     return float((total**2).sum() - 1)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from robot.arrays import Floats
-from robot.claims.experience import CELL_COLUMNS, ORIGIN_COLUMNS, Claims
+from robot.claims.experience import CELL_COLUMNS, ORIGIN_COLUMNS, Claims, PriceIndex
 from robot.claims.periods import Period
 from robot.classical.chain_ladder import chain_ladder
 from robot.definition.settings import Definition
@@ -68,7 +68,7 @@ def as_known_at(inputs: Inputs, position: int) -> Inputs:
         if (values := getattr(claims, name)) is not None
     }
     segments = tuple(claims.segments[number] for number in np.flatnonzero(begun))
-    claims = replace(claims, segments=segments, **kept)
+    claims = replace(claims, segments=segments, index=_without_lookahead(claims.index), **kept)
     ages = claims.paid.shape[2]  # The chain ladder can see no further.
     return replace(
         inputs,
@@ -77,6 +77,17 @@ def as_known_at(inputs: Inputs, position: int) -> Inputs:
         yield_curve=None,
         horizon=min(ages, inputs.horizon or ages),
     )
+
+
+def _without_lookahead(index: PriceIndex | None) -> PriceIndex | None:
+    """Where period-ends were interpolated between averages, the last drew on the next period's."""
+    if index is None or index.average.size < 2:
+        return index
+    average = index.average
+    if not np.allclose(index.end[:-1], np.sqrt(average[:-1] * average[1:]), rtol=1e-9):
+        return index
+    last = average[-1] * np.sqrt(average[-1] / average[-2])
+    return PriceIndex(average, np.append(index.end[:-1], last))
 
 
 def _position(claims: Claims, date: Period) -> int:
@@ -135,9 +146,9 @@ def _paid_since(claims: Claims, then: Inputs) -> Floats:
     segments = [claims.segments.index(name) for name in earlier.segments]
     paid = claims.paid[segments, : earlier.paid.shape[1], : then.horizon]
     positions = earlier.positions[:, : then.horizon]
-    if claims.index is not None:
+    if claims.index is not None and earlier.index is not None:
         prices = claims.index.average[np.minimum(positions, claims.latest)]
-        paid = paid * claims.index.end[earlier.latest] / prices
+        paid = paid * earlier.index.end[-1] / prices
     # An origin in which a segment has no business at all is nil there, and not unknown.
     active = ~np.isnan(paid).all(axis=2, keepdims=True)
     total = np.where(active | ~active.any(axis=0), paid, 0).sum(axis=0)

@@ -8,6 +8,7 @@ from robot.claims.experience import MEASURES, PriceIndex
 from robot.claims.periods import Period
 from robot.definition.settings import Definition
 from robot.errors import DataError
+from robot.readers.index import read_index
 from robot.simulator import simulate
 from robot.valuation.backtest import as_known_at, backtest_line
 from robot.valuation.inputs import Inputs
@@ -62,6 +63,17 @@ def test_nothing_from_a_later_date_reaches_the_forecast():
     honest, tempted = trial(claims), trial(altered, hindsight)
     assert forecasts(tempted) == forecasts(honest)
     assert tempted["actual"] == pytest.approx(honest["actual"] * 2 / 3)
+
+
+def test_an_index_of_averages_is_known_as_it_would_have_been_read_at_the_time(tmp_path):
+    def indexed(levels, claims):
+        rows = [f"{year},{level}" for year, level in enumerate(levels, 2017)]
+        (tmp_path / "index.csv").write_text("\n".join(["year,average", *rows]))
+        return read_index(tmp_path / "index.csv", claims)
+
+    levels = [100, 103, 109, 110, 118, 120, 170, 175, 180]
+    then = as_known_at(Inputs(indexed(levels, LINE.claims())), 5).claims.index
+    np.testing.assert_allclose(then.end, indexed(levels[:6], LINE.claims("2022")).index.end)
 
 
 def test_an_intervention_that_was_in_force_is_applied():
