@@ -11,6 +11,7 @@ import typer
 import robot
 from flows.commands.accept import accept
 from flows.commands.backtest import backtest
+from flows.commands.compare import compare
 from flows.commands.example import example
 from flows.commands.history import history
 from flows.commands.init import init
@@ -41,6 +42,7 @@ app.command()(review)
 app.command()(rerun)
 app.command()(accept)
 app.command()(history)
+app.command()(compare)
 app.command()(backtest)
 app.command()(schedule)
 app.command()(example)

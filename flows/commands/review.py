@@ -39,18 +39,20 @@ def review(
     )
     counts = Counter(statuses)
     unvalued = [] if lines else store.unvalued(period)
+    finished = store.is_totalled(period, revisions)
     if as_json:
         print_json(
             {
                 "format": options.JSON_FORMAT,
                 "as_at": period,
                 "counts": {status: counts[status] for status in _ORDER},
+                "finished": finished,
                 "not_valued": unvalued,
                 "lines": cases,
             }
         )
     else:
-        _print_review(store, period, counts, cases, unvalued)
+        _print_review(store, period, counts, cases, unvalued, finished)
     if strict and (counts["failed"] or counts["review"]):
         raise typer.Exit(options.LINE_FAILED if counts["failed"] else options.AWAITS_REVIEW)
 
@@ -76,10 +78,13 @@ def _print_review(
     counts: Counter[str],
     cases: list[dict[str, Any]],
     unvalued: list[str],
+    finished: bool,
 ) -> None:
     words = {"failed": "failed", "review": "for review", "accepted": "accepted", "ok": "ok"}
     tally = ", ".join(f"{counts[status]:,} {words[status]}" for status in _ORDER if counts[status])
     say(f"As at {period}, {count(counts.total(), 'line')}: {tally or 'none stored'}.", bold=True)
+    if not finished:
+        say("The last run did not finish, or is still going, so lines may be missing or old.")
     if unvalued:
         say(f"Not yet valued: {', '.join(unvalued)}.")
     for case in cases:
@@ -90,7 +95,7 @@ def _print_review(
         say("Add an intervention to a line's definition and rerun it, or accept it as it stands:")
         for verb in ("rerun", "accept"):
             show("  " + command(store, period, verb, "LINE", "--reason", "TEXT"))
-    elif not counts["failed"] and not unvalued:
+    elif finished and not counts["failed"] and not unvalued:
         say("Nothing awaits review.")
 
 

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
@@ -112,6 +113,13 @@ class Store:
         total = self.total(period)
         absent = [line for line, number in members_of(total).items() if not number] if total else []
         return [line for line in absent if self.latest(period, line) is None]
+
+    def is_totalled(self, period: str, revisions: Iterable[LineRevision]) -> bool:
+        """Whether a total has been made since these. A run stores its total last."""
+        total = self.total(period)
+        return total is not None and all(
+            found.manifest["created"] <= total.manifest["created"] for found in revisions
+        )
 
     def totals(self, period: str) -> list[Revision]:
         """Revisions of the book's total, oldest first."""
