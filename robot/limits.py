@@ -14,5 +14,6 @@ MAX_CELLS = 50_000_000  # In a table, or on the grids of all its lines together.
 MAX_WORKBOOK_CELLS = 10_000_000  # From A1 to each sheet's last value.
 MAX_WORKBOOK_MEMORY = 1_000_000_000
 MAX_WORKBOOK_SECONDS = 120
+MAX_SERIES_CELLS = 100_000  # An index or a yield curve.
 MAX_AMOUNT = 1e18
 MAX_REGRESSION_CELLS = 16_000  # Past and future, in a classical regression: 30 years of quarters.

@@ -8,6 +8,10 @@ from robot.arrays import Floats
 
 # The prior counts as this many cells. It keeps the dispersion above zero where nothing moves.
 PRIOR_CELLS = 1.0
+# A cell with a large CV is mostly nil and now and then huge, so its squared residual says little.
+# Its weight is 1 / (1 + this * CV squared), which is the best one for gamma errors at 3.
+KURTOSIS = 0.3
+WIDEST = np.log(30)  # How far a cell's dispersion may lie from the centre's, either way.
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,22 +23,30 @@ class DispersionModel:
     guess: float  # The dispersion that is assumed where the data says nothing.
 
 
-def revise(model: DispersionModel, coefficients: Floats, squares: Floats, free: Floats) -> Floats:
-    """Pearson's estimate as a gamma regression, by a few damped Newton steps.
+def dispersion_at(design: Floats, coefficients: Floats) -> Floats:
+    shape = np.clip(design[..., 1:] @ coefficients[1:], -WIDEST, WIDEST)
+    return np.exp(coefficients[0] + shape)
 
-    `squares` are squared Pearson residuals at unit dispersion, and `free` is one less each
-    cell's leverage: the share of its variance that the fit leaves in its residual.
+
+def revise(
+    model: DispersionModel, coefficients: Floats, squares: Floats, free: Floats, spread: Floats
+) -> Floats:
+    """One step towards Pearson's estimate, as a gamma regression of the squared residuals.
+
+    `squares` are squared Pearson residuals and `spread` squared CVs, both at unit dispersion.
+    `free` is one less the leverage: the share of a cell's variance that is left in its residual.
     """
-    design = np.vstack([model.design, np.eye(1, model.design.shape[1])])
-    squares, free = np.append(squares, PRIOR_CELLS * model.guess), np.append(free, PRIOR_CELLS)
+    dispersion = dispersion_at(model.design, coefficients)
+    weights = 1 / (1 + KURTOSIS * dispersion * spread)
+    guessed = model.guess / np.exp(coefficients[0])
+    ratio = np.append(weights * squares / dispersion, PRIOR_CELLS * weights.mean() * guessed)
+    free = np.append(weights * free, PRIOR_CELLS * weights.mean())
+    level = ratio.sum() / free.sum()
+    ratio /= level
+
+    design = np.vstack([model.design, np.eye(1, len(coefficients))])
     penalty = np.diag(np.append(0, 2 / model.slope_sd**2))
-    for _ in range(2):
-        ratio = squares * np.exp(-design @ coefficients)
-        coefficients = coefficients.copy()
-        coefficients[0] += np.log(level := ratio.sum() / free.sum())
-        ratio /= level
-        curvature = (design.T * (ratio + free) / 2) @ design + penalty
-        coefficients += np.linalg.solve(
-            curvature, design.T @ (ratio - free) - penalty @ coefficients
-        )
-    return coefficients
+    curvature = (design.T * (ratio + free) / 2) @ design + penalty
+    step = np.linalg.solve(curvature, design.T @ (ratio - free) - penalty @ coefficients)
+    step[0] += np.log(level)
+    return coefficients + step

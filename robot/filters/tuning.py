@@ -13,12 +13,14 @@ import numpy as np
 from robot.arrays import Floats, Ints
 from robot.filters.augmented import Posterior, StateSpace, Variances, backward, forward
 from robot.filters.candidates import Candidates, Prior, central, sample
-from robot.filters.dispersion import DispersionModel, revise
+from robot.filters.dispersion import DispersionModel, dispersion_at, revise
 from robot.filters.families import Family
 
 MOST_ITERATIONS = 30
 TOLERANCE = 0.05  # Of a cell's posterior standard deviation: far inside the estimate's own error.
 LONGEST_STEP = 1.5  # On the log scale. A full scoring step overshoots far from the mode.
+DEEPEST = 25  # A mean this far below the largest, on the log scale, is as good as nil.
+NEAR = 0.3  # The average step, on the log scale, below which the dispersion is revised too.
 LEAST_WEIGHT = 0.01  # Of the best candidate's. Lighter ones are not worth smoothing.
 
 
@@ -101,7 +103,7 @@ def _linearise(
 ) -> Linearised:
     dispersion = seen.dispersion
     if isinstance(dispersion, DispersionModel):
-        dispersion = np.exp(dispersion.design @ coefficients)
+        dispersion = dispersion_at(dispersion.design, coefficients)
     if seen.lognormal:
         log_variance = np.log1p(dispersion / seen.weights)
         # Half the variance is the bias correction: the predictor is then the log of the mean.
@@ -119,12 +121,12 @@ def _revise_dispersion(fit: Fit, predictor: Floats) -> Floats:
     seen, line = fit.observations, fit.linearised
     if not isinstance(seen.dispersion, DispersionModel):
         return line.coefficients
+    mean = seen.family.mean(predictor)
+    spread = seen.family.variance(mean) / mean**2 / seen.weights
+    squares = (seen.values / mean - 1) ** 2 / spread
     if seen.lognormal:
         squares = (line.values + seen.offset - predictor) ** 2 * line.weights * line.dispersion
-    else:
-        mean = seen.family.mean(predictor)
-        squares = seen.weights * (seen.values - mean) ** 2 / seen.family.variance(mean)
-    return revise(seen.dispersion, line.coefficients, squares, fit.free)
+    return revise(seen.dispersion, line.coefficients, squares, fit.free, spread)
 
 
 def _weigh(
@@ -142,15 +144,18 @@ def _weigh(
 
 def _advance(fit: Fit, predictor: Floats) -> tuple[Floats, Linearised, bool]:
     """Move the linearisation towards the fit, and say whether it had already arrived."""
-    step = fit.predictor - predictor
+    step, before = fit.predictor - predictor, predictor
     if fit.observations.family.link == "log":
-        predictor = predictor + np.clip(step, -LONGEST_STEP, LONGEST_STEP)
+        predictor = np.maximum(predictor + np.minimum(step, LONGEST_STEP), fit.observations.first_guess.max() - DEEPEST)
     else:
         predictor = np.maximum(fit.predictor, predictor / 2)  # A reciprocal must stay positive.
-    coefficients = _revise_dispersion(fit, predictor)
+    # Residuals from a fit that is still far from its mode would be taken for process error.
+    near = np.average(np.abs(step), weights=fit.linearised.weights) < NEAR
+    coefficients = _revise_dispersion(fit, predictor) if near else fit.linearised.coefficients
     line = _linearise(fit.observations, predictor, fit.predictor_variance, coefficients)
     change = np.abs(np.log(line.dispersion / fit.linearised.dispersion)).max()
-    settled = (step**2 <= TOLERANCE**2 * fit.predictor_variance + 1e-12).all() and change < 0.1
+    settled = ((predictor - before) ** 2 <= TOLERANCE**2 * fit.predictor_variance + 1e-12).all()
+    settled &= change < 0.1
     return predictor, line, bool(settled)
 
 

@@ -53,6 +53,5 @@ def ultimate_claims(line: Experience, reports: FittedRatio | None) -> Volume | N
     """Those reported so far, plus the filter's forecast."""
     if reports is None:
         return None
-    smoothed = (reports.prior_mean + reports.fit.mean)[:, None].astype(np.float32)
-    expected = project_reports(Forecast(reports, smoothed))
+    expected = project_reports(Forecast(reports, reports.estimate))
     return usable(reported_to_date(line) + still_to_report(line, expected)[..., 0], line.claims)

@@ -9,7 +9,7 @@ from robot.arrays import Floats
 from robot.definition.filter_settings import FilterSettings
 from robot.definition.formula import parse_formula
 from robot.errors import DefinitionError, ModelError
-from robot.filters.dispersion import DispersionModel
+from robot.filters.dispersion import DispersionModel, dispersion_at
 from robot.filters.families import Family
 from robot.filters.tuning import Fit, Observations, tune
 from robot.filters.whole_state import with_update
@@ -50,6 +50,11 @@ class FittedRatio:
         return self.family.mean(predictor) * self.ratio.denominators[self.cells] / self.scale
 
     @cached_property
+    def estimate(self) -> Floats:
+        """The smoothed parameters, as one replicate."""
+        return (self.prior_mean + self.fit.mean)[:, None].astype(np.float32)
+
+    @cached_property
     def fitted(self) -> Floats:
         return self.amounts(self.fit.predictor)
 
@@ -66,11 +71,13 @@ def _family(recipe: Recipe, settings: FilterSettings) -> tuple[Family, float]:
     return Family(settings.power or recipe.power, "log"), weighting
 
 
-def _dispersion_design(line: Experience, cells: Cells) -> Floats:
+def _dispersion_design(line: Experience, cells: Cells, values: Floats) -> Floats:
     """(segment, development, terms): a curve in log development, and a level for each segment."""
     segments, ages = len(line.claims.segments), line.future.positions.shape[1]
-    age = np.log1p(np.clip(np.arange(ages), cells[2].min(), cells[2].max()))
-    age -= age[cells[2]].mean()
+    # Ages at which nothing moves would pull the curve down without limit, so it is level there.
+    moving = cells[2][values != 0] if values.any() else cells[2]
+    age = np.log1p(np.clip(np.arange(ages), *np.percentile(moving, [0, 98])))
+    age -= age[moving].mean()
     curve = np.broadcast_to(age[:, None] ** np.arange(3), (segments, ages, 3))
     own = np.broadcast_to(np.eye(segments)[:, None, 1:], (segments, ages, segments - 1))
     return np.concatenate([curve, own], axis=2)
@@ -172,7 +179,7 @@ def filter_ratio(line: Experience, ratio: Ratio, recipe: Recipe | None = None) -
 
     family, weighting = _family(recipe, settings)
     weights = ratio.weights[cells] * denominators**weighting
-    given, curve = _given_dispersion(line, settings), _dispersion_design(line, cells)
+    given, curve = _given_dispersion(line, settings), _dispersion_design(line, cells, values)
     slopes = np.append(priors.DISPERSION_SLOPE_SD, np.ones(curve.shape[2] - 3))
     guess = priors.GUESSED_CV**2 * mean ** (2 - family.power) * weights.mean()
     model = DispersionModel(curve[segment, development], slopes, float(guess))
@@ -190,7 +197,7 @@ def filter_ratio(line: Experience, ratio: Ratio, recipe: Recipe | None = None) -
     fit = tune(space, design.prior(), seen)
     if settings.update and settings.update != "iterated":
         fit = with_update(fit, design.start_mean, settings.update)
-    dispersion = np.exp(curve @ fit.linearised.coefficients) if given is None else given
+    dispersion = dispersion_at(curve, fit.linearised.coefficients) if given is None else given
     return FittedRatio(
         line=line,
         ratio=ratio,

@@ -12,6 +12,7 @@ from robot.arrays import Floats, Ints
 from robot.definition.fields import FilterName
 from robot.definition.formula import parse_formula
 from robot.errors import ModelError
+from robot.models import priors
 from robot.models.design import COVARIATES, grid_variables
 from robot.models.fitting import FittedRatio
 from robot.models.priors import SLOWEST_DECAY
@@ -70,7 +71,7 @@ class Forecast:
 
     def _ratio(self, age: int, origins: slice, covariates: Mapping[str, Floats]) -> Floats:
         fitted, future = self.fitted, self.fitted.line.future
-        predictor = self._curve(age, origins, covariates)
+        predictor = self._drawn_curve(age, origins, covariates)
         if fitted.family.link == "reciprocal":
             if (predictor <= 0).any():
                 raise ModelError(
@@ -86,23 +87,34 @@ class Forecast:
     def _decaying(self, curve: Floats, age: int, covariates: Mapping[str, Floats]) -> Floats:
         """Follow the curve beyond the data, but only while it falls fast enough to end."""
         if self._last_curve is None:
-            self._last_curve = self._curve(age - 1, slice(0, None), covariates)
+            self._last_curve = self._drawn_curve(age - 1, slice(0, None), covariates)
         least_fall = SLOWEST_DECAY / self.fitted.line.claims.grid.per_year
         self._held_down = self._held_down + np.maximum(curve - self._last_curve + least_fall, 0)
         self._last_curve = curve
         return curve - self._held_down
 
-    def _curve(self, age: int, origins: slice, covariates: Mapping[str, Floats]) -> Floats:
+    def _drawn_curve(self, age: int, origins: slice, covariates: Mapping[str, Floats]) -> Floats:
+        curve = self._curve(self.parameters, age, origins, covariates)
+        if self.luck is None or self.fitted.family.link != "log":
+            return curve
+        centre = self._curve(self.fitted.estimate, age, origins, covariates)
+        error = curve - centre
+        # Replace the error, where it is positive, by priors.BEND * arcsinh(error / priors.BEND).
+        return centre + np.minimum(error, priors.BEND * np.arcsinh(error / priors.BEND))
+
+    def _curve(
+        self, parameters: Floats, age: int, origins: slice, covariates: Mapping[str, Floats]
+    ) -> Floats:
         fitted, design = self.fitted, self.fitted.design
-        static = self.parameters[: design.statics]
-        drifting = self.parameters[design.statics :].reshape(design.origins, -1, static.shape[1])
+        static = parameters[: design.statics]
+        drifting = parameters[design.statics :].reshape(design.origins, -1, static.shape[1])
         curve: Floats = fitted.static_grid[:, origins, age] @ static
         columns = fitted.basis_grid[:, origins, age, :, None].astype(np.float32)
         for number, (term, place) in enumerate(zip(design.terms, design.places, strict=True)):
             drifts = design.drifts[number]
             values = drifting[origins, place] if drifts else static[place]
             if parse_formula(term.formula).variables & COVARIATES:
-                curve += self._unfolding(term.formula, age, origins, covariates) * values
+                curve = curve + self._unfolding(term.formula, age, origins, covariates) * values
             elif drifts:
                 curve += columns[:, :, number] * values
         return curve

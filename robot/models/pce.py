@@ -35,6 +35,7 @@ def lacks(line: Experience) -> str | None:
 def fit_pce(line: Experience) -> FittedModel:
     case = line.claims.case_estimate
     assert case is not None
+    case = np.maximum(case, 0)  # Recoveries that are expected are not projected.
     fit = _fit_closing if line.definition.models.case_development == "closing" else _fit_hindsight
     return fit(line, line.claims.paid, case, line.latest(filled(case, line.volume.values)))
 

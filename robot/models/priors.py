@@ -54,6 +54,7 @@ DISPERSION_SLOPE_SD = (0.6, 0.2)
 GUESSED_CV = 0.3
 # Beyond the triangle, payments and reports fall by at least this much a year, on the log scale.
 SLOWEST_DECAY = 0.2
+BEND = 0.35
 
 _YEARS = "(j - 1) / {n}"
 _EARLY = "exp(-(j - 1) / {n})"
