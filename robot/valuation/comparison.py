@@ -18,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from robot.arrays import Floats
+from robot.arrays import Bools, Floats
 from robot.classical.estimate import Estimate
 from robot.classical.methods import METHODS, Outcomes
 from robot.classical.triangle import listed
@@ -40,13 +40,16 @@ class _Consensus:
     high: Floats
     error: Floats  # The median standard error; infinite if no method has one.
 
+    def material(self, robot: Floats) -> Bools:
+        shares = np.append(np.full(len(robot) - 1, MATERIAL_IN_ORIGIN), MATERIAL)
+        total = max(abs(float(self.median[-1])), abs(float(robot[-1])))
+        return np.asarray(np.abs(robot - self.median) > shares * total)
+
     def far_from(self, robot: Floats) -> list[bool]:
         """A material gap, either beyond every method or of over two standard errors."""
-        gap = np.abs(robot - self.median)
-        shares = np.append(np.full(len(robot) - 1, MATERIAL_IN_ORIGIN), MATERIAL)
-        material = gap > shares * max(abs(self.median[-1]), abs(robot[-1]))
         outside = (robot < self.low) | (robot > self.high)
-        return [bool(far) for far in material & (outside | (gap > STANDARD_ERRORS * self.error))]
+        unlikely = np.abs(robot - self.median) > STANDARD_ERRORS * self.error
+        return [bool(far) for far in self.material(robot) & (outside | unlikely)]
 
     def entry(self, index: int) -> dict[str, float]:
         return {key: float(getattr(self, key)[index]) for key in ("low", "median", "high")}
@@ -152,9 +155,13 @@ def _findings(own: Floats, consensus: _Consensus, origins: Sequence[str]) -> lis
     decimals = 2 if max(abs(own[-1]), abs(median)) < 1000 else 0
     robot, *others = (f"{value:z,.{decimals}f}" for value in (own[-1], median, low, high))
     distance = f"{abs(gap) / median:.0%} {side}" if median > 0 else "against"
-    verdict = f"lies far {side}" if far else "is in line with"
+    verdict = "is in line with the classical methods"
+    if far:
+        verdict = f"lies far {side} the classical methods"
+    elif consensus.material(own)[-1]:
+        verdict = f"lies {side} the middle of the classical methods, but within their uncertainty"
     findings = [
-        f"The robot {verdict} the classical methods. Without tail its reserve is {robot},"
+        f"The robot {verdict}. Without tail its reserve is {robot},"
         f" {distance} their median of {others[0]}; they range from {others[1]} to {others[2]}."
     ]
     for word, sign in (("above", 1), ("below", -1)):
