@@ -133,7 +133,7 @@ def test_future_trends_revert_to_the_mean_and_carry_their_innovations():
     assert from_innovations[:, 0] == approx([0.1, 0.05, 0.025])
 
 
-def test_calendar_risk_brings_outcomes_inside_the_interval_where_mack_does_not():
+def test_with_a_moving_trend_its_interval_holds_far_more_outcomes_than_macks():
     inside = {filtered_trend_model: 0, chain_ladder: 0}
     for seed in range(40):
         trends = np.random.default_rng(1000 + seed).normal(0, 0.03, 32)
