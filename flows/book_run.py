@@ -51,7 +51,7 @@ class Request:
 @dataclass(frozen=True)
 class BookRun:
     store: Store
-    period: str | None  # None if no line could be read, and so nothing could be stored.
+    period: str | None  # None if no line could be read.
     outcomes: list[Outcome]  # In the book's order.
     total: dict[str, Any]
     report: Path | None = None
@@ -65,6 +65,10 @@ class BookRun:
     @property
     def failed(self) -> bool:
         return bool(self.problems) or any(outcome.error for outcome in self.outcomes)
+
+    @property
+    def stored(self) -> bool:
+        return any(outcome.revision for outcome in self.outcomes)
 
     def revision(self, outcome: Outcome) -> LineRevision | None:
         """The stored valuation, unless the line failed."""
@@ -88,7 +92,14 @@ def run_book(request: Request, engine: Engine, step: Step = directly) -> BookRun
     _make_ready(store)
     run, names = _place_in_store(store, book, str(book.as_at))
     outcomes = _value_lines(request, book, run, engine)
-    return finish(request, run, names, outcomes, step)
+    if run.period not in store.periods():
+        # No line could be valued. Stored, a mistyped --as-at would be the latest date for ever.
+        return BookRun.unstored(run.period, store.root, list(outcomes.values()))
+    if any(outcome.error for outcome in outcomes.values()):
+        for entry in book:
+            if outcomes[entry.name].error:
+                outcomes[entry.name] = _record_failure(run, entry, outcomes[entry.name], request)
+    return finish(request, run, names, list(outcomes.values()), step)
 
 
 def finish(
@@ -142,24 +153,24 @@ def _place_in_store(store: Store, book: Book, period: str) -> tuple[Run, list[st
     return Run(store, period, store.relative(book.path)), book.names
 
 
-def _value_lines(request: Request, book: Book, run: Run, engine: Engine) -> list[Outcome]:
+def _value_lines(request: Request, book: Book, run: Run, engine: Engine) -> dict[str, Outcome]:
     finished = _last_finished(run)
-    underway: dict[str, Source] = {}
-
-    def jobs() -> Iterator[Job]:
-        for entry in book:
-            source = underway[entry.name] = source_of(entry, run.store, request.read_options)
-            yield Job(run, entry, source, request.options, finished.get(entry.name) or 0)
-
+    jobs = (
+        Job(
+            run,
+            entry,
+            source_of(entry, run.store, request.read_options),
+            request.options,
+            finished.get(entry.name) or 0,
+        )
+        for entry in book
+    )
     outcomes = {}
     with progress(f"Valuing {count(len(book), 'line')} as at {run.period}", len(book)) as advance:
-        for outcome in engine(jobs(), len(book)):
-            source = underway.pop(outcome.line)
-            if outcome.error is not None:
-                outcome = _record_failure(run, outcome, source, request)
+        for outcome in engine(jobs, len(book)):
             outcomes[outcome.line] = outcome
             advance()
-    return [outcomes[name] for name in book.names if name in outcomes]
+    return {name: outcomes[name] for name in book.names if name in outcomes}
 
 
 def _last_finished(run: Run) -> dict[str, int | None]:
@@ -170,7 +181,8 @@ def _last_finished(run: Run) -> dict[str, int | None]:
     return {}
 
 
-def _record_failure(run: Run, outcome: Outcome, source: Source, request: Request) -> Outcome:
+def _record_failure(run: Run, entry: Entry, outcome: Outcome, request: Request) -> Outcome:
+    source = source_of(entry, run.store, request.read_options)
     try:
         stored = write_failure(run, outcome.line, outcome.error or "", source, request.options)
     except OSError:

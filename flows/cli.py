@@ -11,6 +11,7 @@ import typer
 import robot
 from flows.commands.accept import accept
 from flows.commands.backtest import backtest
+from flows.commands.check import check
 from flows.commands.compare import compare
 from flows.commands.example import example
 from flows.commands.history import history
@@ -37,6 +38,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["--help", "-h"]},
 )
 app.command()(run)
+app.command()(check)
 app.command()(init)
 app.command()(review)
 app.command()(rerun)

@@ -1,5 +1,6 @@
 """The Prefect flows. Their parameters are stored on the server, so they are paths and names."""
 
+import logging
 import time
 from functools import partial
 from pathlib import Path
@@ -25,6 +26,17 @@ from robot.definition.loading import parse_read_options
 from robot.errors import DefinitionError, RobotError
 
 RECORD_TIMEOUT = 15  # Seconds to wait for the server to record a run's last tasks.
+
+
+def _without_traceback(record: logging.LogRecord) -> bool:
+    """The message of one of our own errors says it all."""
+    if record.exc_info and isinstance(record.exc_info[1], RobotError):
+        record.exc_info = None
+    return True
+
+
+for _logger in ("prefect.engine", "prefect.flow_runs", "prefect.task_runs"):
+    logging.getLogger(_logger).addFilter(_without_traceback)
 
 
 @flow(name="quarterly-valuation", persist_result=False)

@@ -10,7 +10,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 import httpx
@@ -50,19 +50,20 @@ def connected(api: str | None, port: int | None = None) -> Iterator[str]:
     os.environ["no_proxy"] = f"{unproxied},{HOST}" if unproxied else HOST
     if port is None:  # A run at a desk prints its own account, and Prefect's log is in its UI.
         os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
-    if api is not None:
-        os.environ["PREFECT_API_URL"] = _reachable(api)
-        yield os.environ["PREFECT_API_URL"]
-        return
-    with own_server(port) as url:
-        yield url
+    with _own_server(port) if api is None else nullcontext(_reachable(api)) as url:
+        os.environ["PREFECT_API_URL"] = url
+        try:
+            yield url
+        except httpx.HTTPError as error:
+            raise RobotError(
+                f"the Prefect server at {url} failed: {error}. Lines already stored are kept"
+            ) from error
 
 
 @contextmanager
-def own_server(port: int | None) -> Iterator[str]:
+def _own_server(port: int | None) -> Iterator[str]:
     lasting, port = port is not None, _free_port(port or 0)
     url = f"http://{HOST}:{port}/api"
-    os.environ["PREFECT_API_URL"] = url
     os.environ.pop("PREFECT_API_KEY", None)
     if not lasting:  # Nobody else need reach it.
         os.environ["PREFECT_SERVER_API_AUTH_STRING"] = f"robot:{secrets.token_hex()}"
@@ -80,7 +81,7 @@ def own_server(port: int | None) -> Iterator[str]:
     with log.open("wb") as output:
         server = subprocess.Popen(
             start,
-            env=settings | dict(os.environ),
+            env=settings | dict(os.environ) | {"PREFECT_API_URL": url},
             stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=output,

@@ -52,7 +52,7 @@ def public_total(total: dict[str, Any]) -> dict[str, Any]:
 def print_run(done: BookRun) -> None:
     print_readings(done)
     rows = rows_of(done)
-    if done.period is not None:
+    if done.stored:
         show("")
         _print_table(done, rows)
         print_total(done.total)
@@ -144,20 +144,20 @@ def print_readings(done: BookRun, *, err: bool = False) -> None:
         say(f"{revision.line}: {revision.manifest['reading']['summary']}", err=err)
         if (own := revision.manifest["as_at"]) != revision.period:
             say(f"It is valued at its last period's end, {own}.", 2, err=err)
-    if len(done.outcomes) > MOST_NOTES:
+    if sum(outcome.error is None for outcome in done.outcomes) > MOST_NOTES:
         say("How the other lines were read is in their manifests; `check` shows it.", err=err)
 
 
 def print_failures(done: BookRun) -> None:
     for outcome in done.outcomes:
         if outcome.error:
-            warn(f"{outcome.line} failed: {outcome.error}")
+            warn(f"{outcome.line} failed: {outcome.error.removeprefix(f'{outcome.line}: ')}")
     for problem in done.problems:
         warn(problem)
 
 
 def print_places(done: BookRun, *, err: bool = False) -> None:
-    if done.period is not None:
+    if done.stored and done.period:
         show(f"Results: {short(done.store.root / done.period)}", err=err)
     if done.report is not None:
         show(f"Report:  {short(done.report)}", err=err)

@@ -17,6 +17,7 @@ from robot.claims.periods import Period
 from robot.claims.yield_curve import YieldCurve
 from robot.definition.loading import load_definition, load_line, parse_definition
 from robot.definition.settings import Definition
+from robot.diagnostics.actual_expected import actual_over_expected
 from robot.errors import DataError, DefinitionError
 from robot.readers.reading import Reading, read_index, read_lines, read_yield_curve
 from robot.store.catalogue import Store
@@ -69,6 +70,10 @@ class Valuation:
     @property
     def flags(self) -> pd.DataFrame:
         return pd.DataFrame(self._result.summary["flags"], columns=_FLAG_COLUMNS)
+
+    def actual_over_expected(self, by: str = "cell") -> pd.DataFrame:
+        """Each filter's fit, by `cell`, `origin`, `development` or `calendar`."""
+        return pd.DataFrame(actual_over_expected(self._result.tables["cells"], by))
 
     def table(self, name: str) -> pd.DataFrame:
         """Any of the tables that docs/store.md describes."""

@@ -17,6 +17,7 @@ def test_a_dataframe_gives_results_as_dataframes_that_add_up(valuation):
     assert valuation.percentiles[25] < valuation.mean < valuation.percentiles[75]
     assert valuation.models.loc["ppci", "mean"] == valuation.to_dict()["models"]["ppci"]["mean"]
     assert valuation.by_segment.empty and "severity" in valuation.flags
+    assert valuation.actual_over_expected("origin")["ratio"].between(0.9, 1.1).all()
 
 
 def test_python_and_the_command_agree_exactly_on_the_same_settings(

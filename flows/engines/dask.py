@@ -19,6 +19,7 @@ from flows.engines.prefect import as_task, named_task
 from flows.failures import explain
 from flows.line_job import Job, Outcome, do_job
 from flows.prefect_server import HOST
+from flows.terminal import warn
 from robot.errors import DefinitionError, RobotError
 from robot.store.layout import STAGING
 from robot.store.provenance import release
@@ -36,8 +37,13 @@ def value_on_dask(
     jobs: Iterable[Job], lines: int, workers: int | None = None, scheduler: str | None = None
 ) -> Iterator[Outcome]:
     with _cluster(lines, workers, scheduler) as runner:
-        slots = BATCHES_A_WORKER * max(sum(runner.client.nthreads().values()), 1)
+        if not runner.client.nthreads():
+            warn("The Dask cluster has no workers yet. The run waits for one.")
         underway: dict[Any, list[Job]] = {}
+
+        def slots() -> int:
+            """Asked afresh, since a cluster may grow once it has work."""
+            return BATCHES_A_WORKER * max(int(sum(runner.client.nthreads().values())), 1)
 
         def submit(batch: list[Job]) -> None:
             name = batch[0].entry.name + (f" and {len(batch) - 1} more" if batch[1:] else "")
@@ -60,8 +66,8 @@ def value_on_dask(
                     else:
                         yield from (Outcome(job.entry.name, error=_cause(error)) for job in batch)
 
-        for batch in batches(jobs, max(lines // slots, 1)):
-            while len(underway) >= slots:
+        for batch in batches(jobs, max(lines // slots(), 1)):
+            while len(underway) >= slots():
                 yield from collect()
             submit(batch)
         while underway:

@@ -10,6 +10,7 @@ import shutil
 import time
 import uuid
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
@@ -52,8 +53,11 @@ def publish(
     staged = root / STAGING / new_id()
     try:
         staged.mkdir(parents=True)
-        for name, content in {**files, MANIFEST: readable}.items():
-            _write(staged / name, content)
+        contents = {
+            staged / name: content for name, content in {**files, MANIFEST: readable}.items()
+        }
+        with ThreadPoolExecutor(len(contents)) as pool:  # The disk then flushes them all at once.
+            list(pool.map(_write, contents, contents.values()))
         _flush_folder(staged)
         parent.mkdir(parents=True, exist_ok=True)
         return _take_next_number(staged, parent, prefix, manifest["run"])

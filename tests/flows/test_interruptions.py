@@ -17,7 +17,7 @@ flush = os.fsync
 def flush_or_die(descriptor):
     flush(descriptor)
     if list(pathlib.Path("reports").glob("2025/lines/*/r001")):
-        if len(list(pathlib.Path("reports").glob(".staging/*/*"))) == 3:
+        if list(pathlib.Path("reports").glob(".staging/*/*")):
             os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
 os.fsync = flush_or_die
 """

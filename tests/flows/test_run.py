@@ -105,6 +105,13 @@ def test_stale_data_fails_even_when_its_line_is_run_alone(run_quickly, small_boo
     assert "later_data" in [flag["code"] for flag in earlier.lines["motor"]["flags"]]
 
 
+def test_a_mistyped_date_does_not_become_the_stores_latest(run_quickly, robot_command, small_book):
+    run_quickly(small_book, "--line", "home")
+    done = run_quickly(small_book, "--as-at", 2052)
+    assert done.status == 1 and done.err.count("stale") == 3
+    assert robot_command("review", "--json").json["as_at"] == "2025"
+
+
 def test_an_annual_line_is_stored_with_its_quarterly_book(run_quickly, small_book, tmp_path):
     quarters = ["2025Q2", "2025Q3", "2025Q4", "2026Q1", "2026Q2"]
     rows = [(quarters[i], j, 900 * 0.5**j + i) for i in range(5) for j in range(5 - i)]

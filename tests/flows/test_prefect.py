@@ -1,0 +1,229 @@
+"""The Prefect and Dask engines and the schedule, on the real server that `schedule` starts."""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import httpx
+import pandas as pd
+import psutil
+import pytest
+
+from flows.announcements import literal
+from flows.prefect_server import NO_OUTBOUND_REPORTING
+from robot.simulator.example_book import write_example
+from robot.store.catalogue import Store
+
+pytestmark = pytest.mark.xdist_group("prefect")
+
+QUICKLY = ("--replicates", 100, "--no-report", "--json")
+FIRST_WRITE_FAILS = """
+import errno, os
+flush, faults = os.fsync, [OSError(errno.EIO, "Input/output error")]
+def flush_unless_faulty(descriptor):
+    if faults:
+        raise faults.pop()
+    flush(descriptor)
+os.fsync = flush_unless_faulty
+"""
+
+
+def eventually(find, seconds=240):
+    deadline = time.monotonic() + seconds
+    while not (found := find()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.1)
+    return found
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def process(*arguments, **options):
+    started = subprocess.Popen([sys.executable, "-m", *map(str, arguments)], **options)
+    try:
+        yield started
+    finally:
+        started.terminate()
+        started.wait(60)
+
+
+@dataclass(frozen=True)
+class Served:
+    api: str
+    env: dict
+    out: Path
+    process: psutil.Process
+
+    def post(self, path, **body):
+        def answer():  # The server says 503 while its database is locked.
+            found = httpx.post(f"{self.api}{path}", json=body, trust_env=False, timeout=60)
+            return found.status_code != 503 and found
+
+        return eventually(answer).raise_for_status().json()
+
+    def trigger(self, flow, **body):
+        """Start a run of a deployment, and wait for it to end."""
+        (deployment,) = self.post("/deployments/filter", flows={"name": {"any_": [flow]}})
+        run = self.post(f"/deployments/{deployment['id']}/create_flow_run", **body)
+        ended = {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED"]}}
+        wanted = {"id": {"any_": [run["id"]]}, "state": ended}
+        return eventually(lambda: self.post("/flow_runs/filter", flow_runs=wanted))[0]
+
+    def tasks_of_run_into(self, out):
+        runs = self.post("/flow_runs/filter")
+        (run,) = (run for run in runs if run["parameters"]["out"] == str(out))
+        tasks = self.post("/task_runs/filter", flow_runs={"id": {"any_": [run["id"]]}})
+        return run, {task["name"]: task for task in tasks}
+
+
+@pytest.fixture(scope="module")
+def served(tmp_path_factory, steady_cells):
+    folder, port = tmp_path_factory.mktemp("served"), free_port()
+    flagged = steady_cells().assign(paid=lambda cells: cells.groupby("origin")["paid"].cumsum())
+    lines = {"home": steady_cells(), "<b>{marine}</b>": flagged, "old": steady_cells(last=2022)}
+    cells = pd.concat(frame.assign(line=name) for name, frame in lines.items())
+    cells.to_csv(folder / "book.csv", index=False)
+    env = os.environ | {
+        "RESERVING_ROBOT_PREFECT_HOME": str(folder / "home"),
+        "PREFECT_RUNNER_POLL_FREQUENCY": "1",
+    }
+    arguments = ("schedule", "book.csv", "--port", port, "--time-zone", "Australia/Sydney")
+    with process("flows", *arguments, *QUICKLY[:3], cwd=folder, env=env) as schedule:
+        found = Served(
+            f"http://127.0.0.1:{port}/api", env, folder / "reports", psutil.Process(schedule.pid)
+        )
+
+        def serving():
+            assert schedule.poll() is None
+            try:
+                return found.post("/deployments/count") == 2
+            except httpx.TransportError:
+                return False
+
+        eventually(serving)
+        yield found
+        children = found.process.children()
+    assert sys.platform == "win32" or not psutil.wait_procs(children, 10)[1]
+
+
+def test_the_server_listens_only_on_loopback_and_reports_to_nobody(served):
+    (server,) = (child for child in served.process.children() if "server" in child.cmdline())
+    assert {link.laddr.ip for link in server.net_connections()} == {"127.0.0.1"}
+    assert NO_OUTBOUND_REPORTING.items() <= server.environ().items()
+
+
+def test_the_served_deployments_value_the_scheduled_quarter_and_rerun_a_line(served):
+    # In Sydney it is 15 January, when 2024's last quarter falls due. In UTC it is not yet.
+    state = {"type": "SCHEDULED", "state_details": {"scheduled_time": "2025-01-14T19:00:00Z"}}
+    run = served.trigger("quarterly-valuation", state=state)
+    store = Store(served.out)
+    assert store.periods() == ["2024Q4"]
+    assert [line.status for line in store.lines("2024Q4")] == ["review", "ok", "failed"]
+    assert run["state_type"] == "FAILED" and "old" in run["state"]["message"]
+
+    (artifact,) = served.post(
+        "/artifacts/filter", artifacts={"key": {"any_": ["valuation-2024q4"]}}
+    )
+    assert f"{store.find('home').manifest['mean']:,.0f}" in artifact["data"]
+    assert "<b>" not in artifact["data"]
+
+    def events():
+        found = served.post("/events/filter", filter={"event": {"prefix": ["reserving-robot."]}})
+        found = {
+            e["payload"]["line"]: e["event"]
+            for e in found["events"]
+            if e["payload"]["as_at"] == "2024Q4"
+        }
+        return len(found) == 2 and found
+
+    assert eventually(events, 30) == {
+        "<b>{marine}</b>": "reserving-robot.line.flagged",
+        "old": "reserving-robot.line.failed",
+    }
+
+    asked = {"line": "home", "reason": "A second look", "by": "Reviewer"}
+    assert served.trigger("rerun-line", parameters=asked)["state_type"] == "COMPLETED"
+    assert (store.find("home").number, store.find("home").manifest["by"]) == (2, "Reviewer")
+
+
+def test_the_example_book_is_identical_on_every_engine_and_its_tasks_are_recorded(
+    served, robot_process, run_quickly, tmp_path
+):
+    write_example(tmp_path / "book", "2021Q4")  # A smaller triangle is quicker.
+    local = run_quickly("book", "--json", "--out", "local").json
+    assert all({"ppci", "ppcf", "pce"} <= set(line["models"]) for line in local["lines"])
+    # With no server named, the run starts its own, whose record the lasting one then shows.
+    for engine, *named in (["prefect"], ["dask", "--prefect-api", served.api, "--workers", 1]):
+        arguments = ("run", "book", *QUICKLY, "--out", engine, "--engine", engine, *named)
+        done = robot_process(*arguments, env=served.env)
+        assert done.json == local and "Traceback" not in done.err
+    run, tasks = served.tasks_of_run_into(tmp_path / "prefect")
+    steps = ("filter ppci", "filter ppcf", "filter pce", "bootstrap", "blend", "diagnose", "store")
+    wanted = {"load liability", "total", *(f"liability: {step}" for step in steps)}
+    assert wanted <= set(tasks) and run["state_type"] == "COMPLETED"
+    assert {task["state_type"] for task in tasks.values()} == {"COMPLETED"}
+
+
+def test_an_input_output_error_is_retried_and_bad_data_is_not(
+    served, robot_process, small_book, tmp_path
+):
+    (small_book / "motor.csv").write_text("origin,development,paid\n2025,0,1\n2025,0,2\n")
+    arguments = ("run", small_book, *QUICKLY, "--prefect-api", served.api, "--workers", 1)
+    done = robot_process(*arguments, first=FIRST_WRITE_FAILS, env=served.env)
+    assert [line["status"] for line in done.json["lines"]] == ["ok", "review", "failed"]
+    assert done.status == 1 and "Traceback" not in done.err
+    run, tasks = served.tasks_of_run_into(tmp_path / "reports")
+    assert (tasks["home: store"]["run_count"], tasks["load motor"]["run_count"]) == (2, 1)
+    assert run["state_type"] == tasks["value motor"]["state_type"] == "FAILED"
+
+
+def test_a_dask_worker_killed_mid_run_changes_nothing_and_each_line_is_stored_once(
+    served, robot_process, run_quickly, tmp_path, steady_cells
+):
+    lines = [steady_cells(1e6 + number).assign(line=f"line{number}") for number in range(16)]
+    pd.concat(lines).to_csv(tmp_path / "book.csv", index=False)
+    port = free_port()
+    address, loopback = f"tcp://127.0.0.1:{port}", ("--host", "127.0.0.1", "--no-dashboard")
+    loopback += ("--dashboard-address", "127.0.0.1:0")
+    env = served.env | NO_OUTBOUND_REPORTING | {"PREFECT_HOME": str(tmp_path / "home")}
+    worker = ("dask", "worker", address, *loopback, "--nthreads", 1, "--no-nanny")
+    arguments = ("run", "book.csv", *QUICKLY, "--prefect-api", served.api)
+    with (
+        process("dask", "scheduler", "--port", port, *loopback, env=env),
+        process(*worker, env=env) as doomed,
+        ThreadPoolExecutor() as pool,
+    ):
+        running = pool.submit(
+            robot_process, *arguments, "--dask-scheduler", address, env=served.env
+        )
+        eventually(lambda: list(tmp_path.glob("reports/2025/lines/*/r001")) or running.done())
+        psutil.Process(doomed.pid).suspend()  # So that it is sure to die with work in hand.
+        with process(*worker, env=env):
+            doomed.kill()
+            assert len(list(tmp_path.glob("reports/2025/lines/*"))) < len(lines)
+            done = running.result()
+    assert done.json == run_quickly("book.csv", "--json", "--out", "local").json
+    assert [path.name for path in tmp_path.glob("reports/2025/lines/*/*")] == ["r001"] * len(lines)
+
+
+def test_a_server_that_is_not_there_is_refused(robot_process, small_book, tmp_path):
+    env = os.environ | {"RESERVING_ROBOT_PREFECT_HOME": str(tmp_path / "home")}
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        api = f"http://127.0.0.1:{closed.getsockname()[1]}/api"
+        done = robot_process("run", small_book, "--prefect-api", api, env=env)
+    assert done.status == 2 and "no Prefect server answers" in done.err
+
+
+def test_a_name_is_never_markdown():
+    assert literal("<img src=x> [a](b) | *c*") == r"&lt;img src=x&gt; \[a\]\(b\) \| \*c\*"
