@@ -1,6 +1,6 @@
 """How the time to read a file of many lines grows with its size.
 
-    python benchmarks/reading.py [LINES ...]
+    python -m benchmarks.reading [LINES ...]
 
 Each line is a generated 10 by 10 square in the long format, with payments, case estimates and
 exposure: 779 such lines are the size of the Schedule P database.

@@ -1,16 +1,18 @@
 """`check`: read a book and report on its data, without valuing it."""
 
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import typer
 
 from flows import options
-from flows.book import Entry, open_book
 from flows.terminal import count, print_json, say
 from robot.claims.periods import Period
 from robot.errors import RobotError
 from robot.readers.options import ReadOptions
+
+if TYPE_CHECKING:
+    from flows.book import Entry
 
 IN_FULL = 20  # In a larger book, only the lines that need a person are spelt out.
 
@@ -25,6 +27,8 @@ def check(
     read_options: ReadOptions | None = None,
 ) -> None:
     """Say how a book's data are read and what is wrong with them, without valuing it."""
+    from flows.book import open_book
+
     opened = open_book(book, as_at, lines, read_options)
     reports = [_report(entry, opened.as_at) for entry in opened]
     statuses = [report["status"] for report in reports]
@@ -38,7 +42,7 @@ def check(
         raise typer.Exit(options.AWAITS_REVIEW)
 
 
-def _report(entry: Entry, as_at: Period | None) -> dict[str, Any]:
+def _report(entry: "Entry", as_at: Period | None) -> dict[str, Any]:
     try:
         claims = entry.inputs(as_at).claims
     except RobotError as error:

@@ -72,16 +72,22 @@ def _unknown_payments(claims: Claims) -> Iterator[Flag]:
         yield Flag("missing_diagonals", "note", message)
     holes = due & ~seen & on_file[positions]
     if holes.any():
-        within = holes & seen.any(axis=2, keepdims=True)
-        # Extracts and pivot tables leave out what is nil. Taken as unknown, it inflates a reserve.
-        omitted = within.sum() > _MANY * seen.sum() / 2 and not (claims.paid == 0).any()
-        omitted = omitted and claims.paid_unallocated is None and within.sum() >= _SAME_AGE
-        yield Flag(
-            "unknown_cells",
-            "review" if omitted else "note",
-            f"Payments are unknown, and not taken as nil, for {_cells(claims, holes)}.",
-            "If an empty or absent cell means no payment, give --blank-is-zero.",
-        )
+        yield _holes(claims, holes, seen)
+
+
+def _holes(claims: Claims, holes: Bools, seen: Bools) -> Flag:
+    message = f"Payments are unknown, and not taken as nil, for {_cells(claims, holes)}."
+    within = holes & seen.any(axis=2, keepdims=True)
+    row_ends = (claims.positions == claims.latest) | (np.arange(seen.shape[2]) == seen.shape[2] - 1)
+    stops_short = within & row_ends
+    if stops_short.any() and (holes & ~within).any():
+        remedy = "One origin is empty and another stops short: is an origin's label mistyped?"
+        return Flag("unknown_cells", "review", message, remedy)
+    # Extracts and pivot tables leave out what is nil. Taken as unknown, it inflates a reserve.
+    many = within.sum() >= max(_SAME_AGE, _MANY * seen.sum() / 2)
+    omitted = many and claims.paid_unallocated is None and not (claims.paid == 0).any()
+    remedy = "If an empty or absent cell means no payment, give --blank-is-zero."
+    return Flag("unknown_cells", "review" if omitted else "note", message, remedy)
 
 
 def _units(claims: Claims) -> Iterator[Flag]:

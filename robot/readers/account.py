@@ -29,7 +29,7 @@ def describe_table(found: Found, source: Parsed) -> dict[str, Any]:
     return {
         "source": found.path.name if found.path else found.where,
         "sheet": sheet.name or None,
-        "range": table.cells,
+        "range": table.cells if sheet.name or sheet.separator else None,
         "layout": table.layout,
         "origins": ("across" if sheet.transposed else "down") if table.layout == "wide" else None,
         "ages": source.keys.ages,
@@ -125,7 +125,9 @@ def _calendar_notes(claims: Claims) -> list[str]:
 def _sentence(facts: Mapping[str, Any]) -> str:
     main = facts["tables"][0]
     form = "cumulative" if facts["cumulative"] else "incremental"
-    shape = "a long table" if main["layout"] == "long" else f"a wide triangle in {main['range']}"
+    shape = "a long table"
+    if main["layout"] == "wide":
+        shape = "a wide triangle" + (f" in {main['range']}" if main["range"] else "")
     if main["origins"] == "across":
         shape += ", origins across"
     sheet = f", sheet {main['sheet']}," if main["sheet"] else ""
@@ -141,6 +143,8 @@ def _sentence(facts: Mapping[str, Any]) -> str:
         clauses.append("also " + ", ".join(dict.fromkeys(others)).replace("_", " "))
     if main["decimal"] == ",":
         clauses.append("decimal commas")
+    if main["encoding"] in ("cp1252", "latin-1"):
+        clauses.append(f"text in {main['encoding']}")
     clauses += facts["notes"]
     if unread := facts["skipped"]:
         more = " and more" if len(unread) > _SPOKEN else ""

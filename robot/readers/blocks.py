@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from robot.arrays import Floats
 from robot.readers.axes import is_development_axis
-from robot.readers.labels import parse_label
+from robot.readers.labels import parse_age, parse_label
 from robot.readers.names import is_earlier_origins, is_total, role_named
 from robot.readers.numbers import NUMBER, TEXT
 from robot.readers.sheet import Sheet, quoted
@@ -69,6 +70,8 @@ def find_blocks(frame: Frame, grouped: bool) -> list[Block]:
         strays = []
         blocks[-1].rows.append(row)
         seen.add(sheet.codes[row, origin])
+        if not grouped and len(blocks[-1].rows) > len(seen) + _STRAY_ROWS:
+            break  # So many repeats are no triangle's origins.
     if not seen:
         return []
     _account_for(frame, strays, blocks[-1], last=True)
@@ -108,21 +111,30 @@ def stray_columns(frame: Frame, rows: list[int]) -> Iterator[str]:
     """Faults for the columns that look like part of a triangle, but have no age over them."""
     sheet, last = frame.sheet, frame.columns[-1]
 
+    def amounts(down: int | list[int], across: int | list[int]) -> Floats:
+        return sheet.numbers.either(sheet.codes[down, across])
+
     def paying(column: int) -> int:
-        return int((np.abs(sheet.numbers.either(sheet.codes[rows, column])) > 0).sum())
+        return int((np.abs(amounts(rows, column)) > 0).sum())
 
     def heading(column: int) -> str:
         return sheet.text(frame.header, column)
 
-    between = range(frame.origin + 1, frame.columns[0])
-    strays = [at for at in between if paying(at) and not re.search(r"[^\W\d]{2}", heading(at))]
+    # A row with its only amount outside the triangle shows that the first age is out there.
+    bare = [row for row in rows if not np.nan_to_num(amounts(row, frame.columns)).any()]
+    strays = [
+        at
+        for at in range(frame.origin + 1, frame.columns[0])
+        if paying(at) and role_named(heading(at)) is None
+        if not re.search(r"[^\W\d]{2}", heading(at)) or np.nan_to_num(amounts(bare, at)).any()
+    ]
     after = last + 1
     if after < len(sheet.columns) and sheet.columns[after] == sheet.columns[last] + 1:
         named = role_named(heading(after)) is not None or is_total(heading(after))
         # Workings beside a triangle have a figure for each origin. A later age has fewer.
         if not named and 0 < paying(after) <= min(paying(last), len(rows) - 1):
             strays.append(after)
-    for column in strays:
+    for column in [at for at in strays if parse_age(heading(at)) is None] or strays:
         yield (
             f"{sheet.place(frame.header, column)}: {quoted(heading(column))} is not an age, but "
             "has amounts under it. Mend it, or leave it out with --range"

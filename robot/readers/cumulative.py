@@ -50,7 +50,8 @@ class _Shape:
             return False
         if self.height < _DIED_AWAY:
             return self.falls > self.rises / 2
-        return self.sharp_falls >= max(_COMMON * self.steps, _FEW_STEPS)
+        often = self.sharp_falls >= max(_COMMON * self.steps, _FEW_STEPS)
+        return often and self.falls >= self.rises
 
     @property
     def levels_off(self) -> bool:

@@ -17,6 +17,9 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _SAMPLE = 4096
+_STRAY_BYTES = "surrogateescape"
+_NOT_CP1252 = b"\x81\x8d\x8f\x90\x9d"
+_AS_CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
@@ -37,11 +40,14 @@ def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
 def decode(data: bytes, where: str, encoding: str | None = None) -> tuple[str, str]:
     """The text, with Unix line ends, and the name of its encoding."""
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    errors = "strict" if encoding or marked else _STRAY_BYTES
     encoding = marked or encoding or _unmarked_encoding(data)
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding, errors if encoding == "utf-8" else "strict")
     except UnicodeError as error:
         raise DataError(f"{where}: it is not {encoding} text: {error}") from error
+    if errors == _STRAY_BYTES and not text.isascii():
+        text = text.translate(_AS_CP1252)
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
     if "\x00" in text:
         raise DataError(f"{where}: it is not a text file, a workbook or Parquet")
@@ -53,10 +59,11 @@ def _unmarked_encoding(data: bytes) -> str:
     even, odd = data[0:_SAMPLE:2].count(0), data[1:_SAMPLE:2].count(0)
     if max(even, odd) > len(data[:_SAMPLE]) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            data.decode(encoding)
-        except UnicodeError:
-            continue
-        return encoding
-    return "latin-1"
+    if data.isascii():
+        return "utf-8"
+    # A byte pasted in from elsewhere does not make a UTF-8 file something else.
+    sound = data.decode("utf-8", "ignore")
+    stray = len(data) - len(sound.encode())
+    if stray < len(sound) - len(sound.encode("ascii", "ignore")) or not stray:
+        return "utf-8"
+    return "latin-1" if any(byte in data for byte in _NOT_CP1252) else "cp1252"

@@ -20,9 +20,10 @@ from robot.readers.names import (
     same_subject,
     words,
 )
+from robot.readers.numbers import tidy
 from robot.readers.options import ReadOptions
 from robot.readers.sheet import as_text
-from robot.readers.table import Field, Table
+from robot.readers.table import KEYS, Field, Table
 
 _NEEDED = ("origin", "paid", AMOUNT)
 
@@ -72,6 +73,25 @@ def choose(found: Mapping[str, list[Field]], options: ReadOptions) -> dict[str, 
 
 def _distinct(field: Field) -> int:
     return len(np.unique(field.codes))
+
+
+def with_names_alike(table: Table) -> Table:
+    """`Motor` and `MOTOR.` are one line, unless they each have the same cell."""
+    for role in ("line", "segment"):
+        if (key := table.fields.get(role)) is None:
+            continue
+        alike: defaultdict[str, list[int]] = defaultdict(list)
+        distinct, counts = np.unique(key.codes, return_counts=True)
+        for code in distinct[np.argsort(-counts, kind="stable")].tolist():
+            name = tidy(as_text(key.values[code])).casefold().rstrip(".")
+            alike[" ".join(name.split())].append(code)
+        others = [table.fields[at].codes for at in KEYS if at != role and at in table.fields]
+        for codes in (codes for codes in alike.values() if len(codes) > 1):
+            own = np.isin(key.codes, codes)
+            if np.unique([other[own] for other in others], axis=1).shape[1] == own.sum():
+                key = replace(key, codes=np.where(own, codes[0], key.codes))
+        table = replace(table, fields={**table.fields, role: key})
+    return table
 
 
 def without_totals(table: Table) -> Table:

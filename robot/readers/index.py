@@ -19,6 +19,7 @@ from robot.readers.series import Series, read_series
 from robot.readers.sheet import as_text, quoted
 from robot.readers.sources import naming
 
+_PERIOD = {"period", "year", "quarter", "month", "date", "calendar"}
 _END = {"end", "ending", "closing", "close", "eop", "eoy"}
 _AVERAGE = {"average", "avg", "mean", "over", "mid"}
 _CHANGES = {"rate", "rates", "change", "growth", "increase"}
@@ -29,7 +30,7 @@ def read_index(path: Path, claims: Claims) -> Claims:
     """The claims with the index attached. It must cover every diagonal that has data."""
     with naming(path):
         problems = Problems(str(path))
-        series = read_series(path, parse_label, "period", problems)
+        series = read_series(path, parse_label, _PERIOD, "period", problems)
         columns = _columns(series)
         starts, months = _periods(series, claims, problems)
         order = np.argsort(starts, kind="stable")

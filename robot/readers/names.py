@@ -71,7 +71,9 @@ def words(heading: str) -> frozenset[str]:
     """In lower case, with CumPaidLoss and accidentyear taken apart."""
     plain = unicodedata.normalize("NFKD", heading[:_LONGEST]).encode("ascii", "ignore").decode()
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", plain).lower()
-    spaced = re.sub(r"\b([ou])/([sw])\b", r"\1\2", spaced).replace("#", " count ")
+    spaced = re.sub(r"\b([ou])/([sw])\b", r"\1\2", spaced)
+    if re.search(r"claim|report|closed|finali|settled|open", spaced):
+        spaced = spaced.replace("#", " count ")
     found: set[str] = set()
     for word in re.findall(r"[a-z]+", re.sub(r"non[- ]cumulative", "incremental", spaced)):
         parts = _WORD.findall(word)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from robot.arrays import Ints
 from robot.claims.experience import Claims
 from robot.errors import DataError
 from robot.flag import Flag
@@ -55,7 +56,8 @@ def read_lines(
                 described.append(describe_table(each, tables[-1]))
     with naming(found[0].where):
         check_reported_are_counts(tables)
-    parts = _parts(tables, name)
+    entries = [split_lines(table, name) for table in tables]
+    parts, refused = _parts(tables, entries)
     cumulative, doubts = _forms(tables, parts)
     extents = _extents(parts, cumulative["paid"], options, tables[0])
     unread = skipped(found)
@@ -63,12 +65,12 @@ def read_lines(
     flags = [*found[0].flags, *doubts]
     flags += [Flag("left_out", "note", f"{note}.") for note in tables[0].table.notes]
 
-    lines: dict[str, Reading | DataError] = {}
+    lines: dict[str, Reading | DataError] = {**refused}
     for line, extent in extents.items():
-        own = parts[line]
-        if isinstance(extent, DataError) or isinstance(own, DataError):
-            lines[line] = extent if isinstance(extent, DataError) else DataError(own)
+        if isinstance(extent, DataError):
+            lines[line] = extent
             continue
+        own = parts[line]
         try:
             with naming(_where(tables[0], line)):
                 claims, notes = assemble(line, own, extent, cumulative, options)
@@ -78,20 +80,22 @@ def read_lines(
         notes = [*own[0].timing.notes, *extent.notes, *notes]
         told = account(claims, described, cumulative, unread, notes)
         lines[line] = Reading(claims.with_flags(*flags), told, files)
-    return lines
+    return {line: lines[line] for line in entries[0]}
 
 
 def _where(source: Parsed, line: str) -> str:
     return f"{source.where}, line {line}" if "line" in source.table.fields else source.where
 
 
-def _parts(tables: Sequence[Parsed], name: str) -> dict[str, list[Part] | DataError]:
-    """The lines are those with payments. Each table's part of each, or all that is wrong."""
-    entries = [split_lines(table, name) for table in tables]
+def _parts(
+    tables: Sequence[Parsed], entries: Sequence[Mapping[str, Ints]]
+) -> tuple[dict[str, list[Part]], dict[str, DataError]]:
+    """Each table's part of each line that has payments, or all that is wrong with the line."""
     for table in tables[1:]:
         if ("line" in table.table.fields) != ("line" in tables[0].table.fields):
             raise DataError(f"{table.where}: {table.table.where} is not split by line as paid is")
-    lines: dict[str, list[Part] | DataError] = {}
+    readable: dict[str, list[Part]] = {}
+    refused: dict[str, DataError] = {}
     for line in entries[0]:
         parts, refusals = [], []
         for table, by_line in zip(tables, entries, strict=True):
@@ -101,15 +105,18 @@ def _parts(tables: Sequence[Parsed], name: str) -> dict[str, list[Part] | DataEr
                         parts.append(read_part(table, by_line[line], where))
             except DataError as error:
                 refusals.append(str(error))
-        lines[line] = DataError("\n".join(refusals)) if refusals else parts
-    return lines
+        if refusals:
+            refused[line] = DataError("\n".join(refusals))
+        else:
+            readable[line] = parts
+    return readable, refused
 
 
 def _forms(
-    tables: Sequence[Parsed], lines: Mapping[str, list[Part] | DataError]
+    tables: Sequence[Parsed], lines: Mapping[str, list[Part]]
 ) -> tuple[dict[str, bool], list[Flag]]:
     """Which measures are cumulative, on the evidence of all the lines together."""
-    readable = [part for parts in lines.values() if isinstance(parts, list) for part in parts]
+    readable = [part for parts in lines.values() for part in parts]
     cumulative = {"paid": False} if not readable else {}
     for quantity in FLOWS:
         for table in tables:
@@ -134,7 +141,7 @@ def _forms(
 
 
 def _extents(
-    lines: Mapping[str, list[Part] | DataError],
+    lines: Mapping[str, list[Part]],
     cumulative: bool,
     options: ReadOptions,
     main: Parsed,
@@ -143,9 +150,6 @@ def _extents(
     extents: dict[str, Extent | DataError] = {}
     cells = 0
     for line, parts in lines.items():
-        if isinstance(parts, DataError):
-            extents[line] = parts
-            continue
         try:
             with naming(_where(main, line)):
                 extents[line] = extent = find_extent(parts, cumulative, options)

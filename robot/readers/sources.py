@@ -14,7 +14,7 @@ from robot.flag import Flag
 from robot.readers.delimited import text_sheet
 from robot.readers.files import decode, read_bytes
 from robot.readers.frames import PARQUET, frame_sheet, is_triangle, parquet_sheet, triangle_sheet
-from robot.readers.headings import by_measure, without_totals
+from robot.readers.headings import by_measure, candidates, with_names_alike, without_totals
 from robot.readers.long import find_long
 from robot.readers.names import AMOUNT, WORKINGS, quantity_named, same_subject
 from robot.readers.options import Place, ReadOptions
@@ -24,6 +24,7 @@ from robot.readers.unlabelled import find_unlabelled
 from robot.readers.wide import find_triangles
 from robot.readers.workbook import COMPOUND, ZIP, workbook_sheets
 
+_SHOWN = 12  # Cells of the first row, in a refusal.
 _SUGGESTED_FROM = 5000  # The first values of a file, among which are its headings.
 
 
@@ -125,12 +126,23 @@ def _tables(sheets: list[Sheet], options: ReadOptions) -> list[Table]:
     if not any("development" in table.fields for table in tables) and options.layout != "long":
         tables += filter(None, (find_unlabelled(sheet, options) for sheet in shown))
     if not tables:
-        first = ", ".join(quoted(shown[0].values[code]) for code in shown[0].codes[0, :8] if code)
-        raise DataError(
-            "it has no triangle with origins and ages, and no columns for origin, development and "
-            f"paid. It begins {first}. Name its columns with --column, or its cells with --range"
-        )
-    return [_named(part) for table in tables for part in by_measure(without_totals(table))]
+        raise DataError(_nothing_found(shown[0], options))
+    tidied = [with_names_alike(without_totals(table)) for table in tables]
+    return [_named(part) for table in tidied for part in by_measure(table)]
+
+
+def _nothing_found(sheet: Sheet, options: ReadOptions) -> str:
+    row = {
+        at: as_text(sheet.values[code]) for at, code in enumerate(sheet.codes[0, :_SHOWN]) if code
+    }
+    roles = candidates(row, options)
+    lacking = [role for role in ("origin", "development", "paid") if role not in roles]
+    cause = f"no column for {' or '.join(lacking)}" if lacking else "no rows with ages or dates"
+    return (
+        f"it has no triangle with origins and ages, and {cause}. It begins "
+        f"{', '.join(map(quoted, row.values()))}. Name its columns with --column, or its cells "
+        "with --range"
+    )
 
 
 def _on_sheet(sheet: Sheet, options: ReadOptions) -> list[Table]:

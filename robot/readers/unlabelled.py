@@ -7,7 +7,7 @@ import numpy as np
 from robot.arrays import Floats, Ints
 from robot.errors import DataError
 from robot.readers.axes import check_origins_run_down, is_age_axis, is_period_axis
-from robot.readers.labels import is_dated, parse_age, parse_label
+from robot.readers.labels import MAX_AGE, is_dated, parse_age, parse_label
 from robot.readers.names import AMOUNT, is_total
 from robot.readers.numbers import NUMBER, TEXT, Value
 from robot.readers.options import ReadOptions
@@ -23,7 +23,11 @@ def find_unlabelled(sheet: Sheet, options: ReadOptions) -> Table | None:
     is_number = sheet.numbers.kind[sheet.codes] == NUMBER
     rows = np.flatnonzero(is_number.any(axis=1))
     rows = rows[[not is_total(sheet.text(row, 0)) for row in rows.tolist()]] if rows.size else rows
-    if rows.size < 2 or (np.diff(rows) > 1).any():
+    if (
+        not 2 <= rows.size <= MAX_AGE + 2
+        or len(sheet.columns) > MAX_AGE + 2
+        or (np.diff(rows) > 1).any()
+    ):
         return None
     columns = np.flatnonzero(is_number[rows].any(axis=0))
     columns = np.arange(columns[0], columns[-1] + 1)

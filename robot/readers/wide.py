@@ -17,13 +17,14 @@ from robot.readers.blocks import Block, Frame, find_blocks, stray_columns
 from robot.readers.headings import candidates, choose
 from robot.readers.labels import is_dated, parse_age, parse_label
 from robot.readers.names import AMOUNT, MEASURE, role_named
-from robot.readers.numbers import NUMBER, TEXT
+from robot.readers.numbers import NUMBER, TEXT, parse_number
 from robot.readers.options import ReadOptions
-from robot.readers.sheet import Sheet
+from robot.readers.sheet import Sheet, as_text
 from robot.readers.table import Field, Table, overrun_faults
 
 _KEY_COLUMNS = 5  # The origins lie within this many columns of the first age.
 _TITLE_ROWS = 4
+_SEARCHED = 5000  # Filled rows in which a triangle may begin. No triangle is wider, either.
 _GROUPS = ("line", "segment", MEASURE)
 
 
@@ -39,7 +40,8 @@ def find_triangles(sheet: Sheet, options: ReadOptions) -> list[Table]:
 
 def _triangles(sheet: Sheet, dated: bool, options: ReadOptions) -> Iterator[Table]:
     taken = np.zeros(sheet.codes.shape, bool)
-    for header in range(len(sheet.rows) - 1):
+    headers = min(len(sheet.rows) - 1, _SEARCHED) if len(sheet.columns) <= _SEARCHED else 0
+    for header in range(headers):
         for ages in _axes(sheet, header, taken):
             yield from _under(sheet, header, ages, dated, taken, options)
 
@@ -69,12 +71,16 @@ def _under(
     grouped = any(role_named(sheet.text(header, column)) in _GROUPS for column in near)
     for origin in near:
         corner = sheet.value(header, origin) if columns is ages else ""
-        if taken[header + 1, origin] or parse_label(corner) is not None:
+        if taken[header + 1, origin] or is_dated(corner):
             return
+        if parse_label(corner) is not None or parse_number(corner)[0] == NUMBER:
+            continue
         frame = Frame(sheet, header, origin, ages, columns)
         blocks = find_blocks(frame, grouped)
         labels = [sheet.value(row, origin) for block in blocks[:1] for row in block.rows]
-        if is_period_axis(labels) and is_dated(labels[0]) == dated:
+        alone = dated and len(labels) == 1 and role_named(as_text(corner)) == "origin"
+        repeats = not (dated or grouped) and len(set(labels)) < len(labels) - 1
+        if (alone or is_period_axis(labels)) and is_dated(labels[0]) == dated and not repeats:
             break
     else:
         return

@@ -14,17 +14,20 @@ from robot.readers.series import Series, read_series, without_percent
 from robot.readers.sheet import as_text, quoted
 from robot.readers.sources import naming
 
-_TERM = re.compile(r"(?:year )?([\d.,]{1,20}) ?-?(y|yrs?|years?|m|mo|mths?|months?)?", re.ASCII)
+_TERM = re.compile(
+    r"(?:year )?([\d.,]{1,20}(?:e[-+]?\d\d?)?) ?-?(y|yrs?|years?|m|mo|mths?|months?)?", re.ASCII
+)
 _LONGEST_TERM = 200  # Years. Anything longer is a date.
 _RATES = (-0.1, 1.0)
 _SURELY_FRACTIONS = 0.2  # Bare rates up to this are fractions, and from 1 are percentages.
+_TERMS = {"term", "maturity", "tenor", "duration", "time", "year", "years", "month", "months"}
 _NOT_SPOT = {"forward", "par", "factor", "factors", "price"}
 
 
 def read_yield_curve(path: Path) -> YieldCurve:
     with naming(path):
         problems = Problems(str(path))
-        series = read_series(path, lambda value: _term(value, YEAR) is not None, "term", problems)
+        series = read_series(path, _is_term, _TERMS, "term", problems)
         column = _rate_column(series)
         series.check_numbers(column, problems)
         unit = length_named(series.headings[series.key]) or YEAR
@@ -57,6 +60,10 @@ def _term(value: Value, unit: int) -> float | None:
         return None
     months = unit if match[2] is None else 1 if match[2].startswith("m") else YEAR
     return length * months / YEAR
+
+
+def _is_term(value: Value) -> bool:
+    return _term(value, YEAR) is not None
 
 
 def _check_terms(series: Series, terms: list[float], problems: Problems) -> None:

@@ -84,6 +84,14 @@ def test_many_gaps_and_no_zeros_suggest_that_zeros_were_left_out():
     assert flags(paid)["unknown_cells"].severity == "review"
 
 
+def test_an_empty_origin_beside_one_that_stops_short_suggests_a_mistyped_label():
+    paid = PAID.copy()
+    paid[2] = np.nan
+    assert flags(paid)["unknown_cells"].severity == "note"
+    paid[0, 4:] = np.nan
+    assert "mistyped" in flags(paid)["unknown_cells"].remedy
+
+
 def test_checking_twice_adds_nothing():
     claims = Claims("motor", Grid(2015 * 12), 5, PAID[None])
     once = with_checks(replace(claims, exposure=np.zeros((1, 6))))

@@ -29,7 +29,7 @@ CASE = PAID * 0.5 + 40
 BY_CALENDAR = np.array([np.roll(row, at) for at, row in enumerate(CUMULATIVE)])
 LATER = [
     "At end of accident year",
-    *(f"{n} years later" for n in "One Two Three Four Five".split()),
+    *(f"{n} years later" for n in ("One", "Two", "Three", "Four", "Five")),
 ]
 TOTALS = ["Total", *np.nansum(PAID, axis=0).tolist()]
 RATIOS = wide(CUMULATIVE[:, 1:] / CUMULATIVE[:, :-1], ages=range(5))
@@ -206,6 +206,14 @@ def test_segments_are_kept_apart_and_their_total_is_not_a_third(tmp_path):
     claims = read(save(tmp_path, rows)).claims
     assert claims.segments == ("north", "south")
     np.testing.assert_array_equal(claims.paid, [PAID, 2 * PAID])
+
+
+def test_names_that_differ_only_in_case_are_one_line_unless_their_cells_clash(tmp_path):
+    rows = [["line", *long()[0]], *(["Motor", *row] for row in long()[1:])]
+    rows[1][0] = "MOTOR."
+    assert is_the_sample(read_lines(save(tmp_path, rows), ReadOptions())["Motor"])
+    rows.append(["motor", 2020, 0, 7])
+    assert "motor" in read_lines(save(tmp_path, rows), ReadOptions())
 
 
 def test_a_wide_file_may_hold_several_lines_and_their_premiums(tmp_path):

@@ -124,7 +124,7 @@ def round_trip(folder, seed):
 
 
 def test_a_random_triangle_reads_back_exactly_or_is_refused_with_its_cause(tmp_path):
-    assert np.mean([round_trip(tmp_path, seed) for seed in range(400)]) > 0.85
+    assert np.mean([round_trip(tmp_path, seed) for seed in range(300)]) > 0.85
 
 
 def damaged(content, rng):

@@ -49,7 +49,7 @@ def test_a_triangles_row_is_never_dropped_for_a_mistyped_origin(tmp_path, row, l
 
 
 @pytest.mark.parametrize("column", range(1, 7))
-@pytest.mark.parametrize("label", ["l2", "", "2?"])
+@pytest.mark.parametrize("label", ["l2", "", "#REF!"])
 def test_a_triangles_column_is_never_dropped_for_a_mistyped_age(tmp_path, column, label):
     rows = wide(CUMULATIVE, ages=range(12, 73, 12))
     rows[0][column] = label

@@ -25,6 +25,7 @@ def steady(years):
         text(BOTH),
         text([["Wages"], [], BOTH[0], *BOTH[:0:-1], ["Source: survey"]], "\t").encode("utf-16"),
         text(turned(BOTH)),
+        text([row[::-1] for row in BOTH]),
         text([BOTH[0], *([y, f"{e:,.0f}", f"{a:,.0f}"] for y, e, a in BOTH[1:])], ";"),
         text([BOTH[0], *([f"CY{y}", f"{e}0", f"{a}0"] for y, e, a in BOTH[1:])], ";").replace(
             ".", ","
@@ -78,6 +79,7 @@ def test_an_index_that_cannot_be_trusted_is_refused(tmp_path, claims, rows, caus
         "Term;Spot\n10Y;4,000 %\n1Y;3,250 %\n6M;3,000 %\n",
         "Government curve\nMonths\tYield (%)\n6\t3\n12\t3.25\n120\t4\n",
         "term,forward,spot\n0.5,9,3\n1,9,3.25\n10,9,4\n",
+        "rate,term\n0.03,0.5\n0.0325,1\n0.04,10\n",
         "term,0.5,1,10\nrate,3%,3.25%,4%\n",
     ],
 )
@@ -94,6 +96,7 @@ def test_a_yield_curve_is_read_in_years_and_fractions(tmp_path, content):
         ("term,rate\n1,0.03\n2,3.5\n3,0.04\n", "percentages or fractions"),
         ("term,rate\n1,3%\n1,4%\n", "row 3, column A: '1' is a duplicate"),
         ("term,rate\n1,3%\n2,350%\n", "row 3, column B: 350.0% a year"),
+        ("term,rate\nhalf,3%\n1,4%\n", "row 2, column A: 'half' is not a term"),
         ("term,rate\n2026,3%\n2027,4%\n", "not a term in years"),
         ("term,discount factor\n1,0.97\n2,0.94\n", "spot rates"),
     ],

@@ -59,6 +59,11 @@ def test_encodings_and_line_ends_make_no_difference(tmp_path, encoding, end):
     assert is_the_sample(read(save(tmp_path, content.encode(encoding))))
 
 
+def test_one_stray_byte_does_not_garble_a_utf8_file(tmp_path):
+    rows = [["line", *long()[0]], *(["Sch\u00e4den", *row] for row in long()[1:])]
+    assert read(save(tmp_path, text(rows).encode() + b"\xa9 2020")).claims.line == "Sch\u00e4den"
+
+
 def test_a_code_page_can_be_named(tmp_path):
     rows = [["line", *long()[0]], *(["\u0141\u00f3d\u017a", *row] for row in long()[1:])]
     path = save(tmp_path, text(rows).encode("cp1250"))
