@@ -51,7 +51,7 @@ class _Shape:
         if self.height < _DIED_AWAY:
             return self.falls > self.rises / 2
         often = self.sharp_falls >= max(_COMMON * self.steps, _FEW_STEPS)
-        return often and self.falls >= self.rises
+        return often and (self.falls >= self.rises or self.sharp_falls >= self.steps / 5)
 
     @property
     def levels_off(self) -> bool:
