@@ -16,6 +16,7 @@ from flows.commands.compare import compare
 from flows.commands.example import example
 from flows.commands.history import history
 from flows.commands.init import init
+from flows.commands.report import report
 from flows.commands.rerun import rerun
 from flows.commands.review import review
 from flows.commands.run import run
@@ -44,6 +45,7 @@ app.command()(review)
 app.command()(rerun)
 app.command()(accept)
 app.command()(history)
+app.command()(report)
 app.command()(compare)
 app.command()(backtest)
 app.command()(schedule)

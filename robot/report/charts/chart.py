@@ -1,0 +1,174 @@
+"""What every chart is made of, and how they all look."""
+
+import html
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from math import ceil, isfinite
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robot.report.words import WHOLE_UNITS_FROM
+
+Trace = dict[str, Any]
+Layout = dict[str, Any]
+
+# Okabe and Ito's colours, which stay distinct in the common kinds of colour blindness.
+BLUE, SKY, GREEN, ORANGE, RED, PINK = (
+    "#0072b2",
+    "#56b4e9",
+    "#009e73",
+    "#e69f00",
+    "#d55e00",
+    "#cc79a7",
+)
+INK, GREY, PALE, RULE = "#1d2733", "#66717e", "#b9c9d8", "#e8ebef"
+BAND, DEEP_BAND = "rgba(0,114,178,0.14)", "rgba(0,114,178,0.26)"
+# Shapes and dashes repeat what colours say, for a page printed in grey.
+STYLES = (
+    (BLUE, "circle", "solid"),
+    (ORANGE, "square", "dash"),
+    (GREEN, "diamond", "dot"),
+    (PINK, "triangle-up", "dashdot"),
+    (SKY, "cross", "longdash"),
+    (RED, "x", "longdashdot"),
+)
+AS_GIVEN = ",.12~g"  # Values are rounded before they are stored in a chart.
+_AXIS = {
+    "gridcolor": RULE,
+    "linecolor": PALE,
+    "zerolinecolor": PALE,
+    "automargin": True,
+    "hoverformat": AS_GIVEN,
+    "tickfont": {"size": 11, "color": GREY},
+    "title": {"standoff": 8, "font": {"size": 12, "color": GREY}},
+}
+THEME = {
+    "layout": {
+        "font": {"family": "system-ui, 'Segoe UI', Arial, sans-serif", "size": 12, "color": INK},
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+        "margin": {"l": 10, "r": 16, "t": 28, "b": 10},
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+        "hoverlabel": {"bgcolor": "white", "font": {"color": INK}, "namelength": -1},
+        "xaxis": _AXIS | {"showgrid": False, "showline": True, "zeroline": False},
+        "yaxis": _AXIS,
+    }
+}
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Most charts have one view. Where there are more, a reader chooses among them."""
+
+    title: str
+    note: str
+    layout: Layout
+    views: Mapping[str, list[Trace]]
+    shown: Sequence[str] = ("",)  # The views that a page opens with, side by side.
+
+    @classmethod
+    def of(cls, title: str, note: str, traces: list[Trace], **layout: Any) -> "Chart":
+        return cls(title, note, {"height": 300} | layout, {"": traces})
+
+
+def numbers(values: ArrayLike) -> list[Any]:
+    """Short enough to keep a page small, and None where a value is unknown."""
+    return [_short(value) for value in np.asarray(values, float).tolist()]
+
+
+def _short(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_short(each) for each in value]
+    if not isfinite(value):
+        return None
+    return round(value) if abs(value) >= WHOLE_UNITS_FROM else float(f"{value:.5g}")
+
+
+def plain(text: str) -> str:
+    """Plotly reads tags in text, and a notebook reads mathematics between dollar signs."""
+    return html.escape(text, quote=False).replace("$", "&#36;")
+
+
+def axis(title: str, **more: Any) -> Layout:
+    return {"title": {"text": plain(title)}, **more}
+
+
+def periods(title: str, labels: Sequence[str], most: int = 7) -> Layout:
+    """An axis of named periods, with a tick at the newest and at most `most` in all."""
+    step = ceil(len(labels) / most) or 1
+    if step > 2 and "Q" in labels[0]:
+        step = 4 * ceil(step / 4)
+    ticks = {"tickmode": "linear", "tick0": (len(labels) - 1) % step, "dtick": step}
+    return axis(title, type="category", categoryarray=list(labels), tickangle=0, **ticks)
+
+
+def line(name: str, x: Sequence[Any], y: ArrayLike, colour: str, **style: Any) -> Trace:
+    return {
+        "type": "scatter",
+        "mode": "lines" if len(x) > 1 else "markers",
+        "name": plain(name),
+        "x": list(x),
+        "y": numbers(y),
+        "line": {"color": colour, "width": 2, **style},
+    }
+
+
+def dots(name: str, x: Sequence[Any], y: ArrayLike, colour: str, **style: Any) -> Trace:
+    marker = {"color": colour, "size": 6, **style}
+    return line(name, x, y, colour, width=1.2) | {"mode": "markers", "marker": marker}
+
+
+def series(name: str, x: Sequence[Any], y: ArrayLike, place: int) -> Trace:
+    """One of several lines, in the style of its place among them."""
+    colour, symbol, dash = STYLES[place % len(STYLES)]
+    return dots(name, x, y, colour, symbol=symbol, size=4 if len(x) > 20 else 6) | {
+        "mode": "lines+markers",
+        "line": {"color": colour, "width": 1.5, "dash": dash},
+    }
+
+
+def bars(name: str, x: Sequence[Any], y: ArrayLike, colour: str) -> Trace:
+    marker = {"color": colour}
+    return {"type": "bar", "name": plain(name), "x": list(x), "y": numbers(y), "marker": marker}
+
+
+def band(name: str, x: Sequence[Any], low: ArrayLike, high: ArrayLike, fill: str) -> list[Trace]:
+    edge = {"mode": "lines", "legendgroup": name}
+    return [
+        line(f"{name}, foot", x, low, fill, width=0) | edge | {"showlegend": False},
+        line(name, x, high, fill, width=0) | edge | {"fill": "tonexty", "fillcolor": fill},
+    ]
+
+
+def rule(y: float, panel: str = "") -> Layout:
+    """A level line across a chart, or across one of its panels."""
+    place = {"xref": f"x{panel} domain", "x0": 0, "x1": 1, "yref": f"y{panel}", "y0": y, "y1": y}
+    return {"type": "line", "layer": "below", "line": {"color": GREY, "width": 1}, **place}
+
+
+def panels(
+    parts: Sequence[tuple[str, list[Trace], Layout, Layout]], columns: int, height: int
+) -> tuple[list[Trace], Layout]:
+    """Several small charts as one. Each part is its title, traces, x axis and y axis."""
+    rows = ceil(len(parts) / columns)
+    traces: list[Trace] = []
+    layout: Layout = {"height": rows * height, "showlegend": False, "annotations": []}
+    gap_x, gap_y = 0.06, 56 / (rows * height)
+    wide, tall = (1 + gap_x) / columns, (1 + gap_y) / rows
+    for place, (title, own, x, y) in enumerate(parts):
+        panel, (row, column) = panel_name(place), divmod(place, columns)
+        left, top = column * wide, 1 - row * tall
+        traces += [trace | {"xaxis": f"x{panel}", "yaxis": f"y{panel}"} for trace in own]
+        across, down = [left, min(left + wide - gap_x, 1)], [max(top - tall + gap_y, 0), top]
+        layout[f"xaxis{panel}"] = x | {"domain": across, "anchor": f"y{panel}"}
+        layout[f"yaxis{panel}"] = y | {"domain": down, "anchor": f"x{panel}"}
+        corner = {"x": left, "y": top, "xanchor": "left", "yanchor": "bottom"}
+        on_paper = {"xref": "paper", "yref": "paper", "showarrow": False}
+        layout["annotations"].append({"text": plain(title), **corner, **on_paper})
+    return traces, layout
+
+
+def panel_name(place: int) -> str:
+    return str(place + 1) if place else ""

@@ -1,0 +1,187 @@
+"""Charts of the conclusions: the reserve, its spread, its movement and its run-off."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from robot.arrays import Floats
+from robot.diagnostics.actual_expected import select
+from robot.report import words
+from robot.report.charts.chart import (
+    AS_GIVEN,
+    BAND,
+    BLUE,
+    DEEP_BAND,
+    GREY,
+    INK,
+    ORANGE,
+    PALE,
+    RED,
+    Chart,
+    axis,
+    band,
+    bars,
+    line,
+    numbers,
+    periods,
+    series,
+)
+from robot.valuation.result import Result
+
+BINS = 40
+DRAWN_PERCENTILES = (0.1, 99.5)  # A few wild replicates would squeeze the rest into one bar.
+
+
+def summed_by_origin(
+    result: Result, model: str, segment: str | None = None, column: str = "mean"
+) -> Floats:
+    rows = select(result.tables["origins"], model=model, segment=segment)
+    summed: Floats = rows[column].reshape(-1, len(result.inputs.claims.origins)).sum(axis=0)
+    return summed
+
+
+def model_place(model: str) -> int:
+    """So that a model looks the same in every chart of every line."""
+    return list(words.MODELS).index(model)
+
+
+def by_origin(result: Result, segment: str | None = None) -> Chart | None:
+    origins, models = result.inputs.claims.origins, result.summary["models"]
+    means = {model: summed_by_origin(result, model, segment) for model in ("blend", *models)}
+    if not np.any(list(means.values())):
+        return None
+    traces = [bars("Blend", origins, means["blend"], PALE)]
+    traces += [series(m.upper(), origins, means[m], model_place(m)) for m in models]
+    return Chart.of(
+        words.in_segment("Reserve by origin", segment),
+        "Bars are the blend, and lines are the models in it.",
+        traces,
+        xaxis=periods("Origin", origins),
+        yaxis=axis(f"Reserve, in {words.units_of(result.inputs)}"),
+        hovermode="x unified",
+    )
+
+
+def distribution(draws: Floats, mean: float, margin: float, units: str) -> Chart | None:
+    low, high = np.percentile(draws, DRAWN_PERCENTILES)
+    if high - low <= 1e-9 * abs(high):
+        return None
+    counts, edges = np.histogram(draws, min(BINS, len(draws) // 2), (low, high))
+    histogram = bars("Replicates", numbers((edges[1:] + edges[:-1]) / 2), counts / len(draws), PALE)
+    top = 1.05 * counts.max() / len(draws)
+    marks = [
+        line(f"{name} {words.amount(at, mean)}", numbers([at, at]), [0, top], colour, dash=dash)
+        | {"hoverinfo": "name"}
+        for name, at, colour, dash in (
+            ("Mean", mean, INK, "solid"),
+            ("With margin", mean + margin, RED, "dash"),
+        )
+    ]
+    hover = f"%{{y:.1%}} of replicates near %{{x:{AS_GIVEN}}}<extra></extra>"
+    beyond = len(draws) - int(counts.sum())
+    return Chart.of(
+        "Distribution of the outstanding total",
+        f"{len(draws):,} replicates. The {beyond:,} furthest out are not drawn; the largest is "
+        f"{words.amount(float(draws.max()), mean)}.",
+        [histogram | {"showlegend": False, "hovertemplate": hover}, *marks],
+        xaxis=axis(f"Outstanding, in {units}"),
+        yaxis=axis("Share of replicates", tickformat=".0%"),
+        bargap=0.06,
+    )
+
+
+def line_distribution(result: Result) -> Chart | None:
+    summary, units = result.summary, words.units_of(result.inputs)
+    draws = result.tables["draws"]["blend"]
+    return distribution(draws, summary["mean"], summary["risk_margin"], units)
+
+
+def waterfall(title: str, note: str, steps: Mapping[str, float], units: str) -> Chart | None:
+    """The first and last steps are totals. Any between them that is nil is left out."""
+    if not (scale := max(map(abs, steps.values()))):
+        return None
+    first, *between, last = steps
+    between = [name for name in between if abs(steps[name]) > 1e-9 * scale]
+    names = [first, *between, last]
+    values = [steps[name] for name in names]
+    levels = [0, *np.cumsum(values[:-1]).tolist()]
+    room = 0.12 * (max(levels) - min(levels))  # For the figures above and below the bars.
+    trace = {
+        "type": "waterfall",
+        "x": [name.replace(" ", "<br>", 1) for name in names],
+        "y": numbers(values),
+        "measure": ["absolute", *["relative"] * len(between), "total"],
+        "text": [words.amount(steps[name], scale, name in between) for name in names],
+        "textposition": "outside",
+        "textfont": {"size": 11},
+        "cliponaxis": False,
+        "hoverinfo": "x+text",
+        "increasing": {"marker": {"color": ORANGE}},
+        "decreasing": {"marker": {"color": BLUE}},
+        "totals": {"marker": {"color": PALE}},
+        "connector": {"line": {"color": GREY, "width": 1}},
+    }
+    extent = [min(levels) - room * (min(levels) < 0), max(levels) + room]
+    return Chart.of(
+        title, note, [trace], xaxis={"tickangle": 0}, yaxis=axis(f"In {units}", range=extent)
+    )
+
+
+def movement(result: Result) -> Chart | None:
+    parts: Mapping[str, Any] | None = result.summary.get("movement")
+    if not parts:
+        return None
+    note = f"Paid since on the earlier origins: {words.amount(parts['actual_payments'])}."
+    if parts["restated_payments"]:
+        note += (
+            f" Earlier payments restated: {words.amount(parts['restated_payments'], None, True)}."
+        )
+    return waterfall(
+        f"Movement from {parts['from']} to {parts['to']}",
+        note,
+        {name: parts[key] for key, name in words.MOVEMENT.items()},
+        words.units_of(result.inputs),
+    )
+
+
+def cash_flows(result: Result) -> Chart | None:
+    flows = result.tables["cash_flows"]
+    if not flows["mean"].any():
+        return None
+    labels = flows["period"].tolist()
+    traces = [
+        *band("5th to 95th percentile", labels, flows["p05"], flows["p95"], BAND),
+        *band("25th to 75th", labels, flows["p25"], flows["p75"], DEEP_BAND),
+        line("Mean", labels, flows["mean"], BLUE),
+    ]
+    for trace, level in zip(traces, (5, 95, 25, 75), strict=False):
+        trace["hovertemplate"] = f"{level}th percentile: %{{y}}<extra></extra>"
+    return Chart.of(
+        "Future payments",
+        "Each period's percentiles are its own, and do not add up to those of the total.",
+        traces,
+        xaxis=periods("Payment period", labels) | {"tick0": 0},
+        yaxis=axis(f"Payments, in {words.units_of(result.inputs)}", rangemode="tozero"),
+        hovermode="x unified",
+    )
+
+
+def by_development(result: Result) -> Chart | None:
+    """Where the reserve lies, and how much of it is beyond the data."""
+    projection, seen = result.tables["projection"], result.inputs.claims.paid.shape[2]
+    if not projection["mean"].any():
+        return None
+    reserve = np.bincount(projection["development"], projection["mean"])
+    ages = list(range(len(reserve)))
+    return Chart.of(
+        "Reserve by development period",
+        f"The data reaches development {seen - 1}. What lies beyond it is extrapolated.",
+        [
+            bars("Within the data", ages[:seen], reserve[:seen], PALE),
+            bars("Tail", ages[seen:], reserve[seen:], ORANGE),
+        ],
+        xaxis=axis("Development"),
+        yaxis=axis(f"Reserve, in {words.units_of(result.inputs)}"),
+        barmode="overlay",
+    )

@@ -1,0 +1,123 @@
+"""Triangles as heat maps: the data itself, and actual over expected (McGuire's Figure 4.6)."""
+
+from typing import Any
+
+import numpy as np
+
+from robot.arrays import Floats
+from robot.claims.experience import MEASURES, Claims
+from robot.claims.long_format import Columns
+from robot.diagnostics.actual_expected import places_in, quotient
+from robot.report import words
+from robot.report.charts.chart import AS_GIVEN, Chart, axis, numbers, periods
+
+# Blue is above and orange below, in steps of lightness that survive colour blindness.
+DIVERGING = [[0, "#c8691a"], [0.25, "#f2bd83"], [0.5, "#f1f1f1"], [0.75, "#94c0df"], [1, "#2878b5"]]
+SPANS = (0.1, 0.25, 0.5, 1.0)  # Of the colours, either side of 100%.
+COLOURED_SHARE = 0.95  # Of the expected amount lies in cells that the span covers.
+MOST_LABELLED = 14  # Columns. With more, there is no room to write in the cells.
+HEIGHT = 450
+_PLACE = "Origin %{y}, development %{x}<br>"
+
+
+def _heat_map(title: str, note: str, origins: list[str], values: Floats, **trace: Any) -> Chart:
+    bar = {"thickness": 10, "outlinewidth": 0, "len": 0.6, "y": 0, "yanchor": "bottom"}
+    ages = values.shape[1]
+    heat = {
+        "type": "heatmap",
+        "x": list(range(ages)),
+        "y": origins,
+        "z": numbers(values),
+        "colorscale": DIVERGING,
+        "hoverongaps": False,
+        "xgap": 1,
+        "ygap": 1,
+        **trace,
+        "colorbar": bar | trace.get("colorbar", {}),
+    }
+    if ages > MOST_LABELLED or len(origins) > 2 * MOST_LABELLED:
+        del heat["texttemplate"]
+    return Chart.of(
+        title,
+        note,
+        [heat],
+        xaxis=axis("Development", side="top", showline=False, dtick=-(-ages // MOST_LABELLED)),
+        yaxis=periods("Origin", origins, 20) | {"autorange": "reversed", "showgrid": False},
+        height=HEIGHT,
+        margin={"b": 8},
+    )
+
+
+def actual_expected(claims: Claims, cells: Columns, segment: str | None = None) -> Chart:
+    """`cells` are one filter's. Where they span segments, those are added together."""
+    at = places_in(claims.origins, cells["origin"]), cells["development"]
+    actual, expected = np.zeros((2, *claims.paid.shape[1:]))
+    np.add.at(actual, at, cells["actual"])
+    np.add.at(expected, at, cells["fitted"])
+    ratio = quotient(actual.ravel(), expected.ravel()).reshape(actual.shape)
+    covered = [expected[np.abs(ratio - 1) <= span].sum() for span in SPANS[:-1]]
+    span = SPANS[int(np.searchsorted(covered, COLOURED_SHARE * expected.sum()))]
+    amounts = np.stack([actual, expected], axis=2)
+    ends = np.where(expected > 0, np.arange(1, ratio.shape[1] + 1), 0).max(axis=1)
+    return _heat_map(
+        words.in_segment("Actual over expected, cell by cell", segment),
+        "Blue is above expected and orange below. Patches of one colour mean a poor fit.",
+        claims.origins,
+        ratio.round(3),
+        zmin=1 - span,
+        zmax=1 + span,
+        customdata=[numbers(own[:end]) for own, end in zip(amounts, ends, strict=True)],
+        colorbar={"tickformat": ".0%"},
+        texttemplate="%{z:.0%}",
+        hovertemplate=f"{_PLACE}%{{z:.1%}}: actual %{{customdata[0]:{AS_GIVEN}}}, "
+        f"expected %{{customdata[1]:{AS_GIVEN}}}<extra></extra>",
+    )
+
+
+def _amounts(title: str, note: str, origins: list[str], cells: Floats) -> Chart:
+    """`cells` are by segment. Their sum is unknown only where all of them are."""
+    values = np.where(np.isnan(cells).all(axis=0), np.nan, np.nansum(cells, axis=0))
+    largest = float(np.abs(np.nan_to_num(values)).max()) or 1.0
+    scale = {"zmin": -largest}
+    if not (values < 0).any():
+        scale = {"zmin": 0, "colorscale": [[2 * at - 1, shade] for at, shade in DIVERGING[2:]]}
+    return _heat_map(
+        title,
+        note + (" The segments are added together." if len(cells) > 1 else ""),
+        origins,
+        values,
+        zmax=largest,
+        **scale,
+        texttemplate="%{z:.3~s}" if largest >= words.WHOLE_UNITS_FROM else "%{z:.3~r}",
+        hovertemplate=f"{_PLACE}%{{z:{AS_GIVEN}}}<extra></extra>",
+    )
+
+
+def recorded(claims: Claims, units: str, measure: str = "paid") -> Chart | None:
+    if (cells := getattr(claims, measure)) is None:
+        return None
+    unit = f", in {units}" if measure in ("paid", "case_estimate") else ""
+    note = f"As recorded{unit}. Grey is nil, and a blank is unknown."
+    return _amounts(words.MEASURES[measure], note, claims.origins, cells)
+
+
+def restated(claims: Claims, earlier: Claims) -> Chart | None:
+    """The first measure whose past cells differ from those of an earlier valuation."""
+    shared = [origin for origin in claims.origins if origin in earlier.origins]
+    ages = min(claims.paid.shape[2], earlier.paid.shape[2])
+    for measure in MEASURES:
+        if getattr(claims, measure) is None or getattr(earlier, measure) is None or not shared:
+            continue
+        now, then = (
+            np.nansum(getattr(each, measure), axis=0)[np.isin(each.origins, shared), :ages]
+            for each in (claims, earlier)
+        )
+        was_past = earlier.past[np.isin(earlier.origins, shared), :ages]
+        if not np.allclose(now[was_past], then[was_past], rtol=1e-9, atol=0):
+            return _amounts(
+                f"{words.MEASURES[measure]}: changes since {earlier.as_at}",
+                "Blue cells have gone up, and orange ones down.",
+                shared,
+                np.where(was_past, now - then, np.nan)[None],
+            )
+    return None

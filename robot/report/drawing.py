@@ -1,0 +1,139 @@
+"""Drawing a stored valuation: the book's page, a page for each line, and the workbook."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from robot.errors import RobotError, StoreError
+from robot.report import folder as files
+from robot.report import words
+from robot.report.book import Book, Entry
+from robot.report.book_page import book_page
+from robot.report.line_page import line_page
+from robot.report.pages import BOOK_PAGE, LINE_PAGES, WORKBOOK
+from robot.report.workbook import Workbook
+from robot.store.catalogue import Store, members_of
+from robot.store.layout import CLAIMS, entries, safe_name
+from robot.store.revision import LineRevision, Revision
+from robot.valuation.result import Result
+
+REPORT = "report"
+_KEPT = ("as_at", "paid_to_date", "mean", "sd", "risk_margin", "money", "movement")
+_NAMED = 10  # Lines in one warning.
+
+OnLine = Callable[[Entry], None]
+
+
+def draw_report(store: Store, period: str, on_line: OnLine | None = None) -> Path:
+    """Bring a period's report up to date, and give the path of the book's page."""
+    folder = store.root / period / REPORT
+    files.copy_assets(folder)
+    while True:
+        total = store.total(period)
+        _draw(store, period, total, folder, on_line)
+        # Of two reruns at once, the one with the older total could be the last to write.
+        if store.total(period) == total:
+            return folder / BOOK_PAGE
+
+
+def lines_of(store: Store, period: str, total: Revision | None) -> dict[str, LineRevision | None]:
+    """The revisions behind the total, then the latest of any other line stored at that date."""
+    members = {} if total is None else members_of(total)
+    lines = {
+        name: None if number is None else store.revision(period, name, number)
+        for name, number in members.items()
+    }
+    return lines | {found.line: found for found in store.lines(period) if found.line not in lines}
+
+
+def _draw(
+    store: Store, period: str, total: Revision | None, folder: Path, on_line: OnLine | None
+) -> None:
+    lines, summary = lines_of(store, period, total), total and total.summary()
+    missing = {one["line"]: one["reason"] for one in summary["missing"]} if summary else {}
+    drawn = []
+    with (
+        files.replacing(folder / WORKBOOK) as scratch,
+        Workbook(scratch, period, max(map(_ages, lines.values()), default=0)) as workbook,
+    ):
+        for name, revision in lines.items():
+            in_total = summary is not None and name in summary["revisions"] and name not in missing
+            entry, result = Entry(name, "failed", in_total, error=missing.get(name)), None
+            if revision is not None:
+                entry, result = _draw_line(store, revision, in_total, folder, name)
+            workbook.add_line(entry, result)
+            drawn.append(entry)
+            if on_line is not None:
+                on_line(entry)
+        book = Book(period, drawn, summary, list(_warnings(store, period, drawn, summary)))
+        draws = None if total is None else total.table("draws", ["blend"])["blend"]
+        files.write_page(folder / BOOK_PAGE, book_page(book, draws))
+        files.remove_other_pages(folder, {entry.page for entry in drawn})
+        workbook.add_total(book)
+
+
+def _ages(revision: LineRevision | None) -> int:
+    """The development periods that a line needs in the workbook, whose headings come first."""
+    with suppress(StoreError):  # A damaged line is reported when its turn comes.
+        if revision is not None and not revision.failed:
+            tables = (revision.table(name, ["development"]) for name in (CLAIMS, "projection"))
+            return 1 + max(int(table["development"].max(initial=0)) for table in tables)
+    return 0
+
+
+def _draw_line(
+    store: Store, revision: LineRevision, in_total: bool, folder: Path, name: str
+) -> tuple[Entry, Result | None]:
+    try:
+        result = None if revision.failed else revision.result()
+    except RobotError as error:
+        return Entry(name, "failed", in_total, error=str(error), unreadable=True), None
+    page = f"{LINE_PAGES}/{safe_name(name)}.html"
+    records = [path for at in store.periods() for path in entries(store.line_folder(at, name))]
+    stamp = files.stamp_of([revision.folder, *sorted(records)])
+    if not files.is_current(folder / page, stamp):
+        files.write_page(folder / page, line_page(store, revision, result, stamp))
+    summary, manifest = {} if result is None else result.summary, revision.manifest
+    entry = Entry(
+        name,
+        revision.status,
+        in_total,
+        page,
+        revision.number,
+        manifest["error"],
+        manifest.get("units"),
+        manifest.get("horizon"),
+        revision.sign_off if revision.status == "accepted" else None,
+        {key: summary[key] for key in _KEPT if key in summary},
+        [flag for flag in summary.get("flags", ()) if flag["severity"] == "review"],
+    )
+    return entry, result
+
+
+def _warnings(
+    store: Store, period: str, drawn: list[Entry], total: Mapping[str, Any] | None
+) -> Iterator[str]:
+    """Whatever would make the total misleading if it stood alone."""
+    if total is None:
+        yield "There is no total, because the run did not finish. Run the book again."
+        return
+    if left_out := [one["line"] for one in total["missing"]]:
+        yield f"The total is incomplete. It leaves out {_listed(left_out)}."
+    if damaged := [entry.line for entry in drawn if entry.unreadable and entry.in_total]:
+        yield f"The total counts {_listed(damaged)}, whose stored results can no longer be read."
+    if overtaken := [
+        name
+        for name, number in total["revisions"].items()
+        if (latest := store.latest(period, name)) and latest.number != number
+    ]:
+        yield (
+            f"There is a later revision of {_listed(overtaken)} than this report and its total "
+            "show. Run the book again."
+        )
+    yield from total["notes"]
+
+
+def _listed(names: list[str]) -> str:
+    more = f" and {words.count(len(names) - _NAMED, 'other line')}" if names[_NAMED:] else ""
+    return ", ".join(names[:_NAMED]) + more

@@ -1,0 +1,115 @@
+"""A line's page: conclusions first, then the evidence, then the record."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from robot.claims.experience import Claims
+from robot.classical.methods import METHODS, run_methods
+from robot.diagnostics.actual_expected import select
+from robot.errors import StoreError
+from robot.report import line_tables, words
+from robot.report.charts import blend, evidence, fit, reserve, triangles
+from robot.report.charts.chart import Chart
+from robot.report.pages import render
+from robot.report.settings import settings_of
+from robot.store.catalogue import Store
+from robot.store.revision import LineRevision
+from robot.valuation.comparison import compare
+from robot.valuation.result import Result
+
+# Origins times development periods. Beyond this the slower classical methods would take longer
+# than all the rest of the page.
+MOST_CELLS_FOR_EVERY_METHOD = 1000
+
+
+@dataclass(frozen=True)
+class FilterSection:
+    name: str
+    flagged: bool
+    rows: Sequence[Sequence[Chart | None]]  # Each row's charts stand side by side.
+
+
+def line_page(store: Store, revision: LineRevision, result: Result | None, stamp: str) -> str:
+    """`result` is None for a line that failed."""
+    context: dict[str, Any] = {"revision": revision, "stamp": stamp, "warnings": []}
+    try:
+        context["history"] = line_tables.history(store.history(revision.line), revision)
+        earlier = _earlier_claims(store, revision, result)
+    except StoreError as error:
+        context["warnings"].append(f"Earlier valuations cannot be shown: {error}.")
+        context["history"], earlier = line_tables.history([revision], revision), None
+    if result is None:
+        return render("failed.html", **context)
+    summary, claims = result.summary, result.inputs.claims
+    segments = claims.segments if len(claims.segments) > 1 else ()
+    return render(
+        "line.html",
+        **context,
+        summary=summary,
+        inputs=result.inputs,
+        flags=[(flag, evidence.chart_for(flag, result, earlier)) for flag in summary["flags"]],
+        money=line_tables.money(summary),
+        models=line_tables.models(result),
+        by_origin=reserve.by_origin(result),
+        origin_tables={each: line_tables.by_origin(result, each) for each in (None, *segments)},
+        distribution=reserve.line_distribution(result),
+        percentiles=line_tables.percentiles(summary),
+        movement=reserve.movement(result),
+        cash_flows=reserve.cash_flows(result),
+        cash_flow_table=line_tables.cash_flows(result),
+        filters=list(_filter_sections(result)),
+        blend_charts=[
+            *(blend.weights(result, segment) for segment in claims.segments),
+            blend.case_estimates(result),
+        ],
+        **_classical(result),
+        settings=settings_of(result),
+        interventions=line_tables.interventions(summary),
+    )
+
+
+def _earlier_claims(store: Store, revision: LineRevision, result: Result | None) -> Claims | None:
+    """Read only where a flag needs them."""
+    previous = revision.manifest.get("previous")
+    if result and previous and any(flag["code"] == "restated" for flag in result.summary["flags"]):
+        return (
+            store.revision(previous["period"], revision.line, previous["revision"]).inputs().claims
+        )
+    return None
+
+
+def _filter_sections(result: Result) -> Iterator[FilterSection]:
+    claims = result.inputs.claims
+    flagged = {flag["filter"] for flag in result.summary["flags"] if flag["severity"] == "review"}
+    for name in words.FILTERS:
+        cells = select(result.tables["cells"], filter=name)
+        rows: list[Sequence[Chart | None]] = []
+        for segment in dict.fromkeys(cells["segment"].tolist()):
+            own = select(cells, segment=segment)
+            rows += [
+                [fit.curves(own, segment)],
+                [triangles.actual_expected(claims, own, segment), fit.directions(own, segment)],
+            ]
+        if rows:
+            rows += [
+                [fit.residuals(cells), fit.quantiles(cells)],
+                [fit.parameters(select(result.tables["parameters"], filter=name))],
+            ]
+            yield FilterSection(name, name in flagged, rows)
+
+
+def _classical(result: Result) -> dict[str, Any]:
+    inputs = result.inputs
+    quick = inputs.claims.paid[0].size > MOST_CELLS_FOR_EVERY_METHOD
+    comparison = compare(result, run_methods(inputs.claims, inputs.horizon, quick))
+    left_out: dict[str, list[str]] = {}
+    for name, why in comparison["methods_left_out"].items():
+        left_out.setdefault(why, []).append(METHODS[name].title)
+    return {
+        "comparison": comparison,
+        "only_quick_methods": quick,
+        "methods_left_out": left_out,
+        "classical_chart": blend.classical(comparison, words.units_of(inputs)),
+        "classical_table": line_tables.classical(comparison),
+    }

@@ -1,0 +1,175 @@
+"""The tables on a line's page."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from robot.diagnostics.actual_expected import select
+from robot.report import words
+from robot.report.charts.reserve import summed_by_origin
+from robot.report.table import Column, Row, Table
+from robot.report.words import over
+from robot.store.revision import LineRevision
+from robot.valuation.comparison import without_tail
+from robot.valuation.result import Result
+
+PERCENTILES = (1, 5, 25, 50, 75, 90, 95, 99)
+INTERVENTIONS = [
+    Column("From"),
+    Column("Intervention", "prose"),
+    Column("Reason", "prose"),
+    Column("Reserve without it", "amount"),
+    Column("Effect", "change"),
+]
+
+
+def by_origin(result: Result, segment: str | None = None) -> Table:
+    """McGuire's Tables 5.1 to 5.3 side by side, for a segment or for the whole line.
+
+    Standard deviations do not add, so a CV is blank where only its parts were stored.
+    """
+    summary, claims = result.summary, result.inputs.claims
+    columns = [Column("Origin"), Column("Paid to date", "amount")]
+    recorded = ["paid_to_date"]
+    if claims.case_estimate is not None:
+        columns.append(Column("Case estimates", "amount"))
+        recorded.append("case_estimate")
+    body = [summed_by_origin(result, "blend", segment, name).tolist() for name in recorded]
+    total: list[Any] = [sum(values) for values in body]
+    for model in ("blend", *summary["models"]):
+        name = words.model_name(model)
+        columns += [Column("Mean", "amount", name), Column("CV", "share", name)]
+        means = summed_by_origin(result, model, segment).tolist()
+        sds, sd = _spreads(result, model, segment)
+        body += [means, list(map(over, sds, means))]
+        total += [sum(means), over(sd, sum(means))]
+    rows = list(zip(claims.origins, *body, strict=True))
+    return Table(columns, rows, [("Total", *total)])
+
+
+def _spreads(
+    result: Result, model: str, segment: str | None
+) -> tuple[Sequence[float | None], float | None]:
+    """Standard deviations by origin, and of their total."""
+    summary, claims = result.summary, result.inputs.claims
+    whole = summary if model == "blend" else summary["models"][model]
+    own = select(result.tables["origins"], model=model, segment=segment)["sd"].tolist()
+    if len(claims.segments) == 1:
+        return own, whole["sd"]
+    if segment is not None:
+        parts = {row["segment"]: row["sd"] for row in whole.get("by_segment", ())}
+        return own, parts.get(segment)
+    summed = [row["sd"] for row in whole.get("by_origin", ())]
+    return summed or [None] * len(claims.origins), whole["sd"]
+
+
+def models(result: Result) -> Table:
+    summary = result.summary
+
+    def row(name: str, found: Mapping[str, Any]) -> Row:
+        return name, found["mean"], found["sd"], over(found["sd"], found["mean"]), found["tail"]
+
+    columns = [
+        Column("Model"),
+        Column("Mean", "amount"),
+        Column("Std dev", "amount"),
+        Column("CV", "share"),
+        Column("Of which tail", "amount"),
+    ]
+    rows = [row(name.upper(), found) for name, found in summary["models"].items()]
+    return Table(columns, rows, [row("Blend", summary)], "The models")
+
+
+def percentiles(summary: Mapping[str, Any]) -> Table:
+    columns = [Column(f"{level}%", "amount") for level in PERCENTILES]
+    row = [summary["percentiles"][level - 1] for level in PERCENTILES]
+    return Table(columns, [row], title="Percentiles of the outstanding total")
+
+
+def money(summary: Mapping[str, Any]) -> Table | None:
+    """None where there is no inflation, discounting or claims handling to show."""
+    found, mean = summary["money"], summary["mean"]
+    steps = [found[key] for key in ("inflated", "discounted", "central_estimate") if key in found]
+    if all(abs(step - mean) <= 1e-6 * abs(mean) for step in steps):
+        return None
+    keys = [key for key in words.MONEY if key in found]
+    columns = [Column("Reserve", "amount"), *(Column(words.MONEY[key], "amount") for key in keys)]
+    return Table(
+        columns, [[mean, *(found[key] for key in keys)]], title="From reserve to provision"
+    )
+
+
+def cash_flows(result: Result) -> Table:
+    flows = result.tables["cash_flows"]
+    added = {"mean": "Mean", "inflated": "Inflated", "discounted": "Discounted"}
+    if money(result.summary) is None:
+        added = {"mean": "Mean"}
+    shown = added | {"p05": "5%", "p25": "25%", "p50": "50%", "p75": "75%", "p95": "95%"}
+    columns = [Column("Period"), *(Column(heading, "amount") for heading in shown.values())]
+    rows = list(zip(*(flows[key].tolist() for key in ("period", *shown)), strict=True))
+    total = ["Total", *(flows[key].sum() if key in added else None for key in shown)]
+    return Table(columns, rows, [total])
+
+
+def classical(comparison: Mapping[str, Any]) -> Table:
+    columns = [
+        Column("Method"),
+        Column("Without tail", "amount"),
+        Column("Tail", "amount"),
+        Column("CV", "share"),
+    ]
+    rows = [
+        (row["title"], without_tail(row), row["tail"] or None, over(row["sd"], row["mean"]))
+        for row in (*comparison["robot"].values(), *comparison["methods"].values())
+    ]
+    return Table(columns, rows)
+
+
+def interventions(summary: Mapping[str, Any]) -> Table:
+    def effect(without: float) -> Row:
+        return without, summary["mean"] - without
+
+    rows = [
+        (one["from"], one["description"], one["reason"], *effect(one["mean_without"]))
+        for one in summary["interventions"]
+    ]
+    if len(rows) < 2:
+        return Table(INTERVENTIONS, rows)
+    together = ("", "All together", "", *effect(summary["mean_without_interventions"]))
+    return Table(INTERVENTIONS, rows, [together])
+
+
+def history(revisions: Sequence[LineRevision], shown: LineRevision) -> Table:
+    columns = [
+        Column("As at"),
+        Column("Revision", "whole"),
+        Column("Made"),
+        Column("Reserve", "amount"),
+        Column("Risk margin", "amount"),
+        Column("Status", "status"),
+        Column("Record", "prose"),
+    ]
+    rows = [
+        (
+            revision.period,
+            revision.number,
+            words.moment(revision.manifest["created"]),
+            revision.manifest.get("mean"),
+            revision.manifest.get("risk_margin"),
+            revision.status,
+            "\n".join(_remarks(revision, revision == shown)),
+        )
+        for revision in reversed(revisions)
+    ]
+    return Table(columns, rows)
+
+
+def _remarks(revision: LineRevision, shown: bool) -> Iterator[str]:
+    manifest = revision.manifest
+    if shown:
+        yield "Shown on this page."
+    if manifest["reason"]:
+        yield f"Rerun by {manifest['by']}: {manifest['reason']}"
+    if revision.failed:
+        yield manifest["error"]
+    for given in revision.sign_offs:
+        yield f"Accepted by {given.by}, {words.moment(given.created)}: {given.reason}"

@@ -1,0 +1,115 @@
+"""The report's names for things, and how it writes figures."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any
+
+from robot.valuation.inputs import Inputs
+
+NO_UNITS = "the data's units"
+WHOLE_UNITS_FROM = 1000  # Beside smaller figures than this, amounts have two decimals.
+
+STATUSES = {"failed": "Failed", "review": "For review", "accepted": "Accepted", "ok": "OK"}
+MODELS = {
+    "ppci": "payments per claim incurred",
+    "ppcf": "payments per claim finalised",
+    "pce": "projected case estimates",
+    "ppcp": "payments per cumulative paid",
+}
+# What each filter follows, and what depends on it.
+FILTERS = {
+    "ppci": ("Payments per claim incurred, or per unit of exposure", "PPCI"),
+    "claim_size": ("Payments per claim finalised", "PPCF"),
+    "finalisation": ("Finalisation rates", "PPCF"),
+    "payment_factor": ("Payments over case estimates", "PCE"),
+    "case_development": ("Development of case estimates", "PCE"),
+    "ppcp": ("Payments over opening cumulative paid", "PPCP"),
+    "reported": ("Claims reported", "Claim numbers"),
+}
+MEASURES = {
+    "paid": "Paid in the period",
+    "reported": "Claims reported in the period",
+    "finalised": "Claims finalised in the period",
+    "case_estimate": "Case estimates at the period's end",
+}
+MOVEMENT = {
+    "opening": "Opening reserve",
+    "expected_payments": "Expected payments",
+    "indexation": "Indexation",
+    "experience": "Experience",
+    "new_origins": "New origins",
+    "settings": "Settings",
+    "closing": "Closing reserve",
+}
+MONEY = {
+    "inflated": "With future inflation",
+    "discounted": "Discounted",
+    "claims_handling": "Claims handling",
+    "central_estimate": "Central estimate",
+    "risk_margin": "Risk margin on it",
+    "provision": "Provision",
+}
+
+
+def decimals(scale: float) -> int:
+    return 2 if 0 < abs(scale) < WHOLE_UNITS_FROM else 0
+
+
+def amount(value: float, scale: float | None = None, signed: bool = False) -> str:
+    """`scale` is the largest figure that it stands beside."""
+    places = decimals(value if scale is None else scale)
+    return f"{value:{'+' if signed and round(value, places) else ''}z,.{places}f}"
+
+
+def share(value: float, signed: bool = False) -> str:
+    return f"{value:{'+' if signed and round(value, 3) else ''}z,.1%}"
+
+
+def over(part: float | None, whole: float | None) -> float | None:
+    return part / abs(whole) if part is not None and whole else None
+
+
+def change(movement: Mapping[str, Any] | None) -> float | None:
+    return movement["closing"] - movement["opening"] if movement else None
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def moment(stamp: str) -> str:
+    return f"{datetime.fromisoformat(stamp):%Y-%m-%d %H:%M} UTC"
+
+
+def heading(key: str) -> str:
+    return key.replace("_", " ").capitalize()
+
+
+def model_name(model: str) -> str:
+    return "Blend" if model == "blend" else model.upper()
+
+
+def in_segment(title: str, segment: str | None) -> str:
+    return f"{title}: {segment}" if segment else title
+
+
+def units_of(inputs: Inputs) -> str:
+    return inputs.definition.units or NO_UNITS
+
+
+def basis(units: str, horizon: int | None, indexed_to: str | None = None) -> str:
+    """What a reserve means, in a sentence."""
+    money = f", in the money of {indexed_to}" if indexed_to else ""
+    extent = f"to development {horizon - 1}, with no tail" if horizon else "to ultimate"
+    return f"Amounts are in {units}. Reserves are undiscounted{money}, and run {extent}."
+
+
+def basis_of(inputs: Inputs) -> str:
+    claims = inputs.claims
+    return basis(units_of(inputs), inputs.horizon, claims.index and str(claims.as_at))
+
+
+def margin_rule(percentile: float | None) -> str:
+    if percentile is None:
+        return "75th percentile less the mean, and at least half the standard deviation"
+    return f"percentile {percentile:g} less the mean, and at least nil"

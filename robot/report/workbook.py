@@ -1,0 +1,222 @@
+"""The book's workbook. Each sheet is one plain table, ready for a filter or a pivot table."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
+
+from robot.claims.experience import MEASURES, ORIGIN_COLUMNS
+from robot.diagnostics.actual_expected import places_in
+from robot.report import line_tables, words
+from robot.report.book import Book, Entry
+from robot.report.settings import settings_of
+from robot.report.sheet import Sheet, Styles
+from robot.report.table import Column, Kind, Row
+from robot.report.words import change, over
+from robot.valuation.result import Result
+
+TOTAL = "Whole book"
+
+
+def _columns(kind: Kind, *headings: str) -> list[Column]:
+    return [Column(heading, kind) for heading in headings]
+
+
+# Each sheet's note, and its columns after the line's name.
+_SHEETS = {
+    "Summary": (
+        "The reserve is undiscounted. The central estimate has each line's inflation, discounting "
+        "and claims handling.",
+        [
+            Column("Status", "status"),
+            *_columns("text", "Units", "As at"),
+            Column("Revision", "whole"),
+            *_columns("amount", "Paid to date", "Reserve", "Std dev"),
+            Column("CV", "share"),
+            Column("Risk margin", "amount"),
+            Column("Movement", "change"),
+            *_columns("amount", "Central estimate", "Risk margin on it", "Provision"),
+            Column("Remark", "prose"),
+        ],
+    ),
+    "Origins": (
+        "Undiscounted reserves. Each origin has a row for the blend and one for each model.",
+        [
+            *_columns("text", "Segment", "Model", "Origin"),
+            *_columns("amount", "Paid to date", "Case estimates", "Reserve", "Std dev"),
+            Column("CV", "share"),
+            *_columns("amount", "75th percentile", "Of which tail"),
+            Column("Weight", "share"),
+        ],
+    ),
+    "Cash flows": (
+        "Future payments. Years run from the valuation date to the middle of the period.",
+        [
+            Column("Period"),
+            Column("Years", "any"),
+            *_columns("amount", "Mean", "Inflated", "Discounted", "5%", "25%", "50%", "75%", "95%"),
+        ],
+    ),
+    "Percentiles": (
+        "Of the undiscounted outstanding total.",
+        _columns("amount", *(f"{level}%" for level in range(1, 100))),
+    ),
+    "Movement": (
+        "The opening reserve and the five parts add up to the closing reserve.",
+        [
+            *_columns("text", "From", "To"),
+            *_columns("amount", *words.MOVEMENT.values(), "Actual payments", "Restated payments"),
+        ],
+    ),
+    "Flags": (
+        "A flag for review calls a person, and a note is for the record.",
+        [
+            *_columns("text", "Severity", "Code", "Filter"),
+            Column("Worth", "change"),
+            *_columns("prose", "Message", "Remedy"),
+        ],
+    ),
+    "Interventions": (
+        "Those in force. Each one's effect is measured with the others in place.",
+        line_tables.INTERVENTIONS,
+    ),
+    "Settings": (
+        "Keys are as a definition writes them. A list runs across.",
+        [*_columns("text", "Setting", "Set by"), Column("Value", "any")],
+    ),
+}
+_TRIANGLES = (
+    "As recorded, by development period. A blank is unknown. Projected payments are the blend's."
+)
+
+
+class Workbook:
+    """Filled a line at a time, so that a big book is never held whole."""
+
+    def __init__(self, path: Path, period: str, ages: int) -> None:
+        self._file = xlsxwriter.Workbook(str(path), {"constant_memory": True})
+        self._file.set_properties({"title": f"Outstanding claims as at {period}"})
+        styles = Styles(self._file)
+        triangles = [
+            *_columns("text", "Segment", "Measure", "Origin"),
+            *_columns("amount", "Exposure", "Ultimate claims", *map(str, range(ages))),
+        ]
+        self._sheets = {
+            name: Sheet(
+                self._file,
+                styles,
+                name,
+                f"{name} as at {period}\n{note} Amounts are in each line's units.",
+                [Column("Line", "line"), *columns],
+            )
+            for name, (note, columns) in (_SHEETS | {"Triangles": (_TRIANGLES, triangles)}).items()
+        }
+
+    def add_line(self, entry: Entry, result: Result | None) -> None:
+        scale = max(abs(entry.figures.get(key, 0)) for key in ("mean", "paid_to_date"))
+        head = (entry.line, entry.status, entry.units, entry.figures.get("as_at"), entry.revision)
+        self._sheets["Summary"].add((*head, *_figures(entry.figures), _remark(entry)), scale)
+        if result is not None:
+            for name, row in _rows(result):
+                self._sheets[name].add((entry.line, *row), scale)
+
+    def add_total(self, book: Book) -> None:
+        summary = self._sheets["Summary"]
+        summary.skip_row()
+        if (total := book.total) is not None:
+            scale, blank = total["mean"], [None] * 8
+            head = (TOTAL, None, None, book.period, None)
+            summary.add((*head, *_figures(book.figures), total["dependence"]), scale, total=True)
+            for name, key in (
+                ("Sum of the lines' margins", "undiversified_risk_margin"),
+                ("Diversification benefit", "diversification_benefit"),
+            ):
+                summary.add((name, *blank, total[key]), scale, total=True)
+            self._sheets["Percentiles"].skip_row()
+            self._sheets["Percentiles"].add((TOTAL, *total["percentiles"]), scale, total=True)
+        for warning in book.warnings:
+            summary.add(("Warning", *[None] * 13, warning), total=True)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for sheet in self._sheets.values():
+            sheet.finish()
+        try:
+            self._file.close()
+        except FileCreateError as error:
+            raise error.args[0] from error  # The OSError that it wraps.
+
+
+def _figures(found: Mapping[str, Any]) -> Row:
+    money = found.get("money", {})
+    return (
+        *(found.get(key) for key in ("paid_to_date", "mean", "sd")),
+        over(found.get("sd"), found.get("mean")),
+        found.get("risk_margin"),
+        change(found.get("movement")),
+        *(money.get(key) for key in ("central_estimate", "risk_margin", "provision")),
+    )
+
+
+def _remark(entry: Entry) -> str:
+    remarks = [entry.error] if entry.error else [flag["message"] for flag in entry.reasons[:1]]
+    if given := entry.sign_off:
+        remarks = [f"Accepted by {given.by}, {words.moment(given.created)}: {given.reason}"]
+    return " ".join(remarks if entry.in_total else ["Not in the total.", *remarks])
+
+
+def _records(result: Result, table: str, *columns: str) -> Iterator[Row]:
+    return zip(*(result.tables[table][name].tolist() for name in columns), strict=True)
+
+
+def _rows(result: Result) -> Iterator[tuple[str, Row]]:
+    summary = result.summary
+    names = ("segment", "model", "origin", "paid_to_date", "case_estimate", "mean", "sd")
+    for segment, model, *first, mean, sd, p75, tail, weight in _records(
+        result, "origins", *names, "p75", "tail", "weight"
+    ):
+        figures = (mean, sd, over(sd, mean), p75, tail, weight)
+        yield "Origins", (segment, words.model_name(model), *first, *figures)
+    names = ("p05", "p25", "p50", "p75", "p95")
+    for row in _records(
+        result, "cash_flows", "period", "years", "mean", "inflated", "discounted", *names
+    ):
+        yield "Cash flows", row
+    yield "Percentiles", summary["percentiles"]
+    if movement := summary.get("movement"):
+        keys = ("from", "to", *words.MOVEMENT, "actual_payments", "restated_payments")
+        yield "Movement", [movement[key] for key in keys]
+    for flag in summary["flags"]:
+        keys = ("severity", "code", "filter", "worth", "message", "remedy")
+        yield "Flags", [flag[key] for key in keys]
+    for row in line_tables.interventions(summary).rows:
+        yield "Interventions", row
+    for setting in settings_of(result):
+        yield "Settings", (setting.key, setting.set_by, *setting.values)
+    for row in _triangles(result):
+        yield "Triangles", row
+
+
+def _triangles(result: Result) -> Iterator[Row]:
+    claims = result.inputs.claims
+    triangles = {name: getattr(claims, name) for name in (*MEASURES, "paid_unallocated")}
+    by_origin = [getattr(claims, name) for name in ORIGIN_COLUMNS]
+    for name, cells in (triangles | {"projected_payments": _projected(result)}).items():
+        for at in np.ndindex(cells.shape[:2]) if cells is not None else ():
+            volumes = [None if values is None else float(values[at]) for values in by_origin]
+            place = (claims.segments[at[0]], words.heading(name), str(claims.grid.origin(at[1])))
+            yield (*place, *volumes, *cells[at].tolist())
+
+
+def _projected(result: Result) -> Any:
+    claims, cells = result.inputs.claims, result.tables["projection"]
+    segment = places_in(claims.segments, cells["segment"])
+    origin = places_in(claims.origins, cells["origin"])
+    square = np.full((*claims.paid.shape[:2], cells["development"].max(initial=0) + 1), np.nan)
+    square[segment, origin, cells["development"]] = cells["mean"]
+    return square
