@@ -95,7 +95,7 @@ def amount(value: float | None, scale: float | None = None, *, signed: bool = Fa
 
 
 def share(part: float, whole: float, *, signed: bool = False) -> str:
-    return f"{part / abs(whole):{'+' if signed else ''}z.1%}" if whole else ""
+    return f"{part / abs(whole):{'+' if signed else 'z'}.1%}" if whole else ""
 
 
 def count(number: int, noun: str) -> str:

@@ -9,6 +9,15 @@ from robot.store.catalogue import Store
 from robot.store.revision import LineRevision
 
 _FROM_MANIFEST = ("error", "mean", "sd", "risk_margin", "created", "by", "reason", "version")
+_MOVEMENT = {
+    "opening": "Opening",
+    "expected_payments": "Expected payments",
+    "indexation": "Indexation",
+    "experience": "Experience against expected",
+    "new_origins": "New origins",
+    "settings": "Changed settings",
+    "closing": "Closing",
+}
 
 
 def history(
@@ -21,10 +30,17 @@ def history(
     for revision in store.history(line):
         records.append(_record(revision, last))
         last = last if revision.failed else revision
+    movement = last and last.summary().get("movement")
     if as_json:
-        print_json({"format": options.JSON_FORMAT, "line": line, "revisions": records})
-    else:
-        _print_history(line, records)
+        head = {"format": options.JSON_FORMAT, "line": line}
+        print_json(head | {"revisions": records, "movement": movement})
+        return
+    _print_history(line, records)
+    if movement:
+        scale = max(abs(movement[key]) for key in _MOVEMENT)
+        rows = [[words, amount(movement[key], scale)] for key, words in _MOVEMENT.items()]
+        show("")
+        print_table((f"From {movement['from']} to {movement['to']}", "Reserve"), rows)
 
 
 def _record(revision: LineRevision, last: LineRevision | None) -> dict[str, Any]:

@@ -53,8 +53,10 @@ def review(
         )
     else:
         _print_review(store, period, counts, cases, unvalued, finished)
-    if strict and (counts["failed"] or counts["review"]):
-        raise typer.Exit(options.LINE_FAILED if counts["failed"] else options.AWAITS_REVIEW)
+    if strict and (counts["failed"] or unvalued or not finished):
+        raise typer.Exit(options.LINE_FAILED)
+    if strict and counts["review"]:
+        raise typer.Exit(options.AWAITS_REVIEW)
 
 
 def _case(revision: LineRevision, with_notes: bool) -> dict[str, Any]:
@@ -84,7 +86,7 @@ def _print_review(
     tally = ", ".join(f"{counts[status]:,} {words[status]}" for status in _ORDER if counts[status])
     say(f"As at {period}, {count(counts.total(), 'line')}: {tally or 'none stored'}.", bold=True)
     if not finished:
-        say("The last run did not finish, or is still going, so lines may be missing or old.")
+        say("A run did not finish, or is still going, so lines may be missing or old.")
     if unvalued:
         say(f"Not yet valued: {', '.join(unvalued)}.")
     for case in cases:

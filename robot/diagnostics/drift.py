@@ -13,7 +13,7 @@ from robot.diagnostics.evidence import SUBJECTS, threshold
 from robot.flag import Flag
 from robot.models.fitting import FittedRatio
 
-SPAN_YEARS = 4
+SPAN_YEARS = 5
 # The least change over that span that is worth a person's time.
 MATERIAL: dict[FilterName, float] = {"finalisation": 0.1, "payment_factor": 0.25}
 _MEANING: dict[FilterName, tuple[str, str, str]] = {

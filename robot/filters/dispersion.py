@@ -6,8 +6,9 @@ import numpy as np
 
 from robot.arrays import Floats
 
-# The prior counts as this many cells. It keeps the dispersion above zero where nothing moves.
-PRIOR_CELLS = 1.0
+# The guess counts as this many cells. It fades as the data's own cells add up, or it would swamp a
+# precise triangle, but not to nothing: it keeps the dispersion above zero where nothing moves.
+PRIOR_CELLS, FADES_OVER_CELLS, LEAST_PRIOR_CELLS = 2.0, 4.0, 0.001
 # A cell with a large CV is mostly nil and now and then huge, so its squared residual says little.
 # Its weight is 1 / (1 + this * CV squared), which is the best one for gamma errors at 3.
 KURTOSIS = 0.3
@@ -38,9 +39,11 @@ def revise(
     """
     dispersion = dispersion_at(model.design, coefficients)
     weights = 1 / (1 + KURTOSIS * dispersion * spread)
+    prior = PRIOR_CELLS * np.exp(-free.sum() / FADES_OVER_CELLS) + LEAST_PRIOR_CELLS
+    prior *= weights.mean()
     guessed = model.guess / np.exp(coefficients[0])
-    ratio = np.append(weights * squares / dispersion, PRIOR_CELLS * weights.mean() * guessed)
-    free = np.append(weights * free, PRIOR_CELLS * weights.mean())
+    ratio = np.append(weights * squares / dispersion, prior * guessed)
+    free = np.append(weights * free, prior)
     level = ratio.sum() / free.sum()
     ratio /= level
 

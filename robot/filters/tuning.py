@@ -17,7 +17,9 @@ from robot.filters.dispersion import DispersionModel, dispersion_at, revise
 from robot.filters.families import Family
 
 MOST_ITERATIONS = 30
-TOLERANCE = 0.05  # Of a cell's posterior standard deviation: far inside the estimate's own error.
+# Of a step, in a cell's posterior standard deviations and in log dispersion. Each step is far
+# shorter than the last, and the rough one serves where the settings have yet to be chosen.
+TOLERANCE, ROUGH_TOLERANCE = 0.15, 0.7
 LONGEST_STEP = 1.5  # On the log scale. A full scoring step overshoots far from the mode.
 DEEPEST = 25  # A mean this far below the largest, on the log scale, is as good as nil.
 NEAR = 0.3  # The average step, on the log scale, below which the dispersion is revised too.
@@ -142,49 +144,56 @@ def _weigh(
     return fit, weights / weights.sum()
 
 
-def _advance(fit: Fit, predictor: Floats) -> tuple[Floats, Linearised, bool]:
-    """Move the linearisation towards the fit, and say whether it had already arrived."""
-    step, before = fit.predictor - predictor, predictor
-    if fit.observations.family.link == "log":
-        predictor = np.maximum(predictor + np.minimum(step, LONGEST_STEP), fit.observations.first_guess.max() - DEEPEST)
+def _advance(fit: Fit, predictor: Floats) -> tuple[Floats, Linearised, float]:
+    """Move the linearisation towards the fit. Also says how far, as `TOLERANCE` measures it."""
+    seen, step = fit.observations, fit.predictor - predictor
+    if seen.family.link == "log":
+        floor = seen.first_guess.max() - DEEPEST
+        moved = np.maximum(predictor + np.minimum(step, LONGEST_STEP), floor)
     else:
-        predictor = np.maximum(fit.predictor, predictor / 2)  # A reciprocal must stay positive.
+        moved = np.maximum(fit.predictor, predictor / 2)  # A reciprocal must stay positive.
     # Residuals from a fit that is still far from its mode would be taken for process error.
     near = np.average(np.abs(step), weights=fit.linearised.weights) < NEAR
-    coefficients = _revise_dispersion(fit, predictor) if near else fit.linearised.coefficients
-    line = _linearise(fit.observations, predictor, fit.predictor_variance, coefficients)
-    change = np.abs(np.log(line.dispersion / fit.linearised.dispersion)).max()
-    settled = ((predictor - before) ** 2 <= TOLERANCE**2 * fit.predictor_variance + 1e-12).all()
-    settled &= change < 0.1
-    return predictor, line, bool(settled)
+    coefficients = _revise_dispersion(fit, moved) if near else fit.linearised.coefficients
+    line = _linearise(seen, moved, fit.predictor_variance, coefficients)
+    in_mean = np.abs(moved - predictor) / np.sqrt(fit.predictor_variance + 1e-12)
+    in_dispersion = np.abs(np.log(line.dispersion / fit.linearised.dispersion))
+    return moved, line, float(max(in_mean.max(), in_dispersion.max()))
 
 
 def _settle(
-    space: StateSpace, seen: Observations, one: Candidates, predictor: Floats, line: Linearised
+    space: StateSpace,
+    seen: Observations,
+    one: Candidates,
+    start: tuple[Floats, Linearised],
+    tolerance: float,
 ) -> tuple[Floats, Linearised, bool]:
     """Iterate one candidate to its mode."""
+    predictor, line = start
     for _ in range(MOST_ITERATIONS):
-        fit, _ = _weigh(space, seen, line, one)
-        predictor, line, settled = _advance(fit, predictor)
-        if settled:
-            break
-    return predictor, line, settled
+        fit, _weights = _weigh(space, seen, line, one)
+        predictor, line, distance = _advance(fit, predictor)
+        if distance < tolerance:
+            return predictor, line, True
+    return predictor, line, False
 
 
 def tune(space: StateSpace, prior: Prior, seen: Observations) -> Fit:
+    """Raises `numpy.linalg.LinAlgError` for variances too far apart in size to compute with."""
     coefficients = np.zeros(0)
     if isinstance(seen.dispersion, DispersionModel):
         coefficients = np.eye(seen.dispersion.design.shape[1])[0] * np.log(seen.dispersion.guess)
     predictor = seen.first_guess
     line = _linearise(seen, predictor, np.zeros_like(predictor), coefficients)
-    predictor, line, settled = _settle(space, seen, central(prior), predictor, line)
     candidates = sample(prior)
-    if len(candidates.sd) > 1:
+    tuning = len(candidates.sd) > 1
+    tolerance = ROUGH_TOLERANCE if tuning else TOLERANCE
+    predictor, line, settled = _settle(space, seen, central(prior), (predictor, line), tolerance)
+    if tuning:
         fit, weights = _weigh(space, seen, line, candidates)
-        average = np.sqrt(fit.weights @ fit.sd**2)[None]
-        typical = Candidates(candidates.dials[:1], np.zeros(1), average)
-        predictor, line, _ = _advance(fit, predictor)
-        predictor, line, settled = _settle(space, seen, typical, predictor, line)
+        average = Candidates(np.zeros(0), np.zeros(1), np.sqrt(fit.weights @ fit.sd**2)[None])
+        start = _advance(fit, predictor)[:2]
+        predictor, line, settled = _settle(space, seen, average, start, TOLERANCE)
         candidates = sample(prior, (candidates, weights))
     fit, _ = _weigh(space, seen, line, candidates)
     return Fit(space, seen, line, fit.sd, fit.weights, fit.posterior, settled)

@@ -106,13 +106,13 @@ def exposure_of(claims: Claims) -> tuple[Volume, list[Flag]]:
     return Volume(written.astype(float), known=False), flags
 
 
-def typical(triangle: Floats, volume: Floats) -> Floats:
-    """What each cell would hold if its origin were average for its size."""
+def typical(triangle: Floats, volume: Floats, of: Floats | None = None) -> Floats:
+    """What each cell would hold if its origin were average for its size, or for size `of`."""
     known = ~np.isnan(triangle)
     size = (known * volume[:, :, None]).sum(axis=1, keepdims=True)
     total = np.nansum(triangle, axis=1, keepdims=True)
     average: Floats = np.divide(total, size, out=np.zeros_like(total), where=size > 0)
-    return volume[:, :, None] * average
+    return (volume if of is None else of)[:, :, None] * average
 
 
 def filled(triangle: Floats, volume: Floats) -> Floats:

@@ -194,7 +194,13 @@ def filter_ratio(line: Experience, ratio: Ratio, recipe: Recipe | None = None) -
         model if given is None else given[segment, development],
         lognormal,
     )
-    fit = tune(space, design.prior(), seen)
+    try:
+        fit = tune(space, design.prior(), seen)
+    except np.linalg.LinAlgError as error:
+        raise ModelError(
+            f"{line.claims.line}: filters.{ratio.name}: the variances are too far apart in size: "
+            "the cells' are too small, or the parameters' too large"
+        ) from error
     if settings.update and settings.update != "iterated":
         fit = with_update(fit, design.start_mean, settings.update)
     dispersion = dispersion_at(curve, fit.linearised.coefficients) if given is None else given

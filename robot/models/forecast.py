@@ -71,17 +71,17 @@ class Forecast:
 
     def _ratio(self, age: int, origins: slice, covariates: Mapping[str, Floats]) -> Floats:
         fitted, future = self.fitted, self.fitted.line.future
-        predictor = self._drawn_curve(age, origins, covariates)
         if fitted.family.link == "reciprocal":
+            predictor = self._curve(self.parameters, age, origins, covariates)
             if (predictor <= 0).any():
                 raise ModelError(
                     f"{future.claims.line}: filters.{fitted.ratio.name}: the reciprocal link gives "
                     f"a negative mean at development {age}; use smaller variances, or a log link"
                 )
-        elif fitted.recipe.tail == "decay" and age >= future.triangle_ages:
+            return fitted.family.mean(predictor)
+        predictor = self._drawn_curve(age, origins, covariates)
+        if fitted.recipe.tail == "decay" and age >= future.triangle_ages:
             predictor = self._decaying(predictor, age, covariates)
-        if self.luck is not None and self.luck.calendar.any():
-            predictor = predictor + self.luck.calendar[future.ahead[origins, age]]
         return fitted.family.mean(predictor)
 
     def _decaying(self, curve: Floats, age: int, covariates: Mapping[str, Floats]) -> Floats:
@@ -95,7 +95,10 @@ class Forecast:
 
     def _drawn_curve(self, age: int, origins: slice, covariates: Mapping[str, Floats]) -> Floats:
         curve = self._curve(self.parameters, age, origins, covariates)
-        if self.luck is None or self.fitted.family.link != "log":
+        if self.luck is None:
+            return curve
+        curve += self.luck.calendar[self.fitted.line.future.ahead[origins, age]]
+        if self.fitted.settings.cv or self.fitted.settings.family in ("gamma", "lognormal"):
             return curve
         centre = self._curve(self.fitted.estimate, age, origins, covariates)
         error = curve - centre

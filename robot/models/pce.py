@@ -41,7 +41,7 @@ def fit_pce(line: Experience) -> FittedModel:
 
 
 def _fit_hindsight(line: Experience, paid: Floats, case: Floats, latest: Floats) -> FittedModel:
-    base = cushion(line, "case_development", case)
+    base = cushion(line, "case_development", case, following=case + paid)
 
     def project(forecasts: Forecasts, _: Reports) -> Payments:
         held = per_replicate(latest, forecasts)
@@ -63,7 +63,7 @@ def _fit_hindsight(line: Experience, paid: Floats, case: Floats, latest: Floats)
 
 
 def _fit_closing(line: Experience, paid: Floats, case: Floats, latest: Floats) -> FittedModel:
-    base = cushion(line, "case_development", case)
+    base = cushion(line, "case_development", case, following=case + paid)
 
     def project(forecasts: Forecasts, _: Reports) -> Payments:
         held = per_replicate(latest, forecasts)

@@ -35,7 +35,7 @@ def _cumulative(line: Experience) -> Floats:
 
 def fit_ppcp(line: Experience) -> FittedModel:
     cumulative = _cumulative(line)
-    base = cushion(line, "ppcp", cumulative, runs_off=False)
+    base = cushion(line, "ppcp", cumulative, following=cumulative)
 
     def project(forecasts: Forecasts, _: Reports) -> Payments:
         paid = per_replicate(line.latest(cumulative), forecasts)

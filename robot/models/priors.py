@@ -31,6 +31,7 @@ class Recipe:
     tail: Literal["hold", "follow", "decay"]
     development_step: float  # Of a random walk that frees the curve from its basis.
     calendar_step: float = 0.0
+    persistence: float = 1.0  # The share of a calendar step that is still there a year later.
     trend_start: float = 0.0
     trend_step: float = 0.0
     calendar_shock: float = 0.0  # An effect on one diagonal that does not last.
@@ -41,7 +42,7 @@ class Recipe:
 
 
 # Each step size is uncertain by a factor of about two either way.
-STEP_SPREAD = 0.8
+STEP_SPREAD = 1.0
 # With no exposure the level must follow the volume of business too, which may be steady or not.
 FREE_LEVEL_DRIFT, FREE_LEVEL_SPREAD = 0.15, 1.1
 # A segment's own level and shape about the shared ones; the latter as a share of their priors.
@@ -61,7 +62,7 @@ _EARLY = "exp(-(j - 1) / {n})"
 _RUN_OFF = (
     Term("1", 3.0, drift=0.08),
     Term(_EARLY, 1.0, drift=0.06),
-    Term(_YEARS, 0.4, drift=0.01, mean=-0.6),
+    Term(_YEARS, 0.4, drift=0.015, mean=-0.6),
     Term("log(j)", 1.0, mean=0.5),
     Term("I(j = 1)", 0.7),
 )
@@ -73,10 +74,10 @@ RECIPES: dict[FilterName, Recipe] = {
         power=1.3,
         weighting=0.7,
         tail="decay",
-        development_step=0.1,
-        calendar_step=0.02,
+        development_step=0.15,
+        calendar_step=0.04,
         trend_start=0.03,
-        trend_step=0.005,
+        trend_step=0.01,
         per_volume=True,
     ),
     "reported": Recipe(
@@ -93,20 +94,20 @@ RECIPES: dict[FilterName, Recipe] = {
     ),
     "ppcp": Recipe(
         (
-            Term("1", 3.0, drift=0.05),
+            Term("1", 2.0, drift=0.08),
             Term(_EARLY, 1.0, drift=0.06),
             Term(_YEARS, 0.3, mean=-0.4),
             Term("log(j - 1)", 0.7, mean=-1.0),
             Term("I(j = 2)", 0.5),
         ),
         ("paid",),
-        power=1.3,
-        weighting=0.7,
+        power=1.1,
+        weighting=0.9,
         tail="decay",
-        development_step=0.1,
-        calendar_step=0.02,
+        development_step=0.15,
+        calendar_step=0.05,
         calendar_shock=0.03,
-        cushion=0.2,
+        cushion=0.1,
     ),
     "claim_size": Recipe(
         (
@@ -148,7 +149,7 @@ RECIPES: dict[FilterName, Recipe] = {
     ),
     "payment_factor": Recipe(
         (
-            Term("1", 1.0, drift=0.04),
+            Term("1", 1.0, drift=0.08),
             Term(_EARLY, 1.0, drift=0.04),
             Term("log(j)", 0.3),
             Term("I(j = 2)", 0.3),
@@ -165,19 +166,20 @@ RECIPES: dict[FilterName, Recipe] = {
     ),
     "case_development": Recipe(
         (
-            Term("1", 0.1, drift=0.01),
-            Term(_EARLY, 1.0, drift=0.08),
+            Term("1", 0.05, drift=0.005),
+            Term(_EARLY, 1.0, drift=0.15),
             Term("1 / (j - 1)", 0.3),
             Term("1 / (j - 1) ^ 3", 0.5),
         ),
         ("case_estimate", "paid"),
-        power=1.3,
-        weighting=0.7,
+        power=1.1,
+        weighting=0.9,
         tail="follow",
         development_step=0.02,
-        calendar_step=0.01,
-        calendar_shock=0.03,
-        cushion=0.1,
+        calendar_step=0.03,
+        persistence=0.6,
+        calendar_shock=0.05,
+        cushion=0.04,
         compounds=True,
         level=1.0,
     ),

@@ -7,11 +7,14 @@ import numpy as np
 
 from robot.arrays import Floats
 from robot.definition.fields import FilterName
-from robot.models.experience import Experience, typical
+from robot.models.experience import Experience, opening, typical
 from robot.models.priors import RECIPES
 
 # A typical denominator falls no faster than this a year, so that it never reaches zero.
 FASTEST_RUN_OFF = 0.4
+# How much of a period's growth is taken to be new claims, unrelated to what the origin has shown.
+INDEPENDENT_GROWTH = 0.5
+NEIGHBOUR_WEIGHT = 0.8  # Of an origin a year away, in what is typical.
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,24 +36,55 @@ class Cushion:
     and an origin that has shown nothing yet is not projected to stay at nothing.
     """
 
-    own: float
+    own: Floats  # By development period.
     typical: Floats  # Its share already applied. Runs to the end of the projection.
 
     def past(self, values: Floats) -> Floats:
-        return self.own * np.maximum(values, 0) + self.typical[..., : values.shape[2]]
+        return self.own[: values.shape[2]] * np.maximum(values, 0) + self.typical[..., : values.shape[2]]
 
     def future(self, values: Floats, age: int, origins: slice) -> Floats:
         typical = self.typical[:, origins, age, None].astype(values.dtype)
-        return self.own * np.maximum(values, 0) + typical
+        return float(self.own[age]) * np.maximum(values, 0) + typical
 
 
-def cushion(line: Experience, name: FilterName, values: Floats, runs_off: bool = True) -> Cushion:
-    settings = line.definition.filters.get(name)
-    share = settings.cushion if settings and settings.cushion else RECIPES[name].cushion
-    seen = typical(np.maximum(values, 0), line.volume.values)
+def _typical_nearby(line: Experience, values: Floats) -> Floats:
+    """What each cell would hold if its origin were like its neighbours, for its size."""
+    volume, known = line.volume.values, ~np.isnan(values)
+    origins = np.arange(volume.shape[1]) / line.claims.grid.origins_per_year
+    nearness = NEIGHBOUR_WEIGHT ** np.abs(origins[:, None] - origins)
+    actual, size = np.nansum(values, axis=2) @ nearness, volume
+    for _ in range(3):  # Alternating, as a chain ladder is fitted.
+        usual = typical(values, size, volume)
+        expected = (usual * known).sum(axis=2) @ nearness
+        size = volume * np.divide(actual, expected, out=np.ones_like(actual), where=expected > 0)
+    return typical(values, size)
+
+
+def _new_share(values: Floats, following: Floats) -> Floats:
+    """By opening development period, the share of what follows that was not yet there."""
+    both = ~np.isnan(opening(values) + following)
+    before, after = (np.where(both, x, 0).sum(axis=(0, 1))[1:] for x in (opening(values), following))
+    kept = np.divide(before, after, out=np.ones_like(after), where=after > 0)
+    return np.minimum.accumulate(np.clip(1 - kept, 0, 1))
+
+
+def cushion(
+    line: Experience, name: FilterName, values: Floats, following: Floats | None = None
+) -> Cushion:
+    """`following` is what `values` grow into a period later, for a denominator that rolls on."""
+    settings, per_year = line.definition.filters.get(name), line.claims.grid.per_year
     ages = line.future.positions.shape[1]
-    padded = np.pad(seen, ((0, 0), (0, 0), (0, ages - seen.shape[2])))
-    decay = FASTEST_RUN_OFF ** (np.arange(ages) / line.claims.grid.per_year) if runs_off else 1.0
+    share = np.full(ages, RECIPES[name].cushion)
+    if settings and settings.cushion:
+        share[:] = settings.cushion
+    elif following is not None:
+        share /= per_year
+        new = _new_share(values, following)
+        share[: len(new)] += (1 - share[0]) * INDEPENDENT_GROWTH * new
+
+    usual = _typical_nearby(line, np.maximum(values, 0))
+    padded = np.pad(usual, ((0, 0), (0, 0), (0, ages - usual.shape[2])))
+    decay = (1 if name == "ppcp" else FASTEST_RUN_OFF) ** (np.arange(ages) / per_year)
     floor = np.maximum.accumulate(padded / decay, axis=2) * decay
     # Before anything is typical, a small share of what will be.
     floor = np.where(floor > 0, floor, 0.01 * floor.max(axis=2, keepdims=True))

@@ -20,7 +20,7 @@ _COLUMNS = (
     Column("CV", "share"),
     Column("Risk margin", "amount"),
     Column("Movement", "change"),
-    Column("%", "growth"),
+    Column("As a share", "growth"),
     Column("Units"),
 )
 

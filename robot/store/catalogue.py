@@ -95,7 +95,7 @@ class Store:
         """Each line's latest revision, by name, less any that its book has since dropped."""
         folders = [numbered(path, REVISION) for path in entries(self.root / period / LINES)]
         latest = [LineRevision(revisions[-1]) for revisions in folders if revisions]
-        totals = {total.manifest["book"]: total for total in self.totals(period)}
+        totals = self._by_book(period)
         members = {book: set(members_of(total)) for book, total in totals.items()}
 
         def dropped(revision: LineRevision) -> bool:
@@ -115,11 +115,15 @@ class Store:
         return [line for line in absent if self.latest(period, line) is None]
 
     def is_totalled(self, period: str, revisions: Iterable[LineRevision]) -> bool:
-        """Whether a total has been made since these. A run stores its total last."""
-        total = self.total(period)
-        return total is not None and all(
-            found.manifest["created"] <= total.manifest["created"] for found in revisions
+        """Whether each of these is in its book's latest total. A run stores its total last."""
+        members = {book: members_of(total) for book, total in self._by_book(period).items()}
+        return bool(members) and all(
+            members.get(found.manifest["book"], {}).get(found.line) == found.number
+            for found in revisions
         )
+
+    def _by_book(self, period: str) -> dict[str, Revision]:
+        return {total.manifest["book"]: total for total in self.totals(period)}
 
     def totals(self, period: str) -> list[Revision]:
         """Revisions of the book's total, oldest first."""

@@ -7,6 +7,7 @@ disagree the blend is wider.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -18,6 +19,9 @@ from robot.uncertainty.weights import blend_weights
 
 # The share of a replicate's weight that goes to one model, picked in proportion to the weights.
 FAVOUR = 0.7
+# Back-tests find the future a little wilder than any model of the past allows. Where the robot
+# chooses among models, each origin's departures from its mean are stretched by this.
+WIDENING = 1.1
 # A mean this far above the median rests on a few extreme replicates.
 UNSTABLE_SKEW = 1.5
 UNSTABLE_LARGEST = 0.05  # So does one of which a single replicate in a block is this share.
@@ -49,8 +53,16 @@ def _matched(draws: Floats, weights: Floats, free: Bools, random: np.random.Gene
     favourite = (weights.cumsum(axis=0)[:-1, ..., None] < pick).sum(axis=0, keepdims=True)
     average = np.einsum("msi,msir->sir", weights, ranked)
     favoured = np.take_along_axis(ranked, favourite, axis=0)[0]
-    blended: Floats = average + FAVOUR * free[:, None] * (favoured - average)
-    return blended
+    blended = average + FAVOUR * free[:, None] * (favoured - average)
+    return np.where(free[:, None] & (len(draws) > 1), _widened(blended), blended)
+
+
+def _widened(draws: Floats) -> Floats:
+    """In proportion above the mean, and as a power below it so that a draw stays positive."""
+    mean = np.maximum(draws.mean(axis=2, keepdims=True), 1e-300)
+    ratio = np.maximum(draws / mean, 0)
+    widened: Floats = mean * np.where(ratio > 1, 1 + WIDENING * (ratio - 1), ratio**WIDENING)
+    return widened
 
 
 def rescaled(values: Floats, target: Floats, current: Floats) -> Floats:
@@ -80,7 +92,7 @@ def _by_period(future: Future, bootstrap: Bootstrap, weights: Floats, blend: Flo
 
 
 def _weights(
-    future: Future, draws: Floats, stable: Bools, case: Floats, fixed: Mapping[int, Floats]
+    future: Future, names: list[ModelName], draws: Floats, stable: Bools, case: Floats, fixed: Mapping[int, Floats]
 ) -> Floats:
     """By (model, segment, origin). They come from the first block, whatever the replicates."""
     weights = np.zeros(draws.shape[:3])
@@ -88,7 +100,7 @@ def _weights(
     for segment, estimates in enumerate(case):
         pilot = draws[stable, segment, :, :BLOCK]
         per_year = future.claims.grid.origins_per_year
-        weights[stable, segment] = blend_weights(pilot, estimates, among, per_year)
+        weights[stable, segment] = blend_weights(list(compress(names, stable)), pilot, estimates, among, per_year)
     for origin, own in fixed.items():
         weights[:, :, origin] = own[:, None]
     return weights
@@ -106,7 +118,7 @@ def blend_models(
     names = list(bootstrap.models)
     draws = np.array([part.totals for part in bootstrap.models.values()])
     unstable = np.array([is_unstable(model.sum(axis=(0, 1))) for model in draws])
-    weights = _weights(future, draws, ~unstable | unstable.all(), case_estimates, fixed)
+    weights = _weights(future, names, draws, ~unstable | unstable.all(), case_estimates, fixed)
 
     free = ~np.isin(np.arange(draws.shape[2]), list(fixed))
     random = np.random.default_rng(np.random.SeedSequence(seed.entropy, spawn_key=(1,)))

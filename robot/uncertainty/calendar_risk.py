@@ -21,10 +21,16 @@ def future_effects(sampler: Resampler, normals: Floats) -> Floats:
     size = dict(zip(STEP_KEYS, sd.T.astype(np.float32), strict=True))
     effects = np.zeros((periods + 1, replicates), np.float32)
     lags = np.arange(periods)[:, None] - np.arange(periods)
-    lasting = (lags >= 0).astype(np.float32)
-    fading = lasting * (TREND_PERSISTENCE ** (np.abs(lags) / per_year)).astype(np.float32)
-    effects[1:] = lasting @ normals[0] * size["calendar_step"] / per_year**0.5
-    effects[1:] += lasting @ fading @ normals[1] * size["trend_step"] / per_year**1.5
+
+    def fading(persistence: float) -> Floats:
+        """Sums each period's step with what is left of the earlier ones."""
+        return np.tril(persistence ** (np.abs(lags) / per_year)).astype(np.float32)
+
+    levels = fading(sampler.fitted.recipe.persistence) @ normals[0]
+    effects[1:] = levels * size["calendar_step"] / per_year**0.5
+    if size["trend_step"].any():
+        trends = fading(1) @ fading(TREND_PERSISTENCE) @ normals[1]
+        effects[1:] += trends * size["trend_step"] / per_year**1.5
     effects[1:] += normals[2] * size["calendar_shock"]
     return effects
 

@@ -1,16 +1,20 @@
-"""Blend weights by origin (McGuire section 4.10). She gives the ingredients; the constants are ours.
+"""Blend weights by origin (McGuire section 4.10), from her ingredients and our constants.
 
 The weights minimise the blend's relative variance, so that a model gains nothing by saying less,
 plus penalties on their own roughness and on that of the reserve's ratio to case estimates.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from scipy.optimize import nnls
 
 from robot.arrays import Floats
+from robot.definition.fields import ModelName
 
+# A model's bootstrap cannot show what the model leaves out, and one that ignores case estimates
+# leaves out a good deal. In back-tests the best blend multiplies their variances by these.
+UNSEEN_RISK: dict[ModelName, float] = {"pce": 1.0, "ppcf": 2.0, "ppci": 5.0, "ppcp": 5.0}
 # In-step replicates measure the models' dependence with error, and minimum variance would trade
 # on that error. So their correlations count only in part.
 CORRELATION_SHARE = 0.5
@@ -22,15 +26,22 @@ WORST_VARIANCE = 1e4  # Against the best model's. Keeps the problem well conditi
 CONSTRAINT = 1e5  # The penalty that holds an origin's weights to their sum, or as they were fixed.
 
 
-def _relative_covariance(draws: Floats) -> Floats:
-    """By (origin, model, model), over the best model's variance, from (model, origin, replicate)."""
+def _relative_variance(draws: Floats) -> Floats:
+    """Over the last axis. A model that says nothing at all is not thereby certain."""
+    mean, sd = draws.mean(axis=-1), draws.std(axis=-1)
+    return np.divide(sd, mean, out=np.full_like(sd, 1e6), where=(sd > 0) & (mean > 0)) ** 2
+
+
+def _relative_covariance(draws: Floats, names: Sequence[ModelName]) -> Floats:
+    """By (origin, model, model), in units of the best model's variance."""
     by_origin = draws.transpose(1, 0, 2).astype(float)
-    mean, sd = by_origin.mean(axis=2), by_origin.std(axis=2)
-    silent = sd == 0
-    standard = (by_origin - mean[..., None]) / np.where(silent, 1, sd)[..., None]
+    centred = by_origin - by_origin.mean(axis=2, keepdims=True)
+    standard = centred / np.maximum(centred.std(axis=2, keepdims=True), 1e-300)
     correlation = CORRELATION_SHARE * np.maximum(standard @ standard.mT / draws.shape[2], 0)
     correlation[:, *np.diag_indices(len(draws))] = 1
-    variance = np.where(silent, 1e12, (sd / np.where(silent, 1, np.abs(mean))) ** 2)
+    # One origin's variance is itself uncertain, so it is drawn half way to the whole line's.
+    variance = np.sqrt(_relative_variance(by_origin) * _relative_variance(by_origin.sum(axis=0)))
+    variance *= [UNSEEN_RISK[name] for name in names]
     scale = np.sqrt(np.minimum(variance / variance.min(axis=1, keepdims=True), WORST_VARIANCE))
     covariance: Floats = correlation * scale[:, :, None] * scale[:, None, :]
     return covariance
@@ -49,9 +60,12 @@ def _ratio_steps(means: Floats, case_estimates: Floats, per_year: int) -> Floats
 
 
 def blend_weights(
-    draws: Floats, case_estimates: Floats, fixed: Mapping[int, Floats], per_year: int
+    names: Sequence[ModelName], draws: Floats, case_estimates: Floats, fixed: Mapping[int, Floats], per_year: int
 ) -> Floats:
-    """Weights by (model, origin) for one segment. `fixed` maps an origin to an actuary's own."""
+    """One segment's weights by (model, origin), from (model, origin, replicate) draws.
+
+    `fixed` maps an origin to an actuary's own weights.
+    """
     models, origins, _ = draws.shape
     if models == 1:
         return np.ones((1, origins))
@@ -60,7 +74,7 @@ def blend_weights(
     cost = np.kron(WEIGHT_ROUGHNESS * per_year**2 * steps.T @ steps, np.eye(models))
     cost += RATIO_ROUGHNESS * ratio.T @ ratio
     wanted = np.full((origins, models), CONSTRAINT)
-    for origin, covariance in enumerate(_relative_covariance(draws)):
+    for origin, covariance in enumerate(_relative_covariance(draws, names)):
         own = slice(origin * models, (origin + 1) * models)
         cost[own, own] += covariance + CONSTRAINT * (np.eye(models) if origin in fixed else 1)
         wanted[origin] *= fixed.get(origin, 1)

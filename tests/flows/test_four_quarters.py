@@ -49,5 +49,6 @@ def test_a_shock_is_flagged_and_an_intervention_clears_it_and_no_earlier_file_ch
     assert movement["opening"] + sum(movement[part] for part in PARTS) == pytest.approx(
         last["mean"]
     )
+    assert f"{movement['new_origins']:,.0f}" in robot_command("history", "liability").out
     history = robot_command("history", "liability", "--json").json["revisions"]
     assert [entry["revision"] for entry in history] == [1, 1, 1, 2, 1]

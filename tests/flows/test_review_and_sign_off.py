@@ -44,6 +44,7 @@ def test_review_says_which_lines_have_not_been_valued(robot_command, run_quickly
     run_quickly(small_book, "--line", "home")
     done = robot_command("review")
     assert "Not yet valued: marine, motor" in done.out and "Nothing awaits" not in done.out
+    assert (done.status, robot_command("review", "--strict").status) == (0, 1)
 
 
 @pytest.mark.parametrize(

@@ -40,16 +40,18 @@ _AXIS = {
     "linecolor": PALE,
     "zerolinecolor": PALE,
     "automargin": True,
+    "ticks": "",
+    "ticklabelstandoff": 4,
     "hoverformat": AS_GIVEN,
     "tickfont": {"size": 11, "color": GREY},
     "title": {"standoff": 8, "font": {"size": 12, "color": GREY}},
 }
 THEME = {
     "layout": {
-        "font": {"family": "system-ui, 'Segoe UI', Arial, sans-serif", "size": 12, "color": INK},
+        "font": {"family": "-apple-system, 'Segoe UI', Helvetica, Arial, sans-serif", "color": INK},
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
-        "margin": {"l": 10, "r": 16, "t": 28, "b": 10},
+        "margin": {"l": 10, "r": 24, "t": 28, "b": 10},
         "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
         "hoverlabel": {"bgcolor": "white", "font": {"color": INK}, "namelength": -1},
         "xaxis": _AXIS | {"showgrid": False, "showline": True, "zeroline": False},
@@ -145,7 +147,7 @@ def band(name: str, x: Sequence[Any], low: ArrayLike, high: ArrayLike, fill: str
 def rule(y: float, panel: str = "") -> Layout:
     """A level line across a chart, or across one of its panels."""
     place = {"xref": f"x{panel} domain", "x0": 0, "x1": 1, "yref": f"y{panel}", "y0": y, "y1": y}
-    return {"type": "line", "layer": "below", "line": {"color": GREY, "width": 1}, **place}
+    return {"type": "line", "line": {"color": GREY, "width": 1}, **place}
 
 
 def panels(
@@ -155,7 +157,7 @@ def panels(
     rows = ceil(len(parts) / columns)
     traces: list[Trace] = []
     layout: Layout = {"height": rows * height, "showlegend": False, "annotations": []}
-    gap_x, gap_y = 0.06, 56 / (rows * height)
+    gap_x, gap_y = 0.06, 64 / (rows * height)
     wide, tall = (1 + gap_x) / columns, (1 + gap_y) / rows
     for place, (title, own, x, y) in enumerate(parts):
         panel, (row, column) = panel_name(place), divmod(place, columns)

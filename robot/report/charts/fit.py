@@ -39,6 +39,7 @@ LOG_SCALE_FROM = 30  # Where the largest ratio is this many times the least, cur
 RATIO_RANGE = (0, 2)  # Actual over expected is wild where next to nothing is expected.
 SLIGHTEST = 1e-6  # Of the largest fitted amount. Smaller ones would stretch a log scale.
 QUANTILES = 150
+_TERMS = {"1": "Level", "ot": "Coefficient of operational time"}
 BAND_SD = NormalDist().inv_cdf(0.95)
 
 
@@ -58,8 +59,8 @@ def curves(cells: Columns, segment: str | None = None) -> Chart:
         own = cells["origin"] == origin
         ages, nil = cells["development"][own], actual[own] < floor
         views[origin] = [
-            line("Previous origin", ages.tolist(), previous[own], ORANGE, dash="dash"),
-            line("Fitted", ages.tolist(), fitted[own], BLUE),
+            line("Fitted", ages.tolist(), fitted[own], BLUE, width=2.5),
+            line("Previous origin", ages.tolist(), previous[own], ORANGE, dash="4px,4px", width=1.5),
             dots("Actual", ages[~nil].tolist(), actual[own][~nil], INK, size=5),
         ]
         if nil.any():
@@ -77,7 +78,7 @@ def curves(cells: Columns, segment: str | None = None) -> Chart:
         {
             "height": 260,
             "hovermode": "x unified",
-            "legend": {"font": {"size": 11}, "traceorder": "reversed"},
+            "legend": {"font": {"size": 11}, "x": -0.1},
             "xaxis": axis("Development", tickformat="d"),
             "yaxis": axis("Ratio", **scale),
         },
@@ -92,7 +93,8 @@ def _direction(cells: Columns, by: str) -> tuple[str, list[Trace], Layout, Layou
     labels, ratio = found[GROUPINGS[by][0]].astype(str).tolist(), found["ratio"]
     drawn = np.clip(ratio, *RATIO_RANGE)
     sizes = 3 + 5 * np.sqrt(found["expected"] / (found["expected"].max() or 1))
-    trace = dots("", labels, drawn, BLUE, size=numbers(sizes.round(1)), line={"width": 0}) | {
+    sizes[ratio > drawn] = 7
+    trace = dots("", labels, drawn, BLUE, size=numbers(sizes.round(1)), line={"width": 0}, opacity=1) | {
         "mode": "lines+markers",
         "customdata": numbers(np.column_stack([ratio, found["actual"], found["expected"]])),
         "hovertemplate": "%{x}: %{customdata[0]:,.1%}<br>actual %{customdata[1]:,}, "
@@ -205,7 +207,7 @@ def parameters(paths: Columns) -> Chart | None:
             line("Mean", labels, mean, BLUE),
         ]
         along = str(own["axis"][0])
-        name = ("Level" if term == "1" else term) if along == "origin" else term.capitalize()
+        name = _TERMS.get(term, f"Coefficient of {term}") if along == "origin" else term.capitalize()
         x = periods("", labels, 4) | ({"tick0": 0} if along == "development" else {})
         parts.append((f"{name}, by {along}", traces, x, {"exponentformat": "none"}))
     if not parts:

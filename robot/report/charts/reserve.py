@@ -58,7 +58,7 @@ def by_origin(result: Result, segment: str | None = None) -> Chart | None:
         "Bars are the blend, and lines are the models in it.",
         traces,
         xaxis=periods("Origin", origins),
-        yaxis=axis(f"Reserve, in {words.units_of(result.inputs)}"),
+        yaxis=axis(f"Reserve, in {words.units_of(result.inputs)}", rangemode="tozero"),
         hovermode="x unified",
     )
 
@@ -86,7 +86,7 @@ def distribution(draws: Floats, mean: float, margin: float, units: str) -> Chart
         f"{words.amount(float(draws.max()), mean)}.",
         [histogram | {"showlegend": False, "hovertemplate": hover}, *marks],
         xaxis=axis(f"Outstanding, in {units}"),
-        yaxis=axis("Share of replicates", tickformat=".0%"),
+        yaxis=axis("Share of replicates", tickformat=".0%", range=[0, top]),
         bargap=0.06,
     )
 

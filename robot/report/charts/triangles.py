@@ -1,5 +1,6 @@
 """Triangles as heat maps: the data itself, and actual over expected (McGuire's Figure 4.6)."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,8 @@ from robot.report.charts.chart import AS_GIVEN, Chart, axis, numbers, periods
 DIVERGING = [[0, "#c8691a"], [0.25, "#f2bd83"], [0.5, "#f1f1f1"], [0.75, "#94c0df"], [1, "#2878b5"]]
 SPANS = (0.1, 0.25, 0.5, 1.0)  # Of the colours, either side of 100%.
 COLOURED_SHARE = 0.95  # Of the expected amount lies in cells that the span covers.
+SURPRISING = 2  # A deviance residual.
+NIL = "#d3d7dc"
 MOST_LABELLED = 14  # Columns. With more, there is no room to write in the cells.
 HEIGHT = 450
 _PLACE = "Origin %{y}, development %{x}<br>"
@@ -30,6 +33,7 @@ def _heat_map(title: str, note: str, origins: list[str], values: Floats, **trace
         "z": numbers(values),
         "colorscale": DIVERGING,
         "hoverongaps": False,
+        "textfont": {"size": 10},
         "xgap": 1,
         "ygap": 1,
         **trace,
@@ -59,9 +63,14 @@ def actual_expected(claims: Claims, cells: Columns, segment: str | None = None) 
     span = SPANS[int(np.searchsorted(covered, COLOURED_SHARE * expected.sum()))]
     amounts = np.stack([actual, expected], axis=2)
     ends = np.where(expected > 0, np.arange(1, ratio.shape[1] + 1), 0).max(axis=1)
-    return _heat_map(
+    # Late in the triangle most cells are nil, and in full colour they would look like a poor fit.
+    surprise = np.zeros_like(actual)
+    np.maximum.at(surprise, at, np.nan_to_num(np.abs(cells["residual"])))
+    nil = (ratio == 0) & (surprise < SURPRISING)
+    chart = _heat_map(
         words.in_segment("Actual over expected, cell by cell", segment),
-        "Blue is above expected and orange below. Patches of one colour mean a poor fit.",
+        "Blue is above expected and orange below. Patches of one colour mean a poor fit."
+        + " Grey is a nil that is no surprise." * bool(nil.any()),
         claims.origins,
         ratio.round(3),
         zmin=1 - span,
@@ -72,6 +81,12 @@ def actual_expected(claims: Claims, cells: Columns, segment: str | None = None) 
         hovertemplate=f"{_PLACE}%{{z:.1%}}: actual %{{customdata[0]:{AS_GIVEN}}}, "
         f"expected %{{customdata[1]:{AS_GIVEN}}}<extra></extra>",
     )
+    if not nil.any():
+        return chart
+    [heat] = chart.views[""]
+    grey = {"colorscale": [[0, NIL], [1, NIL]], "showscale": False, "hoverinfo": "skip"}
+    cover = {key: heat[key] for key in ("type", "x", "y", "xgap", "ygap")} | grey
+    return replace(chart, views={"": [heat, cover | {"z": np.where(nil, 0, None).tolist()}]})
 
 
 def _amounts(title: str, note: str, origins: list[str], cells: Floats) -> Chart:
