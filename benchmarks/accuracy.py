@@ -11,7 +11,6 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
-from robot.valuation.steps import value_line
 from threadpoolctl import threadpool_limits
 
 from benchmarks.squares import Case, schedule_p, simulated, steadiest
@@ -25,6 +24,7 @@ from robot.valuation.scoring import (
     percentiles_from_moments,
     relative_errors,
 )
+from robot.valuation.steps import value_line
 
 SIMULATED_LINES = 150
 WILD = 3  # A reserve over this many times premium plus payments.

@@ -1,4 +1,4 @@
-"""What an actuary can fix about one filter (McGuire section 4). The rest is chosen from the data."""
+"""What an actuary can fix about one filter (McGuire section 4). The data chooses the rest."""
 
 from typing import Annotated, Literal, Self
 

@@ -15,8 +15,8 @@ WORTH_A_NOTE = 0.01  # The chance of such a pattern, over all of a line's tests.
 LONGEST_INNOVATION = 3  # One large claim is not a pattern.
 MATERIAL = 0.05  # Of the reserve.
 _REMEDY = {
-    "origin": 'Add a "break" at that origin, or raise `drift_variance` with a "settings" one.',
-    "development": 'Change the `basis`, or raise `development_step`, with a "settings" intervention.',
+    "origin": 'Add a "break" at that origin, or raise `drift_variance`, in an intervention.',
+    "development": "Change the `basis`, or raise `development_step`, in an intervention.",
     "calendar": 'Add a "break" at that period or "exclude" it, and leave calendar terms enabled.',
 }
 
@@ -55,7 +55,8 @@ def _flag(
         "review" if chance < FALSE_ALARMS["pattern"] and share > MATERIAL else "note",
         f"{SUBJECTS[name].words} show a pattern by {axis} period. It is clearest at {label}, "
         f"where actual is {actual[groups == worst].sum() / expected[groups == worst].sum():.0%} "
-        f"of expected. The average miss of {share:.0%} would be {abs(share * reserve):,.0f} of reserve.",
+        f"of expected. The average miss of {share:.0%} would be {abs(share * reserve):,.0f} of "
+        "reserve.",
         _REMEDY[axis],
         share * reserve,
         name,

@@ -63,10 +63,10 @@ def instability(blend: Blend, filters: Sequence[FittedRatio]) -> Iterator[Flag]:
     totals = blend.totals.sum(axis=(0, 1))
     error = float(totals.std() / np.sqrt(len(totals)))
     remedy = 'Fix smaller variances with a "settings" intervention, or leave the model out.'
-    for name in blend.unstable:
-        used = bool(blend.weights[name].any())
+    for model in blend.unstable:
+        used = bool(blend.weights[model].any())
         outcome = "It is still in the blend." if used else "It was given no weight."
-        message = f"The {name} model's mean rests on a few extreme replicates. {outcome}"
+        message = f"The {model} model's mean rests on a few extreme replicates. {outcome}"
         yield Flag("unstable_simulation", "review" if used else "note", message, remedy)
     if error > ROUGH_SIMULATION * abs(totals.mean()):
         message = f"Another seed could move the mean by {2 * error:,.0f}."

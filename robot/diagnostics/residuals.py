@@ -1,4 +1,4 @@
-"""The evidence of McGuire section 4.8: residuals, the previous origin's curve, parameters' paths."""
+"""McGuire's evidence (section 4.8): residuals, the previous origin's curve, parameters' paths."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

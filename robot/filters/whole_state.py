@@ -1,6 +1,7 @@
 """A tuned fit run through the paper's own recursions, with every term in the state."""
 
 from dataclasses import replace
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -19,7 +20,7 @@ def _rows(fit: Fit, values: Floats, variance: Floats) -> list[Row]:
     space = fit.space
     design = np.hstack([space.static, space.drifting])
     edges = np.searchsorted(space.row, np.arange(space.rows + 1))
-    return [Row(design[a:b], values[a:b], variance[a:b]) for a, b in zip(edges, edges[1:])]
+    return [Row(design[a:b], values[a:b], variance[a:b]) for a, b in pairwise(edges)]
 
 
 def _system(fit: Fit) -> tuple[Gaussian, Floats, Floats]:

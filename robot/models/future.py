@@ -45,7 +45,8 @@ class Future:
 
     def by_period(self, cells: Floats) -> Floats:
         """Sum projected (segment, origin, development) cells by payment period."""
-        return np.bincount(self.ahead.ravel(), cells.sum(axis=0).ravel(), self.periods + 1)[1:]
+        sums = np.bincount(self.ahead.ravel(), cells.sum(axis=0).ravel(), self.periods + 1)
+        return sums[1:].astype(float)
 
     @cached_property
     def last_seen(self) -> Ints:

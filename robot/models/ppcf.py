@@ -53,7 +53,7 @@ def fit_ppcf(line: Experience) -> FittedModel:
         done = per_replicate(line.latest(closed), forecasts)
         to_come = still_to_report(line, reports)
         # Given claim numbers fix how many are still to come; the filter then says only when.
-        multiple = np.ones_like(to_come)
+        multiple: Floats = np.ones_like(to_come)
         if reports and not line.claims_are_estimated:
             given = np.maximum(ultimate - reported_to_date(line), 0)[:, :, None]
             multiple = (given / np.maximum(to_come, 1e-20)).astype(np.float32)

@@ -21,8 +21,9 @@ MOST_VARIANCE = 2.0 ** (LEAST_DOUBLINGS + (LEVELS - 1) / LEVELS_A_DOUBLING)
 def _standard_gammas() -> Floats:
     shapes = 2.0 ** -(LEAST_DOUBLINGS + np.arange(LEVELS) / LEVELS_A_DOUBLING)
     table = gammaincinv(shapes[:, None], (np.arange(RANKS) + 0.5) / RANKS)
-    table = (table - table.mean(axis=1, keepdims=True)) / table.std(axis=1, keepdims=True)
-    return table.astype(np.float32).ravel()
+    centred: Floats = table - table.mean(axis=1, keepdims=True)
+    centred /= table.std(axis=1, keepdims=True)
+    return centred.astype(np.float32).ravel()
 
 
 def gamma_draws(mean: Floats, relative_variance: Floats, ranks: Ints) -> Floats:

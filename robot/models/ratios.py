@@ -40,7 +40,10 @@ class Cushion:
     typical: Floats  # Its share already applied. Runs to the end of the projection.
 
     def past(self, values: Floats) -> Floats:
-        return self.own[: values.shape[2]] * np.maximum(values, 0) + self.typical[..., : values.shape[2]]
+        return (
+            self.own[: values.shape[2]] * np.maximum(values, 0)
+            + self.typical[..., : values.shape[2]]
+        )
 
     def future(self, values: Floats, age: int, origins: slice) -> Floats:
         typical = self.typical[:, origins, age, None].astype(values.dtype)
@@ -63,7 +66,9 @@ def _typical_nearby(line: Experience, values: Floats) -> Floats:
 def _new_share(values: Floats, following: Floats) -> Floats:
     """By opening development period, the share of what follows that was not yet there."""
     both = ~np.isnan(opening(values) + following)
-    before, after = (np.where(both, x, 0).sum(axis=(0, 1))[1:] for x in (opening(values), following))
+    before, after = (
+        np.where(both, x, 0).sum(axis=(0, 1))[1:] for x in (opening(values), following)
+    )
     kept = np.divide(before, after, out=np.ones_like(after), where=after > 0)
     return np.minimum.accumulate(np.clip(1 - kept, 0, 1))
 
@@ -115,7 +120,8 @@ def net_negatives(amounts: Floats) -> Floats:
             columns[:, age] -= excess
             columns[:, age + 1] += excess
     kept = np.divide(np.maximum(net, 0), room, out=np.zeros_like(room), where=room > 0)
-    return positive * kept[:, None, :]
+    netted: Floats = positive * kept[:, None, :]
+    return netted
 
 
 def per_volume(line: Experience, name: FilterName, amounts: Floats) -> Ratio:

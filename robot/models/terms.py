@@ -148,7 +148,9 @@ def effects(
     years_since = np.maximum(positions[..., None] - np.append(0, turns), 0) / per_year
     start = Size(recipe.trend_start if sizes["trend_step"].sd else 0)
     calendar = _walk("calendar_step", positions, calendar_knots, sizes["calendar_step"], per_year)
-    fading = recipe.persistence ** (np.maximum(positions[..., None] - calendar_knots[1:], 0) / per_year)
+    fading = recipe.persistence ** (
+        np.maximum(positions[..., None] - calendar_knots[1:], 0) / per_year
+    )
     found = [
         development,
         replace(calendar, columns=calendar.columns * fading),

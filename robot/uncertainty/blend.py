@@ -92,7 +92,12 @@ def _by_period(future: Future, bootstrap: Bootstrap, weights: Floats, blend: Flo
 
 
 def _weights(
-    future: Future, names: list[ModelName], draws: Floats, stable: Bools, case: Floats, fixed: Mapping[int, Floats]
+    future: Future,
+    names: list[ModelName],
+    draws: Floats,
+    stable: Bools,
+    case: Floats,
+    fixed: Mapping[int, Floats],
 ) -> Floats:
     """By (model, segment, origin). They come from the first block, whatever the replicates."""
     weights = np.zeros(draws.shape[:3])
@@ -100,7 +105,9 @@ def _weights(
     for segment, estimates in enumerate(case):
         pilot = draws[stable, segment, :, :BLOCK]
         per_year = future.claims.grid.origins_per_year
-        weights[stable, segment] = blend_weights(list(compress(names, stable)), pilot, estimates, among, per_year)
+        weights[stable, segment] = blend_weights(
+            list(compress(names, stable)), pilot, estimates, among, per_year
+        )
     for origin, own in fixed.items():
         weights[:, :, origin] = own[:, None]
     return weights

@@ -24,7 +24,8 @@ def future_effects(sampler: Resampler, normals: Floats) -> Floats:
 
     def fading(persistence: float) -> Floats:
         """Sums each period's step with what is left of the earlier ones."""
-        return np.tril(persistence ** (np.abs(lags) / per_year)).astype(np.float32)
+        left: Floats = np.tril(persistence ** (np.abs(lags) / per_year))
+        return left.astype(np.float32)
 
     levels = fading(sampler.fitted.recipe.persistence) @ normals[0]
     effects[1:] = levels * size["calendar_step"] / per_year**0.5

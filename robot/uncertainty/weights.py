@@ -29,7 +29,8 @@ CONSTRAINT = 1e5  # The penalty that holds an origin's weights to their sum, or 
 def _relative_variance(draws: Floats) -> Floats:
     """Over the last axis. A model that says nothing at all is not thereby certain."""
     mean, sd = draws.mean(axis=-1), draws.std(axis=-1)
-    return np.divide(sd, mean, out=np.full_like(sd, 1e6), where=(sd > 0) & (mean > 0)) ** 2
+    cv: Floats = np.divide(sd, mean, out=np.full_like(sd, 1e6), where=(sd > 0) & (mean > 0))
+    return cv**2
 
 
 def _relative_covariance(draws: Floats, names: Sequence[ModelName]) -> Floats:
@@ -55,12 +56,16 @@ def _ratio_steps(means: Floats, case_estimates: Floats, per_year: int) -> Floats
     ratios = np.zeros((len(valid), origins, models))
     ratios[np.arange(len(valid)), valid] = (means[:, valid] / case_estimates[valid]).T
     size = ratios.max(axis=(1, 2), initial=0)
-    steps = np.diff(ratios, axis=0) / np.maximum(size[1:], size[:-1])[:, None, None]
+    steps: Floats = np.diff(ratios, axis=0) / np.maximum(size[1:], size[:-1])[:, None, None]
     return steps.reshape(-1, origins * models)
 
 
 def blend_weights(
-    names: Sequence[ModelName], draws: Floats, case_estimates: Floats, fixed: Mapping[int, Floats], per_year: int
+    names: Sequence[ModelName],
+    draws: Floats,
+    case_estimates: Floats,
+    fixed: Mapping[int, Floats],
+    per_year: int,
 ) -> Floats:
     """One segment's weights by (model, origin), from (model, origin, replicate) draws.
 

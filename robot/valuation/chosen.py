@@ -17,7 +17,7 @@ def chosen_settings(fitted: FittedRatio) -> dict[str, Any]:
     """Variances are averaged over the candidates. The segments share one dispersion."""
     design, fit = fitted.design, fitted.fit
     (p, q), variances = fit.space.sizes, fit.weights @ fit.sd**2
-    places = np.where(design.drifts, q, 0) + design.places
+    places = np.where(design.drifts, q, 0) + np.array(design.places, dtype=int)
     drift = np.where(design.drifts, variances[np.minimum(places + p, len(variances) - 1)], 0)
     # A term that hardly any candidate wanted is not part of the chosen basis.
     kept = (fit.weights @ (fit.sd[:, places] > 0) > 0.05) | (fitted.settings.basis is not None)

@@ -125,7 +125,7 @@ def describe(one: Intervention, learnt: float | None = None) -> str:
             action = f"Weight {one.weight:g} on" if one.weight else "Exclude"
             return f"{action} {one.measure or 'all measures'} at {place}"
         case Break():
-            place = f"origin {one.origin}" if one.origin else one.period
+            place = f"origin {one.origin}" if one.origin else str(one.period)
             size = "learnt from the data" if learnt is None else f"learnt as {learnt:+.1%}"
             size = size if one.size is None else f"of {one.size:+.1%}"
             return f"Break in {one.measure} from {place}, {size}"
@@ -142,8 +142,8 @@ def _target(recorded: Claims, current: Claims, one: SetReserve, chosen: Bools) -
     amount = one.amount
     if recorded.index is not None:
         amount *= recorded.index.end[-1] / recorded.index.end[max(then, 0)]
-    left = amount - np.nansum(current.paid[chosen[..., None] & (current.positions > then)])
-    return float(max(left, 0) if amount >= 0 else min(left, 0))
+    left = float(amount - np.nansum(current.paid[chosen[..., None] & (current.positions > then)]))
+    return max(left, 0.0) if amount >= 0 else min(left, 0.0)
 
 
 def with_set_reserve(

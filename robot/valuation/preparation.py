@@ -71,7 +71,10 @@ def _experience(
     exposure, flags = exposure_of(claims)
     given = usable(claims.ultimate_claims, claims)
     if given is None and claims.ultimate_claims is not None:
-        message = "Ultimate claim numbers are missing or nil for an origin that has claims, so they were not used."
+        message = (
+            "Ultimate claim numbers are missing or nil for an origin that has claims, "
+            "so they were not used."
+        )
         flags.append(Flag("free_level", "note", message))
     weights, rest = interventions.cell_weights(claims, active), None
     if claims.months_to_run:
@@ -115,8 +118,8 @@ def prepare(inputs: Inputs) -> Prepared:
             line, size, sd = with_break(line, declared)
             if size is not None and one.measure == "paid":
                 loading /= np.where(declared.after, 1, 1 + size)
-            for name in MODELS if one.measure == "paid" else ("pce",):
-                variance[name] += sd**2
+            for name in MODELS:
+                variance[name] += sd**2 * (one.measure == "paid" or name == "pce")
         described.append((one, interventions.describe(one, size)))
 
     reports = filter_reports(line)

@@ -50,7 +50,7 @@ def _fixed_weights(prepared: Prepared) -> dict[int, Floats]:
             if weight and name in prepared.left_out:
                 why = prepared.left_out[name]
                 raise DefinitionError(f"{claims.line}: {name} has a blend weight, but {why}")
-        return np.array([weights.get(name, 0) for name in prepared.models]) / sum(weights.values())
+        return np.array([weights.get(name, 0) / sum(weights.values()) for name in prepared.models])
 
     fixed = {}
     if settings.weights:

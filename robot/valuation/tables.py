@@ -120,7 +120,8 @@ def draws(blend: Blend, money: Money) -> Columns:
     models = {
         name: part.totals[..., : len(money.draws)] for name, part in blend.bootstrap.models.items()
     }
-    totals = {"blend": blend.totals, **models}
+    totals: dict[str, Floats] = {"blend": blend.totals}
+    totals.update(models.items())
     summed = {name: values.sum(axis=(0, 1), dtype=float) for name, values in totals.items()}
     return summed | {"central_estimate": money.draws}
 
