@@ -25,8 +25,8 @@ class Styles:
             bold=True, bg_color="#e4ebf2", text_wrap=True, align="right" if figure else "left"
         )
 
-    def cell(self, kind: Kind, scale: float, bold: bool = False) -> Any:
-        amount = "#,##0.00" if decimals(scale) else "#,##0"
+    def cell(self, kind: Kind, cents: bool, bold: bool) -> Any:
+        amount = "#,##0.00" if cents else "#,##0"
         formats = {
             "whole": "0",
             "amount": amount,
@@ -57,6 +57,7 @@ class Sheet:
         self._workbook, self._styles, self._name, self._about = workbook, styles, name, about
         self._columns = columns
         self._parts = 0
+        self._looks: dict[tuple[bool, bool], list[Any]] = {}  # Each column's format.
         self._start()
 
     def add(self, row: Row, scale: float = 0, *, total: bool = False) -> None:
@@ -64,13 +65,14 @@ class Sheet:
         if self._row == MOST_ROWS:
             self.finish()
             self._start()
-        styles = [
-            self._styles.cell(column.kind, scale, total) for column in self._columns[: len(row)]
-        ]
+        look = bool(decimals(scale)), total
+        if look not in self._looks:
+            self._looks[look] = [self._styles.cell(column.kind, *look) for column in self._columns]
+        styles, last = self._looks[look], len(self._columns) - 1
         for place, value in enumerate(row):
             if is_blank(value) or value == "":
                 continue
-            own = min(place, len(self._columns) - 1)
+            own = min(place, last)
             if isinstance(value, bool):
                 self._sheet.write_boolean(self._row, place, value, styles[own])
             elif isinstance(value, str):

@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from robot.diagnostics.actual_expected import quotient, select
 from robot.report import words
 from robot.report.charts.chart import (
@@ -45,7 +43,7 @@ def weights(result: Result, segment: str | None = None) -> Chart | None:
         xaxis=periods("Origin", claims.origins),
         yaxis=axis("Weight", tickformat=".0%", hoverformat=".1%", range=[0, 1]),
         barmode="stack",
-        bargap=0.12,
+        bargap=0,
         hovermode="x unified",
         legend={"traceorder": "normal"},
     )
@@ -76,7 +74,7 @@ def case_estimates(result: Result) -> Chart | None:
 
 
 def classical(comparison: Mapping[str, Any], units: str) -> Chart | None:
-    if not comparison["methods"]:
+    if not any(row["mean"] for row in comparison["methods"].values()):
         return None
     traces = []
     for key, name, colour, symbol in (
@@ -96,7 +94,7 @@ def classical(comparison: Mapping[str, Any], units: str) -> Chart | None:
         )
     blend = traces[0]["x"][0]
     upright = {"x0": blend, "x1": blend, "yref": "paper", "y0": 0, "y1": 1}
-    rows_drawn = int(np.sum([len(trace["y"]) for trace in traces]))
+    rows_drawn = sum(len(trace["y"]) for trace in traces)
     return Chart.of(
         "The robot beside the classical methods",
         "Without tail, since few classical methods have one. The line is the robot's blend.",

@@ -3,7 +3,7 @@
 import html
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from math import ceil, isfinite
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -34,6 +34,8 @@ STYLES = (
     (SKY, "cross", "longdash"),
     (RED, "x", "longdashdot"),
 )
+DIGITS = 5  # Significant ones, kept of a small value.
+NEGLIGIBLE = 1e-12
 AS_GIVEN = ",.12~g"  # Values are rounded before they are stored in a chart.
 _AXIS = {
     "gridcolor": RULE,
@@ -77,15 +79,17 @@ class Chart:
 
 def numbers(values: ArrayLike) -> list[Any]:
     """Short enough to keep a page small, and None where a value is unknown."""
-    return [_short(value) for value in np.asarray(values, float).tolist()]
-
-
-def _short(value: Any) -> Any:
-    if isinstance(value, list):
-        return [_short(each) for each in value]
-    if not isfinite(value):
-        return None
-    return round(value) if abs(value) >= WHOLE_UNITS_FROM else float(f"{value:.5g}")
+    exact = np.asarray(values, float)
+    known = np.isfinite(exact)
+    exact = np.where(known, exact, 0)
+    size = np.maximum(np.abs(exact), NEGLIGIBLE)
+    scale = 10 ** np.where(size >= WHOLE_UNITS_FROM, 0, DIGITS - np.ceil(np.log10(size)))
+    rounded = np.round(exact * scale) / scale
+    short = np.full(exact.shape, None)
+    whole = known & (rounded == np.floor(rounded)) & (size < 2**53)
+    short[whole], short[known & ~whole] = rounded[whole].astype(int), rounded[known & ~whole]
+    found: list[Any] = short.tolist()
+    return found
 
 
 def plain(text: str) -> str:
@@ -97,13 +101,13 @@ def axis(title: str, **more: Any) -> Layout:
     return {"title": {"text": plain(title)}, **more}
 
 
-def periods(title: str, labels: Sequence[str], most: int = 7) -> Layout:
-    """An axis of named periods, with a tick at the newest and at most `most` in all."""
+def periods(title: str, labels: Sequence[str], most: int = 7, *, first: bool = False) -> Layout:
+    """An axis of named periods, with at most `most` ticks. One is at the last, or the `first`."""
     step = ceil(len(labels) / most) or 1
     if step > 2 and "Q" in labels[0]:
         step = 4 * ceil(step / 4)
-    ticks = {"tickmode": "linear", "tick0": (len(labels) - 1) % step, "dtick": step}
-    return axis(title, type="category", categoryarray=list(labels), tickangle=0, **ticks)
+    ticks = list(labels[0 if first else (len(labels) - 1) % step :: step])
+    return axis(title, type="category", categoryarray=list(labels), tickangle=0, tickvals=ticks)
 
 
 def line(name: str, x: Sequence[Any], y: ArrayLike, colour: str, **style: Any) -> Trace:

@@ -48,38 +48,40 @@ def curves(cells: Columns, segment: str | None = None) -> Chart:
     actual, fitted, previous = (
         quotient(cells[name], cells["denominator"]) for name in ("actual", "fitted", "previous")
     )
-    scale: Layout = {}
+    scale: Layout = {"rangemode": "tozero"}
     floor, positive = -np.inf, actual[actual > 0]
-    if positive.size and np.nanmax(fitted) > LOG_SCALE_FROM * np.nanmin(fitted):
+    if logged := positive.size > 0 and np.nanmax(fitted) > LOG_SCALE_FROM * np.nanmin(fitted):
         floor, top = positive.min() / 2, 1.5 * max(positive.max(), np.nanmax(fitted))
         extent = np.log10([floor / 1.5, top]).tolist()
         scale = {"type": "log", "range": extent, "dtick": 1, "exponentformat": "none"}
+    ages, nil = cells["development"], actual < floor
+    # Each trace is made once for all the cells and then cut up, which is several times quicker.
+    every_age = ages.tolist()
+    whole = [
+        line("Fitted", every_age, fitted, BLUE, width=2.5),
+        line("Previous origin", every_age, previous, ORANGE, dash="4px,4px", width=1.5),
+        dots("Actual", every_age, np.where(nil, np.nan, actual), INK, size=5),
+    ]
     views = {}
     for origin in dict.fromkeys(cells["origin"].tolist()):
-        own = cells["origin"] == origin
-        ages, nil = cells["development"][own], actual[own] < floor
-        views[origin] = [
-            line("Fitted", ages.tolist(), fitted[own], BLUE, width=2.5),
-            line("Previous origin", ages.tolist(), previous[own], ORANGE, dash="4px,4px", width=1.5),
-            dots("Actual", ages[~nil].tolist(), actual[own][~nil], INK, size=5),
-        ]
-        if nil.any():
-            foot = dots(
-                "Actual", ages[nil].tolist(), [floor] * nil.sum(), INK, symbol="x-thin-open"
-            )
-            hover = {"customdata": numbers(actual[own][nil]), "hovertemplate": "%{customdata}"}
+        own = np.flatnonzero(cells["origin"] == origin)
+        rows, x = own.tolist(), ages[own].tolist()
+        views[origin] = [each | {"x": x, "y": [each["y"][row] for row in rows]} for each in whole]
+        if (low := own[nil[own]]).size:
+            foot = dots("Actual", ages[low].tolist(), [floor] * low.size, INK, symbol="x-thin-open")
+            hover = {"customdata": numbers(actual[low]), "hovertemplate": "%{customdata}"}
             views[origin].append(foot | hover | {"showlegend": False})
-    origins = list(views)
+    origins, oldest = list(views), max(every_age)
     shown = dict.fromkeys(origins[int(len(origins) * part)] for part in (0.15, 0.45, 0.75))
     return Chart(
         words.in_segment("Actual and fitted curves", segment),
         "The gap from the previous origin's curve is how far the filter moved."
-        + (" The scale is logarithmic, with crosses at its foot for nil or less." if scale else ""),
+        + " The scale is logarithmic, with crosses at its foot for nil or less." * bool(logged),
         {
             "height": 260,
             "hovermode": "x unified",
             "legend": {"font": {"size": 11}, "x": -0.1},
-            "xaxis": axis("Development", tickformat="d"),
+            "xaxis": axis("Development", range=[-0.5, oldest + 0.5], dtick=oldest // 8 + 1),
             "yaxis": axis("Ratio", **scale),
         },
         views,
@@ -94,14 +96,15 @@ def _direction(cells: Columns, by: str) -> tuple[str, list[Trace], Layout, Layou
     drawn = np.clip(ratio, *RATIO_RANGE)
     sizes = 3 + 5 * np.sqrt(found["expected"] / (found["expected"].max() or 1))
     sizes[ratio > drawn] = 7
-    trace = dots("", labels, drawn, BLUE, size=numbers(sizes.round(1)), line={"width": 0}, opacity=1) | {
+    marker = {"size": numbers(sizes.round(1)), "line": {"width": 0}, "opacity": 1}
+    trace = dots("", labels, drawn, BLUE, **marker) | {
         "mode": "lines+markers",
         "customdata": numbers(np.column_stack([ratio, found["actual"], found["expected"]])),
         "hovertemplate": "%{x}: %{customdata[0]:,.1%}<br>actual %{customdata[1]:,}, "
         "expected %{customdata[2]:,}<extra></extra>",
     }
     trace["marker"]["symbol"] = np.where(drawn == ratio, "circle", "x").tolist()
-    x = periods("", labels) | ({"tick0": 0} if by == "development" else {})
+    x = periods("", labels, first=by == "development")
     return f"By {DIRECTIONS[by].lower()}", [trace], x, {"tickformat": ".0%", "hoverformat": ".1%"}
 
 
@@ -156,17 +159,19 @@ def residuals(cells: Columns) -> Chart | None:
     if not cells["fitted"].any():
         return None
     fitted = np.maximum(cells["fitted"], SLIGHTEST * cells["fitted"].max())
-    places = zip(cells["origin"].tolist(), cells["development"].tolist(), strict=True)
     trace = dots("", numbers(fitted), cells["residual"].round(2), BLUE, size=5, opacity=0.5) | {
-        "customdata": [list(place) for place in places],
-        "hovertemplate": "Origin %{customdata[0]}, development %{customdata[1]}<br>"
+        "text": cells["origin"].tolist(),
+        "customdata": cells["development"].tolist(),
+        "hovertemplate": "Origin %{text}, development %{customdata}<br>"
         "fitted %{x}, residual %{y}<extra></extra>",
     }
+    large = fitted.max() >= words.WHOLE_UNITS_FROM
+    step = 1 if np.ptp(np.log10(fitted)) > 2 else "D2"  # Powers of ten, or 2 and 5 as well.
     return Chart.of(
         "Residuals by fitted amount",
         "They should form an even cloud about zero. A filter's residuals are not independent.",
         [trace],
-        xaxis=axis("Fitted amount", type="log", dtick=1 if np.ptp(np.log10(fitted)) > 2 else "D2"),
+        xaxis=axis("Fitted amount", type="log", dtick=step, tickformat="~s" if large else "~g"),
         yaxis=axis("Deviance residual"),
         shapes=[rule(0)],
         height=260,
@@ -207,8 +212,10 @@ def parameters(paths: Columns) -> Chart | None:
             line("Mean", labels, mean, BLUE),
         ]
         along = str(own["axis"][0])
-        name = _TERMS.get(term, f"Coefficient of {term}") if along == "origin" else term.capitalize()
-        x = periods("", labels, 4) | ({"tick0": 0} if along == "development" else {})
+        name = (
+            _TERMS.get(term, f"Coefficient of {term}") if along == "origin" else term.capitalize()
+        )
+        x = periods("", labels, 4, first=along == "development")
         parts.append((f"{name}, by {along}", traces, x, {"exponentformat": "none"}))
     if not parts:
         return None

@@ -161,7 +161,7 @@ def cash_flows(result: Result) -> Chart | None:
         "Future payments",
         "Each period's percentiles are its own, and do not add up to those of the total.",
         traces,
-        xaxis=periods("Payment period", labels) | {"tick0": 0},
+        xaxis=periods("Payment period", labels, first=True),
         yaxis=axis(f"Payments, in {words.units_of(result.inputs)}", rangemode="tozero"),
         hovermode="x unified",
     )

@@ -61,8 +61,11 @@ def actual_expected(claims: Claims, cells: Columns, segment: str | None = None) 
     ratio = quotient(actual.ravel(), expected.ravel()).reshape(actual.shape)
     covered = [expected[np.abs(ratio - 1) <= span].sum() for span in SPANS[:-1]]
     span = SPANS[int(np.searchsorted(covered, COLOURED_SHARE * expected.sum()))]
-    amounts = np.stack([actual, expected], axis=2)
     ends = np.where(expected > 0, np.arange(1, ratio.shape[1] + 1), 0).max(axis=1)
+
+    def trimmed(values: Floats) -> list[list[float]]:
+        return [own[:end] for own, end in zip(numbers(values), ends, strict=True)]
+
     # Late in the triangle most cells are nil, and in full colour they would look like a poor fit.
     surprise = np.zeros_like(actual)
     np.maximum.at(surprise, at, np.nan_to_num(np.abs(cells["residual"])))
@@ -75,11 +78,12 @@ def actual_expected(claims: Claims, cells: Columns, segment: str | None = None) 
         ratio.round(3),
         zmin=1 - span,
         zmax=1 + span,
-        customdata=[numbers(own[:end]) for own, end in zip(amounts, ends, strict=True)],
+        customdata=trimmed(actual),
+        text=trimmed(expected),
         colorbar={"tickformat": ".0%"},
         texttemplate="%{z:.0%}",
-        hovertemplate=f"{_PLACE}%{{z:.1%}}: actual %{{customdata[0]:{AS_GIVEN}}}, "
-        f"expected %{{customdata[1]:{AS_GIVEN}}}<extra></extra>",
+        hovertemplate=f"{_PLACE}%{{z:.1%}}: actual %{{customdata:{AS_GIVEN}}}, "
+        f"expected %{{text:{AS_GIVEN}}}<extra></extra>",
     )
     if not nil.any():
         return chart
@@ -102,6 +106,7 @@ def _amounts(title: str, note: str, origins: list[str], cells: Floats) -> Chart:
         origins,
         values,
         zmax=largest,
+        showscale=bool(np.nan_to_num(values).any()),
         **scale,
         texttemplate="%{z:.3~s}" if largest >= words.WHOLE_UNITS_FROM else "%{z:.3~r}",
         hovertemplate=f"{_PLACE}%{{z:{AS_GIVEN}}}<extra></extra>",
