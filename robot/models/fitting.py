@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from robot.arrays import Floats
+from robot.arrays import Bools, Floats
 from robot.definition.filter_settings import FilterSettings
 from robot.definition.formula import parse_formula
 from robot.errors import DefinitionError, ModelError
@@ -53,6 +53,15 @@ class FittedRatio:
     def estimate(self) -> Floats:
         """The smoothed parameters, as one replicate."""
         return (self.prior_mean + self.fit.mean)[:, None].astype(np.float32)
+
+    @cached_property
+    def differs_by_origin(self) -> Bools:
+        """Which static terms do so within some development period that is projected."""
+        future, grid = self.line.future, self.static_grid
+        last_data_age = np.arange(grid.shape[2]) == future.triangle_ages - 1  # Starts the tail.
+        wanted = (np.arange(grid.shape[2]) > future.last_seen[:, None]) | last_data_age
+        differs: Bools = (grid != grid[:, -1:])[:, wanted].any(axis=(0, 1))
+        return differs
 
     @cached_property
     def fitted(self) -> Floats:

@@ -1,21 +1,17 @@
-"""One filter's forecasts, a development period at a time, for many replicates at once.
-
-Arrays are (segment, origin, replicate), in single precision: simulation error is far larger.
-"""
+"""One filter's forecasts, a development period at a time, for many replicates at once."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from robot.arrays import Floats, Ints
 from robot.definition.fields import FilterName
-from robot.definition.formula import parse_formula
 from robot.errors import ModelError
-from robot.models import priors
-from robot.models.design import COVARIATES, grid_variables
+from robot.models.curve import Curve, unfold
 from robot.models.fitting import FittedRatio
-from robot.models.priors import SLOWEST_DECAY
+from robot.models.priors import BEND, SLOWEST_DECAY
 from robot.models.process import gamma_draws, share_draws
 
 Payments = Iterator[Floats]  # One array for each of `Future.steps`.
@@ -43,46 +39,46 @@ class Forecast:
     def amounts(
         self, age: int, origins: slice, denominators: Floats, **covariates: Floats
     ) -> Floats:
-        ratio = self._ratio(age, origins, covariates)
-        mean = ratio * (denominators / self.fitted.scale)
-        if self.luck is None:
-            return mean
-        variance = self._relative_variance(age, ratio, denominators, self.luck)
-        return gamma_draws(mean, variance, self.luck.ranks[age])
+        """By (segment, origin, replicate)."""
+        mean, variance = self._moments(age, origins, denominators, covariates)
+        return mean if self.luck is None else gamma_draws(mean, variance, self.luck.ranks[age])
 
     def part_of(self, whole: Floats, age: int, origins: slice, denominators: Floats) -> Floats:
         """Amounts that cannot exceed `whole`."""
-        ratio = self._ratio(age, origins, {})
-        share = ratio * (denominators / self.fitted.scale) / np.maximum(whole, 1e-20)
+        mean, variance = self._moments(age, origins, denominators, {})
+        share = np.minimum(mean / np.maximum(whole, 1e-20), 1)
+        if self.luck is not None:
+            share = share_draws(share, variance, self.luck.ranks[age])
+        return whole * share
+
+    def _moments(
+        self, age: int, origins: slice, denominators: Floats, covariates: Mapping[str, Floats]
+    ) -> tuple[Floats, Floats]:
+        """Each cell's mean and squared CV."""
+        fitted, predictor = self.fitted, self._predictor(age, origins, covariates)
+        mean = fitted.family.mean(predictor) * denominators
+        if fitted.scale != 1:
+            mean /= fitted.scale
         if self.luck is None:
-            return whole * np.minimum(share, 1)
-        variance = self._relative_variance(age, ratio, denominators, self.luck)
-        return whole * share_draws(share, variance, self.luck.ranks[age])
+            return mean, np.zeros(1)
+        dispersion = fitted.dispersion[:, age, None, None].astype(np.float32) * self.luck.dispersion
+        logs = -fitted.weighting * np.log(denominators + 1e-20)
+        if fitted.family.power != 2:  # The link is then the log.
+            logs = logs + (fitted.family.power - 2) * predictor
+        return mean, dispersion * np.exp(logs)
 
-    def _relative_variance(
-        self, age: int, ratio: Floats, denominators: Floats, luck: Luck
-    ) -> Floats:
-        fitted = self.fitted
-        dispersion = fitted.dispersion[:, age, None, None].astype(np.float32) * luck.dispersion
-        logs = (fitted.family.power - 2) * np.log(np.maximum(ratio, 1e-30))
-        logs -= fitted.weighting * np.log(np.maximum(denominators, 1e-20))
-        variance: Floats = dispersion * np.exp(np.minimum(logs, 40))
-        return variance
-
-    def _ratio(self, age: int, origins: slice, covariates: Mapping[str, Floats]) -> Floats:
+    def _predictor(self, age: int, origins: slice, covariates: Mapping[str, Floats]) -> Floats:
         fitted, future = self.fitted, self.fitted.line.future
+        curve = self._drawn_curve(age, origins, covariates)
         if fitted.family.link == "reciprocal":
-            predictor = self._curve(self.parameters, age, origins, covariates)
-            if (predictor <= 0).any():
+            if (curve <= 0).any():
                 raise ModelError(
                     f"{future.claims.line}: filters.{fitted.ratio.name}: the reciprocal link gives "
                     f"a negative mean at development {age}; use smaller variances, or a log link"
                 )
-            return fitted.family.mean(predictor)
-        predictor = self._drawn_curve(age, origins, covariates)
-        if fitted.recipe.tail == "decay" and age >= future.triangle_ages:
-            predictor = self._decaying(predictor, age, covariates)
-        return fitted.family.mean(predictor)
+        elif fitted.recipe.tail == "decay" and age >= future.triangle_ages:
+            return self._decaying(curve, age, covariates)
+        return curve
 
     def _decaying(self, curve: Floats, age: int, covariates: Mapping[str, Floats]) -> Floats:
         """Follow the curve beyond the data, but only while it falls fast enough to end."""
@@ -93,48 +89,21 @@ class Forecast:
         self._last_curve = curve
         return curve - self._held_down
 
+    @cached_property
+    def _curves(self) -> tuple[Curve, Curve]:
+        """The estimate, and each replicate's departure from it."""
+        fitted = self.fitted
+        return Curve(fitted, fitted.estimate), Curve(fitted, self.parameters - fitted.estimate)
+
     def _drawn_curve(self, age: int, origins: slice, covariates: Mapping[str, Floats]) -> Floats:
-        curve = self._curve(self.parameters, age, origins, covariates)
-        if self.luck is None:
-            return curve
-        curve += self.luck.calendar[self.fitted.line.future.ahead[origins, age]]
-        if self.fitted.settings.cv or self.fitted.settings.family in ("gamma", "lognormal"):
-            return curve
-        centre = self._curve(self.fitted.estimate, age, origins, covariates)
-        error = curve - centre
-        # Replace the error, where it is positive, by priors.BEND * arcsinh(error / priors.BEND).
-        return centre + np.minimum(error, priors.BEND * np.arcsinh(error / priors.BEND))
-
-    def _curve(
-        self, parameters: Floats, age: int, origins: slice, covariates: Mapping[str, Floats]
-    ) -> Floats:
-        fitted, design = self.fitted, self.fitted.design
-        static = parameters[: design.statics]
-        drifting = parameters[design.statics :].reshape(design.origins, -1, static.shape[1])
-        curve: Floats = fitted.static_grid[:, origins, age] @ static
-        columns = fitted.basis_grid[:, origins, age, :, None].astype(np.float32)
-        for number, (term, place) in enumerate(zip(design.terms, design.places, strict=True)):
-            drifts = design.drifts[number]
-            values = drifting[origins, place] if drifts else static[place]
-            if parse_formula(term.formula).variables & COVARIATES:
-                curve = curve + self._unfolding(term.formula, age, origins, covariates) * values
-            elif drifts:
-                curve += columns[:, :, number] * values
-        return curve
-
-    def _unfolding(
-        self, text: str, age: int, origins: slice, covariates: Mapping[str, Floats]
-    ) -> Floats:
-        formula, variables = parse_formula(text), dict(covariates)
-        if formula.variables - COVARIATES:
-            grid = grid_variables(self.fitted.line, self.fitted.recipe)
-            variables |= {
-                "j": grid["j"][..., age, None].astype(np.float32),
-                "i": grid["i"][:, origins].astype(np.float32),
-                "L": grid["L"].astype(np.float32),
-                "segment": grid["segment"],
-            }
-        return formula.evaluate(variables)
+        fitted = self.fitted
+        unfolded = unfold(fitted, age, origins, covariates)
+        centre, error = (curve.at(age, origins, unfolded) for curve in self._curves)
+        if self.luck is not None and fitted.family.link == "log":
+            error += self.luck.calendar[fitted.line.future.ahead[origins, age]]
+            if not (fitted.settings.cv or fitted.settings.family in ("gamma", "lognormal")):
+                error = np.minimum(error, BEND * np.arcsinh(error * (1 / BEND)))
+        return centre + error
 
 
 Forecasts = Mapping[FilterName, Forecast]

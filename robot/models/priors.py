@@ -41,7 +41,7 @@ class Recipe:
     level: float | None = None  # The ratio for a year, if known in advance. Else from the data.
 
 
-# Each step size is uncertain by a factor of about two either way.
+# Each step size is uncertain by a factor of about three either way.
 STEP_SPREAD = 1.0
 # With no exposure the level must follow the volume of business too, which may be steady or not.
 FREE_LEVEL_DRIFT, FREE_LEVEL_SPREAD = 0.15, 1.1
@@ -55,6 +55,9 @@ DISPERSION_SLOPE_SD = (0.6, 0.2)
 GUESSED_CV = 0.3
 # Beyond the triangle, payments and reports fall by at least this much a year, on the log scale.
 SLOWEST_DECAY = 0.2
+# A normal error on the log scale is far too skewed for a mean that rests on a few cells: their
+# quasi-likelihood falls away much faster above its mode. So an upward error e counts as
+# BEND * arcsinh(e / BEND), which is about e while e is small. Gamma cells have no such limit.
 BEND = 0.35
 
 _YEARS = "(j - 1) / {n}"

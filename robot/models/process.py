@@ -38,10 +38,10 @@ def gamma_draws(mean: Floats, relative_variance: Floats, ranks: Ints) -> Floats:
     return np.maximum(draws, 0, out=draws) * mean
 
 
-def share_draws(mean: Floats, relative_variance: Floats, ranks: Ints) -> Floats:
+def share_draws(share: Floats, relative_variance: Floats, ranks: Ints) -> Floats:
     """Shares between 0 and 1: the mean, moved part of the way towards all or nothing."""
-    share = np.minimum(mean, 1)
-    reach = np.sqrt(np.minimum(relative_variance * share / np.maximum(1 - share, 1e-6), 1))
-    everything = ranks >= (1 - share) * RANKS - 0.5
+    rest = 1 - share
+    reach = np.sqrt(np.fmin(relative_variance * share / (rest + 1e-6), 1))
+    everything = ranks >= rest * RANKS - 0.5
     draws: Floats = share + reach * (everything - share)
     return draws

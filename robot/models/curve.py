@@ -1,0 +1,75 @@
+"""A filter's linear predictor over the future cells, a development period at a time.
+
+Arrays are (segment, origin, replicate), in single precision: simulation error is far larger.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from robot.arrays import Floats
+from robot.definition.formula import parse_formula
+from robot.models.design import COVARIATES, grid_variables
+from robot.models.fitting import FittedRatio
+
+Unfolded = dict[int, Floats]  # By its number, each basis term that has a covariate.
+
+
+def unfold(
+    fitted: FittedRatio, age: int, origins: slice, covariates: Mapping[str, Floats]
+) -> Unfolded:
+    unfolded = {}
+    for number, term in enumerate(fitted.design.terms if covariates else ()):
+        formula, variables = parse_formula(term.formula), dict(covariates)
+        if not formula.variables & COVARIATES:
+            continue
+        if formula.variables - COVARIATES:
+            grid = grid_variables(fitted.line, fitted.recipe)
+            variables |= {
+                "j": grid["j"][..., age, None].astype(np.float32),
+                "i": grid["i"][:, origins].astype(np.float32),
+                "L": grid["L"].astype(np.float32),
+                "segment": grid["segment"],
+            }
+        unfolded[number] = formula.evaluate(variables)
+    return unfolded
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    fitted: FittedRatio
+    parameters: Floats  # (m, R)
+
+    @cached_property
+    def _static(self) -> Floats:
+        return self.parameters[: self.fitted.design.statics]
+
+    @cached_property
+    def _by_origin(self) -> Floats:
+        """The static terms that differ from origin to origin in some future period."""
+        return self._static[self.fitted.differs_by_origin]
+
+    @cached_property
+    def _drifting(self) -> Floats:
+        """(term, origin, R)."""
+        design = self.fitted.design
+        shape = (design.origins, len(design.drifting_terms), self.parameters.shape[1])
+        return self.parameters[design.statics :].reshape(shape).swapaxes(0, 1)
+
+    def at(self, age: int, origins: slice, unfolded: Unfolded) -> Floats:
+        fitted, design = self.fitted, self.fitted.design
+        static, differs = fitted.static_grid[:, origins, age], fitted.differs_by_origin
+        # Most static terms are the same down a column, so they are multiplied out just once.
+        curve: Floats = static[..., differs] @ self._by_origin
+        curve += (static[:, -1:] * ~differs) @ self._static
+        columns = fitted.basis_grid[:, origins, age, :, None].astype(np.float32)
+        for number, place in enumerate(design.places):
+            drifts = design.drifts[number]
+            values = self._drifting[place, origins] if drifts else self._static[place]
+            if number in unfolded:
+                curve = curve + unfolded[number] * values
+            elif drifts:
+                curve += columns[:, :, number] * values
+        return curve
