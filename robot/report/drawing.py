@@ -50,7 +50,7 @@ def lines_of(store: Store, period: str, total: Revision | None) -> dict[str, Lin
 def _draw(
     store: Store, period: str, total: Revision | None, folder: Path, on_line: OnLine | None
 ) -> None:
-    lines, summary = lines_of(store, period, total), total and total.summary()
+    lines, summary = lines_of(store, period, total), None if total is None else total.summary()
     missing = {one["line"]: one["reason"] for one in summary["missing"]} if summary else {}
     drawn = []
     with (

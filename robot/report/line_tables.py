@@ -169,7 +169,7 @@ def _remarks(revision: LineRevision, shown: bool) -> Iterator[str]:
         yield "Shown on this page."
     if manifest["reason"]:
         yield f"Rerun by {manifest['by']}: {manifest['reason']}"
-    if revision.failed:
+    if revision.failed and not shown:
         yield manifest["error"]
     for given in revision.sign_offs:
         yield f"Accepted by {given.by}, {words.moment(given.created)}: {given.reason}"

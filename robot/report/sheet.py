@@ -56,7 +56,7 @@ class Sheet:
     ) -> None:
         self._workbook, self._styles, self._name, self._about = workbook, styles, name, about
         self._columns = columns
-        self._parts = 0
+        self._parts = self._row = self._last_column = 0
         self._looks: dict[tuple[bool, bool], list[Any]] = {}  # Each column's format.
         self._start()
 

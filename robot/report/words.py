@@ -106,7 +106,7 @@ def basis(units: str, horizon: int | None, indexed_to: str | None = None) -> str
 
 def basis_of(inputs: Inputs) -> str:
     claims = inputs.claims
-    return basis(units_of(inputs), inputs.horizon, claims.index and str(claims.as_at))
+    return basis(units_of(inputs), inputs.horizon, str(claims.as_at) if claims.index else None)
 
 
 def margin_rule(percentile: float | None) -> str:

@@ -182,9 +182,9 @@ def _rows(result: Result) -> Iterator[tuple[str, Row]]:
     ):
         figures = (mean, sd, over(sd, mean), p75, tail, weight)
         yield "Origins", (segment, words.model_name(model), *first, *figures)
-    names = ("p05", "p25", "p50", "p75", "p95")
+    fan = ("p05", "p25", "p50", "p75", "p95")
     for row in _records(
-        result, "cash_flows", "period", "years", "mean", "inflated", "discounted", *names
+        result, "cash_flows", "period", "years", "mean", "inflated", "discounted", *fan
     ):
         yield "Cash flows", row
     yield "Percentiles", summary["percentiles"]

@@ -11,6 +11,7 @@ from robot.report.charts.chart import (
     INK,
     STYLES,
     Chart,
+    Trace,
     axis,
     bars,
     numbers,
@@ -76,7 +77,7 @@ def case_estimates(result: Result) -> Chart | None:
 def classical(comparison: Mapping[str, Any], units: str) -> Chart | None:
     if not any(row["mean"] for row in comparison["methods"].values()):
         return None
-    traces = []
+    traces: list[Trace] = []
     for key, name, colour, symbol in (
         ("robot", "The robot", BLUE, "diamond"),
         ("methods", "Classical methods", GREY, "circle"),

@@ -96,14 +96,18 @@ def _direction(cells: Columns, by: str) -> tuple[str, list[Trace], Layout, Layou
     drawn = np.clip(ratio, *RATIO_RANGE)
     sizes = 3 + 5 * np.sqrt(found["expected"] / (found["expected"].max() or 1))
     sizes[ratio > drawn] = 7
-    marker = {"size": numbers(sizes.round(1)), "line": {"width": 0}, "opacity": 1}
+    marker = {
+        "size": numbers(sizes.round(1)),
+        "symbol": np.where(drawn == ratio, "circle", "x").tolist(),
+        "line": {"width": 0},
+        "opacity": 1,
+    }
     trace = dots("", labels, drawn, BLUE, **marker) | {
         "mode": "lines+markers",
         "customdata": numbers(np.column_stack([ratio, found["actual"], found["expected"]])),
         "hovertemplate": "%{x}: %{customdata[0]:,.1%}<br>actual %{customdata[1]:,}, "
         "expected %{customdata[2]:,}<extra></extra>",
     }
-    trace["marker"]["symbol"] = np.where(drawn == ratio, "circle", "x").tolist()
     x = periods("", labels, first=by == "development")
     return f"By {DIRECTIONS[by].lower()}", [trace], x, {"tickformat": ".0%", "hoverformat": ".1%"}
 

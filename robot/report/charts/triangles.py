@@ -13,7 +13,7 @@ from robot.report import words
 from robot.report.charts.chart import AS_GIVEN, Chart, axis, numbers, periods
 
 # Blue is above and orange below, in steps of lightness that survive colour blindness.
-DIVERGING = [[0, "#c8691a"], [0.25, "#f2bd83"], [0.5, "#f1f1f1"], [0.75, "#94c0df"], [1, "#2878b5"]]
+DIVERGING = [(0, "#c8691a"), (0.25, "#f2bd83"), (0.5, "#f1f1f1"), (0.75, "#94c0df"), (1, "#2878b5")]
 SPANS = (0.1, 0.25, 0.5, 1.0)  # Of the colours, either side of 100%.
 COLOURED_SHARE = 0.95  # Of the expected amount lies in cells that the span covers.
 SURPRISING = 2  # A deviance residual.
@@ -90,14 +90,14 @@ def actual_expected(claims: Claims, cells: Columns, segment: str | None = None) 
     [heat] = chart.views[""]
     grey = {"colorscale": [[0, NIL], [1, NIL]], "showscale": False, "hoverinfo": "skip"}
     cover = {key: heat[key] for key in ("type", "x", "y", "xgap", "ygap")} | grey
-    return replace(chart, views={"": [heat, cover | {"z": np.where(nil, 0, None).tolist()}]})
+    return replace(chart, views={"": [heat, cover | {"z": numbers(np.where(nil, 0, np.nan))}]})
 
 
 def _amounts(title: str, note: str, origins: list[str], cells: Floats) -> Chart:
     """`cells` are by segment. Their sum is unknown only where all of them are."""
     values = np.where(np.isnan(cells).all(axis=0), np.nan, np.nansum(cells, axis=0))
     largest = float(np.abs(np.nan_to_num(values)).max()) or 1.0
-    scale = {"zmin": -largest}
+    scale: dict[str, Any] = {"zmin": -largest}
     if not (values < 0).any():
         scale = {"zmin": 0, "colorscale": [[2 * at - 1, shade] for at, shade in DIVERGING[2:]]}
     return _heat_map(
