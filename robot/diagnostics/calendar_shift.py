@@ -5,14 +5,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from robot.diagnostics.evidence import SUBJECTS, threshold
+from robot.arrays import Floats, Ints
+from robot.claims.experience import Measure
+from robot.definition.fields import FilterName
+from robot.diagnostics.evidence import MATERIAL, SHIFT_Z, SUBJECTS
 from robot.filters.shifts import shifts
 from robot.flag import Flag
 from robot.models.fitting import FittedRatio
 
 RECENT = {1: 2, 4: 4}  # Diagonals that are tested, by development periods in a year.
 LEAST_HISTORY = 3  # Diagonals that must come before those tested.
-MATERIAL = 0.08  # A smaller move is not worth a person's time, however certain.
+# A change in the first moves the others too. To flag them would suggest the wrong remedy.
+SYMPTOMS: dict[FilterName, tuple[FilterName, ...]] = {
+    "finalisation": ("ppci", "ppcp", "payment_factor"),
+    "case_development": ("payment_factor",),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +28,33 @@ class Surprise:
     position: int  # The first diagonal of those that moved.
     size: float  # 0.25 is 25% above the forecast.
     z: float
+
+    @property
+    def measure(self) -> Measure:
+        return SUBJECTS[self.fitted.ratio.name].measure
+
+    @property
+    def is_clear(self) -> bool:
+        return abs(self.z) > SHIFT_Z[self.measure]
+
+    @property
+    def needs_review(self) -> bool:
+        return self.is_clear and abs(self.size) >= MATERIAL
+
+
+def _steps(fitted: FittedRatio, positions: Ints, starts: Ints) -> Floats:
+    """What a lasting step from each start would do to the log ratios: (starts, patterns, cells)."""
+    since = (positions >= starts[:, None]).astype(float)
+    if not fitted.recipe.compounds:
+        return since[:, None]
+    # A step in case estimates lifts the closing ones at once, and the opening ones a period
+    # later. Payments are the rest of a hindsight estimate, so a step in them is allowed for.
+    case, age = fitted.line.claims.case_estimate, fitted.cells[2]
+    assert case is not None
+    closing = np.bincount(age, np.maximum(case[fitted.cells], 0))
+    whole = np.maximum(np.bincount(age, fitted.ratio.amounts[fitted.cells]), closing)
+    share = np.divide(closing, whole, out=np.zeros_like(whole), where=whole > 0)[age]
+    return np.stack([share * since - (positions > starts[:, None]), (1 - share) * since], axis=1)
 
 
 def largest_surprise(fitted: FittedRatio) -> Surprise | None:
@@ -31,22 +65,17 @@ def largest_surprise(fitted: FittedRatio) -> Surprise | None:
     starts = diagonals[LEAST_HISTORY:][-RECENT[claims.grid.per_year] :]
     if not starts.size or fitted.family.link != "log":
         return None
-    # A lasting step in case estimates is a single jump in their development factor.
-    sets = positions == starts[:, None] if fitted.recipe.compounds else positions >= starts[:, None]
-    found = shifts(fitted.fit, fitted.design.prior(), positions >= starts[0], sets)
+    steps = _steps(fitted, positions, starts)
+    found = shifts(fitted.fit, fitted.design.prior(), positions >= starts[0], steps)
     best = int(np.abs(z := found.size / found.sd).argmax())
     size = float(np.expm1(np.clip(found.size[best], -5, 5)))
     return Surprise(fitted, int(starts[best]), size, float(z[best]))
 
 
-def _flag(surprise: Surprise, reserve: float, severe: bool) -> Flag:
+def _flag(surprise: Surprise, reserve: float) -> Flag:
     name, claims = surprise.fitted.ratio.name, surprise.fitted.line.claims
     subject, period = SUBJECTS[name], claims.grid.period(surprise.position)
-    when = (
-        f"in {period}"
-        if surprise.position == claims.latest or surprise.fitted.recipe.compounds
-        else f"since {period}"
-    )
+    when = f"in {period}" if surprise.position == claims.latest else f"since {period}"
     worth = reserve * ((1 + surprise.size) ** subject.bearing - 1)
     remedy = (
         f'If it will last, add a "break" intervention with period = "{period}" and measure = '
@@ -56,7 +85,7 @@ def _flag(surprise: Surprise, reserve: float, severe: bool) -> Flag:
         remedy += ' If it is the case estimates that moved, use measure = "case_estimate".'
     return Flag(
         "calendar_shift",
-        "review" if severe else "note",
+        "review" if surprise.needs_review else "note",
         f"{subject.words} {when} were {abs(surprise.size):.0%} "
         f"{'above' if surprise.size > 0 else 'below'} the forecast made without them "
         f"({abs(surprise.z):.1f} standard deviations). Taken the wrong way, that is worth up to "
@@ -69,11 +98,11 @@ def _flag(surprise: Surprise, reserve: float, severe: bool) -> Flag:
 
 def shift_flags(surprises: Sequence[Surprise], reserve: float) -> list[Flag]:
     """The clearest surprise for each measure."""
-    # Overlapping windows are far from independent: a filter's count as two tests.
-    least = threshold("shift", 2 * len(surprises))
+    found = {one.fitted.ratio.name: one for one in surprises if one.is_clear}
+    material = {name for name, one in found.items() if one.needs_review}
+    explained = {symptom for name in material for symptom in SYMPTOMS.get(name, ())}
     flags: dict[str, Flag] = {}
-    for surprise in sorted(surprises, key=lambda one: (abs(one.size) < MATERIAL, -abs(one.z))):
-        measure = SUBJECTS[surprise.fitted.ratio.name].measure
-        if abs(surprise.z) > least and measure not in flags:
-            flags[measure] = _flag(surprise, reserve, abs(surprise.size) >= MATERIAL)
+    for name in sorted(found, key=lambda name: (name not in material, -abs(found[name].z))):
+        if name not in explained:
+            flags.setdefault(found[name].measure, _flag(found[name], reserve))
     return list(flags.values())

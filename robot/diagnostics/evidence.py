@@ -1,13 +1,16 @@
 """What the tests of a line share: their subjects, and one budget of false alarms."""
 
 from dataclasses import dataclass
-from statistics import NormalDist
 
 from robot.claims.experience import Measure
 from robot.definition.fields import FilterName
 
-# The chance that a stable line is sent for review, shared out among the kinds of test.
-FALSE_ALARMS = {"shift": 0.04, "drift": 0.005, "pattern": 0.001}
+# Together these send about one stable line in twenty for review. Payments are the noisiest
+# measure, so they get most of that budget; a real step in the others stands out far more.
+SHIFT_Z: dict[Measure, float] = {"paid": 2.6, "reported": 3.3, "finalised": 3.3, "case_estimate": 4}
+DRIFT_Z = 3.2
+PATTERN_CHANCE = 0.001  # Over all of a line's tests for a pattern.
+MATERIAL = 0.08  # A smaller move is not worth a person's time, however certain.
 
 
 @dataclass(frozen=True)
@@ -28,8 +31,3 @@ SUBJECTS: dict[FilterName, Subject] = {
     "finalisation": Subject("Finalisation rates (settlement speed)", "finalised", -1),
     "reported": Subject("Claims reported", "reported", 1),
 }
-
-
-def threshold(kind: str, tests: int) -> float:
-    """The two-sided z beyond which one of a line's tests of this kind is significant."""
-    return -NormalDist().inv_cdf(FALSE_ALARMS[kind] / max(tests, 1) / 2)

@@ -7,7 +7,7 @@ from scipy.special import chdtrc
 
 from robot.arrays import Floats
 from robot.definition.fields import FilterName
-from robot.diagnostics.evidence import FALSE_ALARMS, SUBJECTS
+from robot.diagnostics.evidence import PATTERN_CHANCE, SUBJECTS
 from robot.flag import Flag
 from robot.models.fitting import FittedRatio
 
@@ -52,7 +52,7 @@ def _flag(
     name = fitted.ratio.name
     return Flag(
         f"{axis}_pattern",
-        "review" if chance < FALSE_ALARMS["pattern"] and share > MATERIAL else "note",
+        "review" if chance < PATTERN_CHANCE and share > MATERIAL else "note",
         f"{SUBJECTS[name].words} show a pattern by {axis} period. It is clearest at {label}, "
         f"where actual is {actual[groups == worst].sum() / expected[groups == worst].sum():.0%} "
         f"of expected. The average miss of {share:.0%} would be {abs(share * reserve):,.0f} of "

@@ -9,19 +9,22 @@ from robot.filters.augmented import backward, forward
 from robot.filters.candidates import Prior, sample
 from robot.filters.tuning import Fit, variances_of
 
+LEAST_INFORMATION = 1e-4
+
 
 @dataclass(frozen=True, eq=False)
 class Shifts:
     size: Floats  # On the link's scale.
-    sd: Floats  # Of that size, if nothing has changed. Infinite for a set with no cells.
+    sd: Floats  # Of that size, if nothing has changed. Huge for a pattern with no cells.
 
 
-def shifts(fit: Fit, prior: Prior, held_out: Bools, sets: Bools) -> Shifts:
-    """The generalised least squares mean of each set's forecast errors. `sets` is (sets, n).
+def shifts(fit: Fit, prior: Prior, held_out: Bools, patterns: Floats) -> Shifts:
+    """The generalised least squares size of each pattern in the forecast errors.
 
+    `patterns` is (tests, k, n). In each test the first is measured, allowing for the others.
     The step sizes are tuned again without the `held_out` cells: otherwise the filter would have
     made room for the very change that is sought. At those settings one pass of the smoother gives
-    every set's statistic, the same as refitting without it (de Jong and Penzer's result).
+    every test's statistic, the same as refitting with its patterns free (de Jong and Penzer).
     """
     space, line, candidates = fit.space, fit.linearised, sample(prior)
     earlier = forward(
@@ -33,10 +36,9 @@ def shifts(fit: Fit, prior: Prior, held_out: Bools, sets: Bools) -> Shifts:
         space, forward(space, variances_of(space, average), line.values, line.weights)
     )
 
-    weighted = sets * line.weights
+    weighted = patterns * line.weights
     score = weighted @ (line.values - space.design @ posterior.mean[0])
     pull = weighted @ space.design
-    information = weighted.sum(axis=1) - (pull @ posterior.covariance[0] * pull).sum(axis=1)
-    tested = information > 1e-9
-    information = np.where(tested, information, 1)
-    return Shifts(tested * score / information, np.where(tested, information**-0.5, np.inf))
+    information = weighted @ patterns.mT - pull @ posterior.covariance[0] @ pull.mT
+    covariance = np.linalg.inv(information + LEAST_INFORMATION * np.eye(patterns.shape[1]))
+    return Shifts((covariance[:, 0] * score).sum(axis=1), np.sqrt(np.abs(covariance[:, 0, 0])))

@@ -37,8 +37,10 @@ def _flags(prepared: Prepared, filters: Sequence[FittedRatio], blend: Blend) -> 
         message = "Payments in today's money were discounted with no inflation: use real rates."
         yield Flag("real_discounting", "note", message, "Or set `money.inflation`.")
     if not thin:
-        yield from shift_flags(list(filter(None, map(largest_surprise, filters))), reserve)
-        yield from drift_flags(filters, reserve)
+        surprises = list(filter(None, map(largest_surprise, filters)))
+        yield from shift_flags(surprises, reserve)
+        steps = {one.measure: one.size for one in surprises if one.needs_review}
+        yield from drift_flags(filters, steps, reserve)
         yield from pattern_flags(filters, blend.bootstrap.innovations, reserve)
 
 
