@@ -70,6 +70,14 @@ class Claims:
         return self.positions <= self.latest
 
     @property
+    def active(self) -> Bools:
+        """Which (segment, origin) have ever shown a payment, a claim or a case estimate."""
+        measures = (self.paid, self.paid_unallocated, self.reported, self.case_estimate)
+        shown = [np.nan_to_num(cells).any(axis=2) for cells in measures if cells is not None]
+        active: Bools = np.any(shown, axis=0)
+        return active
+
+    @property
     def paid_by_origin(self) -> Floats:
         """Paid to date as recorded, by (segment, origin)."""
         paid: Floats = np.nansum(self.paid, axis=2)

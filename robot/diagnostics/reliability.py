@@ -94,13 +94,13 @@ def instability(blend: Blend, filters: Sequence[FittedRatio]) -> Iterator[Flag]:
 def extent(future: Future, blend: Blend) -> Iterator[Flag]:
     """What the reserve covers that a reader might not expect."""
     claims, reserve = future.claims, float(blend.cells.sum())
-    tail = float(blend.cells[..., future.triangle_ages :].sum())
+    tail = float(blend.cells[..., future.seen_ages :].sum())
     if tail > LARGE_TAIL * abs(reserve):
         yield Flag(
             "large_tail",
             "review",
             f"{tail / reserve:.0%} of the reserve ({tail:,.0f}) lies beyond the oldest development "
-            "period in the data, and so is extrapolated.",
+            "period that claims have reached, and so is extrapolated.",
             "Check it against a benchmark, and set `models.tail`.",
             tail,
         )

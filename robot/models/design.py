@@ -27,7 +27,7 @@ def grid_variables(line: Experience, recipe: Recipe) -> dict[str, NDArray[Any]]:
     origins, ages = line.future.positions.shape
     j = np.arange(1.0, ages + 1)
     if recipe.tail == "hold":
-        j = np.minimum(j, line.future.triangle_ages)
+        j = np.minimum(j, line.future.seen_ages)
     segments = np.array(line.claims.segments)[:, None, None]
     return {
         "j": j[None, None, :],

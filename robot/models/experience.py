@@ -67,19 +67,12 @@ class Experience:
         return triangle[:, np.arange(len(last)), last]
 
 
-def active_origins(claims: Claims) -> Bools:
-    """Which (segment, origin) have ever shown a payment, a claim or a case estimate."""
-    measures = (claims.paid, claims.paid_unallocated, claims.reported, claims.case_estimate)
-    seen: Bools = np.any([np.nan_to_num(m).any(axis=2) for m in measures if m is not None], axis=0)
-    return seen
-
-
 def usable(values: Floats | None, claims: Claims) -> Volume | None:
     """A measure of size is usable if it is above zero wherever there have been claims."""
     if values is None:
         return None
     positive = values > 0
-    if not positive.any() or (active_origins(claims) & ~positive).any():
+    if not positive.any() or (claims.active & ~positive).any():
         return None
     # An origin with no figure and no cells at all is missing, not empty: it takes its neighbours'.
     missing = np.isnan(values) & np.isnan(claims.paid).all(axis=2)
@@ -93,7 +86,7 @@ def usable(values: Floats | None, claims: Claims) -> Volume | None:
 def exposure_of(claims: Claims) -> tuple[Volume, list[Flag]]:
     if volume := usable(claims.exposure, claims):
         return volume, []
-    active = active_origins(claims)
+    active = claims.active
     written = np.maximum.accumulate(active, axis=1)
     flags = []
     if claims.exposure is not None and active.any():

@@ -58,8 +58,8 @@ class FittedRatio:
     def differs_by_origin(self) -> Bools:
         """Which static terms do so within some development period that is projected."""
         future, grid = self.line.future, self.static_grid
-        last_data_age = np.arange(grid.shape[2]) == future.triangle_ages - 1  # Starts the tail.
-        wanted = (np.arange(grid.shape[2]) > future.last_seen[:, None]) | last_data_age
+        first_wanted = np.minimum(future.last_seen + 1, future.seen_ages - 1)  # Starts the tail.
+        wanted = np.arange(grid.shape[2]) >= first_wanted[:, None]
         differs: Bools = (grid != grid[:, -1:])[:, wanted].any(axis=(0, 1))
         return differs
 

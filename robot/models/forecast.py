@@ -1,5 +1,6 @@
 """One filter's forecasts, a development period at a time, for many replicates at once."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,7 +12,7 @@ from robot.definition.fields import FilterName
 from robot.errors import ModelError
 from robot.models.curve import Curve, unfold
 from robot.models.fitting import FittedRatio
-from robot.models.priors import BEND, SLOWEST_DECAY
+from robot.models.priors import BEND, GROWTH_LEFT, SLOWEST_DECAY
 from robot.models.process import gamma_draws, share_draws
 
 Payments = Iterator[Floats]  # One array for each of `Future.steps`.
@@ -33,7 +34,7 @@ class Forecast:
     fitted: FittedRatio
     parameters: Floats  # (m, R)
     luck: Luck | None = None  # None gives expected values, with no process error.
-    _last_curve: Floats | None = field(default=None, init=False)
+    _last: Floats | None = field(default=None, init=False)
     _held_down: Floats | float = field(default=0.0, init=False)
 
     def amounts(
@@ -44,9 +45,10 @@ class Forecast:
         return mean if self.luck is None else gamma_draws(mean, variance, self.luck.ranks[age])
 
     def part_of(self, whole: Floats, age: int, origins: slice, denominators: Floats) -> Floats:
-        """Amounts that cannot exceed `whole`."""
+        """What is settled of `whole`."""
         mean, variance = self._moments(age, origins, denominators, {})
-        share = np.minimum(mean / np.maximum(whole, 1e-20), 1)
+        least = self.fitted.line.future.least_settled(age)
+        share = np.clip(mean / np.maximum(whole, 1e-20), least, 1)
         if self.luck is not None:
             share = share_draws(share, variance, self.luck.ranks[age])
         return whole * share
@@ -69,24 +71,33 @@ class Forecast:
 
     def _predictor(self, age: int, origins: slice, covariates: Mapping[str, Floats]) -> Floats:
         fitted, future = self.fitted, self.fitted.line.future
+        if (
+            fitted.family.link == "log"
+            and fitted.recipe.tail == "decay"
+            and age >= future.seen_ages
+        ):
+            return self._decaying(age)[:, origins]
         curve = self._drawn_curve(age, origins, covariates)
-        if fitted.family.link == "reciprocal":
-            if (curve <= 0).any():
-                raise ModelError(
-                    f"{future.claims.line}: filters.{fitted.ratio.name}: the reciprocal link gives "
-                    f"a negative mean at development {age}; use smaller variances, or a log link"
-                )
-        elif fitted.recipe.tail == "decay" and age >= future.triangle_ages:
-            return self._decaying(curve, age, covariates)
+        if fitted.family.link == "reciprocal" and (curve <= 0).any():
+            raise ModelError(
+                f"{future.claims.line}: filters.{fitted.ratio.name}: the reciprocal link gives "
+                f"a negative mean at development {age}; use smaller variances, or a log link"
+            )
+        if fitted.recipe.tail == "fade" and age >= future.seen_ages:
+            years = (age + 1 - future.seen_ages) / future.claims.grid.per_year
+            unit = math.log(fitted.scale) if fitted.family.link == "log" else 1 / fitted.scale
+            return unit + (curve - unit) * GROWTH_LEFT**years
         return curve
 
-    def _decaying(self, curve: Floats, age: int, covariates: Mapping[str, Floats]) -> Floats:
-        """Follow the curve beyond the data, but only while it falls fast enough to end."""
-        if self._last_curve is None:
-            self._last_curve = self._drawn_curve(age - 1, slice(0, None), covariates)
-        least_fall = SLOWEST_DECAY / self.fitted.line.claims.grid.per_year
-        self._held_down = self._held_down + np.maximum(curve - self._last_curve + least_fall, 0)
-        self._last_curve = curve
+    def _decaying(self, age: int) -> Floats:
+        """Follow the curve beyond the data, but only while its amounts fall fast enough to end."""
+        fitted, every = self.fitted, slice(0, None)
+        last = self._drawn_curve(age - 1, every, {}) if self._last is None else self._last
+        self._last = curve = self._drawn_curve(age, every, {})
+        rise = curve - last + SLOWEST_DECAY / fitted.line.claims.grid.per_year
+        if fitted.recipe.accumulates:  # The last payment has swollen the denominator.
+            rise += np.log1p(np.exp(last - self._held_down) / fitted.scale)
+        self._held_down = self._held_down + np.maximum(rise, 0)
         return curve - self._held_down
 
     @cached_property

@@ -19,7 +19,7 @@ class Future:
 
     claims: Claims
     ages: int  # Development periods that count towards the reserve.
-    to_ultimate: bool  # Whatever is still outstanding in the last period is then settled.
+    to_ultimate: bool  # Nothing is then left outstanding after the last period.
 
     @property
     def triangle_ages(self) -> int:
@@ -55,6 +55,11 @@ class Future:
         return seen
 
     @cached_property
+    def seen_ages(self) -> int:
+        """Development periods that some claim has reached. Curves are extrapolated beyond them."""
+        return int(self.last_seen[self.claims.active.any(axis=0).argmax()]) + 1
+
+    @cached_property
     def steps(self) -> list[tuple[int, slice]]:
         """Each development period to project, with the origins that have yet to reach it.
 
@@ -70,8 +75,9 @@ class Future:
         """Calendar periods from the valuation date to the last payment."""
         return int(self.ahead.max())
 
-    def closes(self, age: int) -> bool:
-        return self.to_ultimate and age == self.ages - 1
+    def least_settled(self, age: int) -> float:
+        """The share of what is open that must close in a period, for the tail to end evenly."""
+        return 1 / (self.ages - age) if self.to_ultimate and age >= self.triangle_ages else 0.0
 
 
 def choose_tail(claims: Claims) -> int:

@@ -47,9 +47,8 @@ def _fit_hindsight(line: Experience, paid: Floats, case: Floats, latest: Floats)
         held = per_replicate(latest, forecasts)
         for age, origins in line.future.steps:
             denominators = base.future(held[:, origins], age - 1, origins)
-            payments = whole = forecasts["case_development"].amounts(age, origins, denominators)
-            if not line.future.closes(age):
-                payments = forecasts["payment_factor"].part_of(whole, age, origins, whole)
+            whole = forecasts["case_development"].amounts(age, origins, denominators)
+            payments = forecasts["payment_factor"].part_of(whole, age, origins, whole)
             held[:, origins] = whole - payments
             yield payments
 
@@ -71,10 +70,10 @@ def _fit_closing(line: Experience, paid: Floats, case: Floats, latest: Floats) -
             denominators = base.future(held[:, origins], age - 1, origins)
             payments = forecasts["payment_factor"].amounts(age, origins, denominators)
             pf = payments / np.maximum(denominators, 1e-20)
-            held[:, origins] = forecasts["case_development"].amounts(
-                age, origins, denominators, pf=pf
-            )
-            yield payments + held[:, origins] if line.future.closes(age) else payments
+            closing = forecasts["case_development"].amounts(age, origins, denominators, pf=pf)
+            run_off = closing * line.future.least_settled(age)
+            held[:, origins] = closing - run_off
+            yield payments + run_off
 
     weights, denominators = line.weights("paid", "case_estimate"), opening(base.past(case))
     pf = np.maximum(paid, 0) / np.where(denominators > 0, denominators, np.nan)

@@ -60,12 +60,9 @@ def fit_ppcf(line: Experience) -> FittedModel:
         total = done + open_ + to_come * multiple
         for step, (age, origins) in enumerate(line.future.steps):
             new = reports[step] * multiple[:, origins] if reports else np.zeros(1, np.float32)
-            closing = available = open_[:, origins] + new
-            if not line.future.closes(age):
-                exposure = at_risk.future(
-                    open_[:, origins] + NEW_CLAIM_EXPOSURE * new, age, origins
-                )
-                closing = forecasts["finalisation"].part_of(available, age, origins, exposure)
+            available = open_[:, origins] + new
+            exposure = at_risk.future(open_[:, origins] + NEW_CLAIM_EXPOSURE * new, age, origins)
+            closing = forecasts["finalisation"].part_of(available, age, origins, exposure)
             time = _operational_time(done[:, origins], closing, total[:, origins])
             open_[:, origins] = available - closing
             done[:, origins] += closing

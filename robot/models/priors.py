@@ -27,8 +27,8 @@ class Recipe:
     measures: tuple[Measure, ...]  # What its cells rest on. The first is what it forecasts.
     power: float  # Variance is dispersion * mean**power / denominator**weighting.
     weighting: float
-    # Beyond the triangle the curve is held level, followed, or followed but made to decay.
-    tail: Literal["hold", "follow", "decay"]
+    # Beyond the data the curve is held level, faded to a factor of 1, or made to decay.
+    tail: Literal["hold", "fade", "decay"]
     development_step: float  # Of a random walk that frees the curve from its basis.
     calendar_step: float = 0.0
     persistence: float = 1.0  # The share of a calendar step that is still there a year later.
@@ -38,6 +38,7 @@ class Recipe:
     cushion: float = 0.0
     per_volume: bool = False  # Its denominator is the origin's size.
     compounds: bool = False  # A growth factor near 1, whose logarithm scales with the period.
+    accumulates: bool = False  # Its amounts are added to its next denominator.
     level: float | None = None  # The ratio for a year, if known in advance. Else from the data.
 
 
@@ -53,8 +54,10 @@ OWN_TERM_SD, OWN_TERM_DRIFT = 2.0, 0.04
 DISPERSION_SLOPE_SD = (0.6, 0.2)
 # Assumed for an average cell where the data is too thin to say.
 GUESSED_CV = 0.3
-# Beyond the triangle, payments and reports fall by at least this much a year, on the log scale.
+# Beyond the data, payments and reports fall by at least this much a year, on the log scale.
 SLOWEST_DECAY = 0.2
+# And this share of the growth in hindsight estimates is left after each year, so that it ends.
+GROWTH_LEFT = 0.7
 # A normal error on the log scale is far too skewed for a mean that rests on a few cells: their
 # quasi-likelihood falls away much faster above its mode. So an upward error e counts as
 # BEND * arcsinh(e / BEND), which is about e while e is small. Gamma cells have no such limit.
@@ -111,6 +114,7 @@ RECIPES: dict[FilterName, Recipe] = {
         calendar_step=0.05,
         calendar_shock=0.03,
         cushion=0.1,
+        accumulates=True,
     ),
     "claim_size": Recipe(
         (
@@ -177,7 +181,7 @@ RECIPES: dict[FilterName, Recipe] = {
         ("case_estimate", "paid"),
         power=1.1,
         weighting=0.9,
-        tail="follow",
+        tail="fade",
         development_step=0.02,
         calendar_step=0.03,
         persistence=0.6,

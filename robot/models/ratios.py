@@ -89,7 +89,7 @@ def cushion(
 
     usual = _typical_nearby(line, np.maximum(values, 0))
     padded = np.pad(usual, ((0, 0), (0, 0), (0, ages - usual.shape[2])))
-    decay = (1 if name == "ppcp" else FASTEST_RUN_OFF) ** (np.arange(ages) / per_year)
+    decay = (1 if RECIPES[name].accumulates else FASTEST_RUN_OFF) ** (np.arange(ages) / per_year)
     floor = np.maximum.accumulate(padded / decay, axis=2) * decay
     # Before anything is typical, a small share of what will be.
     floor = np.where(floor > 0, floor, 0.01 * floor.max(axis=2, keepdims=True))

@@ -139,7 +139,7 @@ def effects(
     positions, latest = line.future.positions, line.claims.latest
     per_year = line.claims.grid.per_year
     ages = np.arange(positions.shape[1])[None, :]
-    age_knots, calendar_knots = _knots(line.future.triangle_ages - 1), latest - _knots(latest)[::-1]
+    age_knots, calendar_knots = _knots(line.future.seen_ages - 1), latest - _knots(latest)[::-1]
     development = _walk("development_step", ages, age_knots, sizes["development_step"], per_year)
     if recipe.compounds:  # Tied down at the oldest age, where case estimates have matured.
         development = replace(development, columns=1 - development.columns)
