@@ -37,11 +37,14 @@ def previous_curve(fitted: FittedRatio) -> Floats:
 def parameter_paths(fitted: FittedRatio) -> Iterator[Path]:
     design, fit, claims = fitted.design, fitted.fit, fitted.line.claims
     mean = fitted.prior_mean + fit.mean
-    sd = np.sqrt(np.maximum(fit.covariance.diagonal(), 0))
+    centring = np.eye(design.origins) - 1 / design.origins
     for place, term in enumerate(design.drifting_terms):
         own = slice(design.statics + place, None, len(design.drifting_terms))
         if fit.variances.start[:, place].any() or fit.variances.drift[:, place].any():
-            yield Path(term.formula, "origin", claims.origins, mean[own], sd[own])
+            # About the path's own average, which trades off with other terms and would swamp it.
+            variance = (centring @ fit.covariance[own, own] * centring).sum(axis=1)
+            sd = np.sqrt(np.maximum(variance, 0))
+            yield Path(term.formula, "origin", claims.origins, mean[own], sd)
 
     def effect(
         term: str,

@@ -12,6 +12,9 @@ from robot.definition.settings import Definition
 from robot.flag import Flag
 from robot.models.future import Future
 
+# Of an average origin's. One claim on a tiny origin must not be scaled up to all the others.
+LEAST_TYPICAL_SIZE = 0.25
+
 
 @dataclass(frozen=True, eq=False)
 class Shift:
@@ -102,7 +105,8 @@ def exposure_of(claims: Claims) -> tuple[Volume, list[Flag]]:
 def typical(triangle: Floats, volume: Floats, of: Floats | None = None) -> Floats:
     """What each cell would hold if its origin were average for its size, or for size `of`."""
     known = ~np.isnan(triangle)
-    size = (known * volume[:, :, None]).sum(axis=1, keepdims=True)
+    least = LEAST_TYPICAL_SIZE * volume.mean(axis=1)[:, None, None]
+    size = np.maximum((known * volume[:, :, None]).sum(axis=1, keepdims=True), least)
     total = np.nansum(triangle, axis=1, keepdims=True)
     average: Floats = np.divide(total, size, out=np.zeros_like(total), where=size > 0)
     return (volume if of is None else of)[:, :, None] * average

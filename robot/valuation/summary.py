@@ -62,8 +62,14 @@ def summarise(
     money = value_in_money(inputs, future, blend)
     draws = tables.draws(blend, money)
     total = draws["blend"]
+    # Faults in the data come first, since other flags may be their symptoms.
     flags = sorted(
-        _flags(prepared, filters, blend), key=lambda f: (f.severity != "review", -abs(f.worth or 0))
+        _flags(prepared, filters, blend),
+        key=lambda flag: (
+            flag.severity != "review",
+            flag not in claims.flags,
+            -abs(flag.worth or 0),
+        ),
     )
     summary: dict[str, Any] = {
         "line": claims.line,
