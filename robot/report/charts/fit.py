@@ -224,5 +224,5 @@ def parameters(paths: Columns) -> Chart | None:
     if not parts:
         return None
     traces, layout = panels(parts, 2 if len(parts) in (2, 4) else min(len(parts), 3), 170)
-    note = "Given all the data, on the scale of the filter's link, with 90% bands."
+    note = "Given all the data, on the link's scale, with 90% bands for the movement along a path."
     return Chart.of("Paths of the parameters", note, traces, **layout, hovermode="x unified")
