@@ -2,6 +2,7 @@
 
 import traceback
 from pathlib import Path
+from typing import Any
 
 from robot.errors import RobotError
 
@@ -18,6 +19,11 @@ def explain(error: Exception) -> str:
     frames = traceback.extract_tb(error.__traceback__)
     place = f" at {Path(frames[-1].filename).name}:{frames[-1].lineno}" if frames else ""
     return f"a fault in the robot{place} ({type(error).__name__}: {error}). Please report it"
+
+
+def failed_line(line: str, error: str | None) -> dict[str, Any]:
+    """A failed line, as every command's JSON gives it."""
+    return {"line": line, "status": "failed", "error": error}
 
 
 def is_transient(error: BaseException | None) -> bool:

@@ -16,9 +16,15 @@ def short(path: Path) -> Path:
 
 def command(store: Store, period: str, *words: str) -> str:
     """With --out and --as-at only where the defaults would not do."""
-    line = ["reserving-robot", *words]
+    line = list(words)
     if short(store.root) != DEFAULT_OUT:
         line += ["--out", str(short(store.root))]
     if period != store.period():
         line += ["--as-at", period]
+    return typed(*line)
+
+
+def typed(*words: str) -> str:
+    """The command, quoted for this system's shell."""
+    line = ["reserving-robot", *words]
     return subprocess.list2cmdline(line) if sys.platform == "win32" else shlex.join(line)

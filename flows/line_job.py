@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from flows.book import Entry
-from flows.failures import explain
+from flows.failures import explain, failed_line
 from flows.steps import Step, directly
 from robot.claims.periods import Period
 from robot.errors import StoreError
@@ -38,7 +38,7 @@ class Outcome:
 
     @property
     def failure(self) -> dict[str, Any]:
-        return {"line": self.line, "status": "failed", "error": self.error}
+        return failed_line(self.line, self.error)
 
 
 def do_job(job: Job, step: Step = directly, threads: int = 1) -> Outcome:

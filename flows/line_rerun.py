@@ -5,8 +5,8 @@ from pathlib import Path
 
 from flows.book import open_book
 from flows.book_run import BookRun, Request, finish, source_of
-from flows.engines.local import cores
 from flows.line_job import Job, Outcome, do_job
+from flows.pool import cores
 from flows.steps import Step, directly
 from robot.definition.loading import parse_read_options
 from robot.errors import DefinitionError

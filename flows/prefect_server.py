@@ -125,7 +125,7 @@ def _await_start(server: subprocess.Popen[bytes], url: str, log: Path) -> None:
 
 def _reachable(api: str) -> str:
     url = api.rstrip("/")
-    url = url if "/api" in url else f"{url}/api"
+    url = url if "/api" in url.partition("//")[2] else f"{url}/api"
     headers = {"Authorization": f"Bearer {key}"} if (key := os.getenv("PREFECT_API_KEY")) else {}
     user, _, password = os.getenv("PREFECT_API_AUTH_STRING", "").partition(":")
     try:

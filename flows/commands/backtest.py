@@ -1,21 +1,18 @@
 """`backtest`: value a book at past dates, and score it against what was then paid."""
 
-from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from flows import options
-from flows.failures import explain
-from flows.terminal import amount, count, print_json, print_table, progress, say, share
+from flows.terminal import amount, print_json, print_table, say, share
 from robot.claims.periods import Period
 from robot.readers.options import ReadOptions
 
 if TYPE_CHECKING:
-    from flows.book import Book, Entry
+    from flows.book import Entry
 
-FORMAT = 1
 MOST_IN_DETAIL = 20  # A larger book is shown one row a line.
 _TITLES = {"robot": "Robot", "chain_ladder": "Chain ladder"}
 
@@ -40,6 +37,7 @@ def backtest(
 ) -> None:
     """Value at past dates, and score the robot and the chain ladder on what was then paid."""
     from flows.book import open_book
+    from flows.each_line import each_line
     from robot.valuation.backtest import scores
     from robot.valuation.inputs import check_options
 
@@ -47,14 +45,10 @@ def backtest(
     dates = [Period.parse(text) for text in as_at or ()]
     entries = open_book(book, None, lines, read_options)
     work = partial(_one_line, dates=dates, replicates=replicates, seed=seed, horizon=horizon)
-    results = []
-    with progress(f"Back-testing {count(len(entries), 'line')}", len(entries)) as advance:
-        for result in _on_all_cores(work, entries, workers):
-            results.append(result)
-            advance()
+    results = each_line("Back-testing", work, entries, workers)
     overall = scores([trial for result in results for trial in result.get("trials", ())])
     if as_json:
-        print_json({"format": FORMAT, "scores": overall, "lines": results})
+        print_json({"format": options.JSON_FORMAT, "scores": overall, "lines": results})
     else:
         _print(results, overall)
     if any(result["status"] == "failed" for result in results):
@@ -64,30 +58,7 @@ def backtest(
 def _one_line(entry: "Entry", dates: list[Period], **settings: Any) -> dict[str, Any]:
     from robot.valuation.backtest import backtest_line
 
-    try:
-        return backtest_line(entry.inputs(None, **settings), dates)
-    except Exception as error:  # noqa: BLE001 - one bad line never stops the others.
-        return {"line": entry.name, "status": "failed", "error": explain(error)}
-
-
-def _on_all_cores(work: Any, book: "Book", workers: int | None) -> Iterator[dict[str, Any]]:
-    from concurrent.futures import ProcessPoolExecutor
-    from concurrent.futures.process import BrokenProcessPool
-
-    from flows.engines.local import MOST_WORKERS, cores
-    from robot.errors import RobotError
-
-    processes = min(workers or cores(), len(book), MOST_WORKERS)
-    if processes < 2:
-        yield from map(work, book)
-        return
-    try:
-        with ProcessPoolExecutor(processes) as pool:
-            yield from pool.map(work, book)
-    except BrokenProcessPool as error:
-        raise RobotError(
-            "a worker process died, perhaps for want of memory. Try fewer --workers"
-        ) from error
+    return backtest_line(entry.inputs(None, **settings), dates)
 
 
 def _print(results: list[dict[str, Any]], overall: dict[str, Any]) -> None:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from flows import options
+from flows.failures import failed_line
 from flows.terminal import count, print_json, say
 from robot.claims.periods import Period
 from robot.errors import RobotError
@@ -33,7 +34,13 @@ def check(
     reports = [_report(entry, opened.as_at) for entry in opened]
     statuses = [report["status"] for report in reports]
     if as_json:
-        print_json({"format": 1, "as_at": opened.as_at and str(opened.as_at), "lines": reports})
+        print_json(
+            {
+                "format": options.JSON_FORMAT,
+                "as_at": opened.as_at and str(opened.as_at),
+                "lines": reports,
+            }
+        )
     else:
         _print(reports, statuses)
     if "failed" in statuses:
@@ -46,7 +53,7 @@ def _report(entry: "Entry", as_at: Period | None) -> dict[str, Any]:
     try:
         claims = entry.inputs(as_at).claims
     except RobotError as error:
-        return {"line": entry.name, "status": "failed", "error": str(error)}
+        return failed_line(entry.name, str(error))
     return {
         "line": entry.name,
         "status": "review" if any(flag.severity == "review" for flag in claims.flags) else "ok",

@@ -3,17 +3,20 @@
 import textwrap
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from flows import options
-from flows.failures import explain
-from flows.terminal import amount, count, print_json, print_table, progress, say, share
+from flows.failures import failed_line
+from flows.terminal import amount, print_json, print_table, say, share
+from robot.claims.periods import Period
+from robot.errors import RobotError
 from robot.readers.options import ReadOptions
 
 if TYPE_CHECKING:
-    from flows.book import Book, Entry
+    from flows.book import Entry
 
 Document = Mapping[str, Any]
 
@@ -29,6 +32,7 @@ def compare(
     replicates: options.Replicates = options.DEFAULT_REPLICATES,
     seed: options.Seed = 0,
     horizon: options.Horizon = None,
+    workers: options.Workers = None,
     by_origin: Annotated[
         bool, typer.Option("--by-origin", help="Show every model and method by origin.")
     ] = False,
@@ -38,15 +42,13 @@ def compare(
 ) -> None:
     """Set the robot beside the chain ladder and the other classical methods. Stores nothing."""
     from flows.book import open_book
+    from flows.each_line import each_line
     from robot.valuation.inputs import check_options
 
     check_options(replicates, seed, horizon)
     opened = open_book(book, as_at, line, read_options)
-    lines = []
-    with progress(f"Comparing {count(len(opened), 'line')}", len(opened)) as advance:
-        for entry in opened:
-            lines.append(_compare_line(opened, entry, replicates, seed, horizon))
-            advance()
+    work = partial(_compare_line, opened.as_at, replicates, seed, horizon)
+    lines = each_line("Comparing", work, opened, workers)
     if as_json:
         print_json(
             {
@@ -63,20 +65,18 @@ def compare(
 
 
 def _compare_line(
-    book: "Book", entry: "Entry", replicates: int, seed: int, horizon: int | None
-) -> Document:
+    as_at: Period | None, replicates: int, seed: int, horizon: int | None, entry: "Entry"
+) -> dict[str, Any]:
     from robot.classical.methods import run_methods
     from robot.valuation import comparison
     from robot.valuation.steps import value_line
 
-    outcomes = None
+    inputs = entry.inputs(as_at, replicates, seed, horizon)
+    outcomes = run_methods(inputs.claims, horizon)
     try:
-        inputs = entry.inputs(book.as_at, replicates, seed, horizon)
-        outcomes = run_methods(inputs.claims, horizon)
         return comparison.compare(value_line(inputs), outcomes)
-    except Exception as error:  # noqa: BLE001 - one bad line never stops the others.
-        failed = {"line": entry.name, "status": "failed", "error": explain(error)}
-        return failed if outcomes is None else failed | comparison.classical_figures(outcomes)
+    except RobotError as error:  # The classical methods may manage a line that the robot cannot.
+        return failed_line(entry.name, str(error)) | comparison.classical_figures(outcomes)
 
 
 def _print_line(document: Document, by_origin: bool) -> None:

@@ -1,11 +1,11 @@
 """`example`: write the example book."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from flows.hints import typed
 from flows.terminal import say, show
 
 
@@ -17,4 +17,4 @@ def example(
 
     write_example(folder)
     say(f"Wrote {len(LINES)} simulated lines: {', '.join(LINES)}. To value them:")
-    show(f"  reserving-robot run {shlex.quote(str(folder))}")
+    show(f"  {typed('run', str(folder))}")

@@ -14,10 +14,10 @@ from distributed import Client, KilledWorker, LocalCluster, wait
 from prefect_dask.task_runners import DaskTaskRunner
 from threadpoolctl import threadpool_limits
 
-from flows.engines.local import share_cores
 from flows.engines.prefect import as_task, named_task
 from flows.failures import explain
 from flows.line_job import Job, Outcome, do_job
+from flows.pool import share_cores
 from flows.prefect_server import HOST
 from flows.terminal import warn
 from robot.errors import DefinitionError, RobotError
@@ -37,13 +37,14 @@ def value_on_dask(
     jobs: Iterable[Job], lines: int, workers: int | None = None, scheduler: str | None = None
 ) -> Iterator[Outcome]:
     with _cluster(lines, workers, scheduler) as runner:
-        if not runner.client.nthreads():
+        client: Client = runner.client
+        if not client.nthreads():
             warn("The Dask cluster has no workers yet. The run waits for one.")
         underway: dict[Any, list[Job]] = {}
 
         def slots() -> int:
             """Asked afresh, since a cluster may grow once it has work."""
-            return BATCHES_A_WORKER * max(int(sum(runner.client.nthreads().values())), 1)
+            return BATCHES_A_WORKER * max(int(sum(client.nthreads().values())), 1)
 
         def submit(batch: list[Job]) -> None:
             name = batch[0].entry.name + (f" and {len(batch) - 1} more" if batch[1:] else "")
@@ -51,7 +52,7 @@ def value_on_dask(
             underway[future] = batch
 
         def collect() -> Iterator[Outcome]:
-            with runner.client.as_current():
+            with client.as_current():
                 waiting = [future.wrapped_future for future in underway]
                 done, _ = wait(waiting, return_when="FIRST_COMPLETED")
             for future in [future for future in underway if future.wrapped_future in done]:

@@ -1,107 +1,13 @@
-"""The local engine: one process a core, each valuing a line at a time.
+"""The local engine: one process a core, each valuing a line at a time."""
 
-The standard library's pools break for good when a worker dies. Here each worker has a pipe of its
-own, so a death costs the one line that it held.
-"""
-
-import multiprocessing
-import os
-import signal
-import sys
-import threading
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from multiprocessing.connection import Connection, wait
-from typing import Any
+from functools import partial
 
 from flows.line_job import Job, Outcome, do_job
-
-MOST_WORKERS = 61  # Windows can wait on no more pipes than this.
-
-
-def cores() -> int:
-    if sys.platform == "linux":
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
-def share_cores(lines: int, workers: int | None) -> tuple[int, int]:
-    """Lines at once, and threads for each: cores with no line of their own share the replicates."""
-    workers = workers or cores()
-    at_once = max(min(workers, lines, MOST_WORKERS if sys.platform == "win32" else workers), 1)
-    return at_once, workers // at_once
+from flows.pool import in_processes, share_cores
 
 
 def value_locally(jobs: Iterable[Job], lines: int, workers: int | None = None) -> Iterator[Outcome]:
     processes, threads = share_cores(lines, workers)
-    if processes == 1:
-        yield from (do_job(job, threads=threads) for job in jobs)
-        return
-    pool = _Pool(threads)
-    try:
-        for job in jobs:
-            done = pool.collect() if len(pool.busy) == processes else []
-            pool.hand_out(job)
-            yield from done
-        while pool.busy:
-            yield from pool.collect()
-    finally:
-        pool.close()
-
-
-class _Pool:
-    def __init__(self, threads: int) -> None:
-        self.threads = threads
-        self.processes: dict[Connection, Any] = {}
-        self.busy: dict[Connection, str] = {}
-
-    def hand_out(self, job: Job) -> None:
-        idle = [pipe for pipe in self.processes if pipe not in self.busy]
-        pipe = next((pipe for pipe in idle if self.processes[pipe].is_alive()), None)
-        pipe = pipe or self._start()
-        self.busy[pipe] = job.entry.name
-        with suppress(OSError):  # It has just died, and `collect` will say so.
-            pipe.send(job)
-
-    def collect(self) -> list[Outcome]:
-        ready = wait(list(self.busy))
-        return [self._receive(pipe) for pipe in list(self.busy) if pipe in ready]
-
-    def close(self) -> None:
-        for pipe, process in self.processes.items():
-            process.kill()  # Safe at any moment: a write is never half visible.
-            process.join()
-            pipe.close()
-
-    def _receive(self, pipe: Connection) -> Outcome:
-        line = self.busy.pop(pipe)
-        try:
-            outcome: Outcome = pipe.recv()
-        except (EOFError, OSError):
-            process = self.processes.pop(pipe)
-            process.join()
-            pipe.close()
-            cause = f"its worker process died with status {process.exitcode}"
-            return Outcome(line, error=f"{cause}, perhaps for want of memory. Try fewer --workers")
-        return outcome
-
-    def _start(self) -> Connection:
-        # Forking spares each worker the imports, but is safe only on Linux and with one thread.
-        forks = sys.platform == "linux" and threading.active_count() == 1
-        context: Any = multiprocessing.get_context("fork" if forks else "spawn")
-        ours, theirs = multiprocessing.Pipe()
-        inherited = [ours, *self.processes] if forks else []
-        process = context.Process(target=_work, args=(theirs, inherited, self.threads), daemon=True)
-        process.start()
-        theirs.close()
-        self.processes[ours] = process
-        return ours
-
-
-def _work(pipe: Connection, inherited: list[Connection], threads: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The coordinator answers Ctrl-C.
-    for other in inherited:  # Left open, they would hide the coordinator's death.
-        other.close()
-    with suppress(EOFError, OSError):
-        while True:
-            pipe.send(do_job(pipe.recv(), threads=threads))
+    work = partial(do_job, threads=threads)
+    return in_processes(work, jobs, processes, lambda job, why: Outcome(job.entry.name, error=why))

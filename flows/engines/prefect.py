@@ -7,9 +7,9 @@ from prefect import task
 from prefect.cache_policies import NO_CACHE
 from prefect.futures import PrefectFuture, as_completed
 
-from flows.engines.local import share_cores
 from flows.failures import explain, is_transient
 from flows.line_job import Job, Outcome, do_job
+from flows.pool import share_cores
 from flows.steps import Step
 from robot.errors import RobotError
 
