@@ -1,6 +1,7 @@
 """A small book, and the command run in this process or in one of its own."""
 
 import json
+import os
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -10,6 +11,9 @@ import pandas as pd
 import pytest
 
 from flows.cli import main
+
+# Otherwise each process that a test starts would compile the whole project again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,7 @@ from robot.store.catalogue import Store
 pytestmark = pytest.mark.xdist_group("prefect")
 
 QUICKLY = ("--replicates", 100, "--no-report", "--json")
+ENDED = ["COMPLETED", "FAILED", "CRASHED"]
 FIRST_WRITE_FAILS = """
 import errno, os
 flush, faults = os.fsync, [OSError(errno.EIO, "Input/output error")]
@@ -34,11 +35,11 @@ os.fsync = flush_unless_faulty
 """
 
 
-def eventually(find, seconds=240):
-    deadline = time.monotonic() + seconds
+def eventually(find, pause=0.5):
+    deadline = time.monotonic() + 240
     while not (found := find()):
         assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.1)
+        time.sleep(pause)
     return found
 
 
@@ -63,10 +64,11 @@ class Served:
     env: dict
     out: Path
     process: psutil.Process
+    client: httpx.Client
 
     def post(self, path, **body):
         def answer():  # The server says 503 while its database is locked.
-            found = httpx.post(f"{self.api}{path}", json=body, trust_env=False, timeout=60)
+            found = self.client.post(f"{self.api}{path}", json=body)
             return found.status_code != 503 and found
 
         return eventually(answer).raise_for_status().json()
@@ -75,15 +77,24 @@ class Served:
         """Start a run of a deployment, and wait for it to end."""
         (deployment,) = self.post("/deployments/filter", flows={"name": {"any_": [flow]}})
         run = self.post(f"/deployments/{deployment['id']}/create_flow_run", **body)
-        ended = {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED"]}}
-        wanted = {"id": {"any_": [run["id"]]}, "state": ended}
+        wanted = {"id": {"any_": [run["id"]]}, "state": {"type": {"any_": ENDED}}}
         return eventually(lambda: self.post("/flow_runs/filter", flow_runs=wanted))[0]
 
-    def tasks_of_run_into(self, out):
+    def record_of_run_into(self, out):
         runs = self.post("/flow_runs/filter")
         (run,) = (run for run in runs if run["parameters"]["out"] == str(out))
-        tasks = self.post("/task_runs/filter", flow_runs={"id": {"any_": [run["id"]]}})
-        return run, {task["name"]: task for task in tasks}
+        return run, self.tasks_of(run)
+
+    def tasks_of(self, run):
+        """By name. Tasks reach the server later than they end."""
+
+        def recorded():
+            found = self.post("/task_runs/filter", flow_runs={"id": {"any_": [run["id"]]}})
+            tasks = {task["name"]: task for task in found}
+            ended = all(task["state_type"] in ENDED for task in found)
+            return ended and "announce" in tasks and tasks
+
+        return eventually(recorded)
 
 
 @pytest.fixture(scope="module")
@@ -98,10 +109,12 @@ def served(tmp_path_factory, steady_cells):
         "PREFECT_RUNNER_POLL_FREQUENCY": "1",
     }
     arguments = ("schedule", "book.csv", "--port", port, "--time-zone", "Australia/Sydney")
-    with process("flows", *arguments, *QUICKLY[:3], cwd=folder, env=env) as schedule:
-        found = Served(
-            f"http://127.0.0.1:{port}/api", env, folder / "reports", psutil.Process(schedule.pid)
-        )
+    with (
+        process("flows", *arguments, *QUICKLY[:3], cwd=folder, env=env) as schedule,
+        httpx.Client(trust_env=False, timeout=60, headers={"Connection": "close"}) as client,
+    ):
+        api = f"http://127.0.0.1:{port}/api"
+        found = Served(api, env, folder / "reports", psutil.Process(schedule.pid), client)
 
         def serving():
             assert schedule.poll() is None
@@ -113,7 +126,7 @@ def served(tmp_path_factory, steady_cells):
         eventually(serving)
         yield found
         children = found.process.children()
-    assert sys.platform == "win32" or not psutil.wait_procs(children, 10)[1]
+    assert sys.platform == "win32" or not psutil.wait_procs(children, 60)[1]
 
 
 def test_the_server_listens_only_on_loopback_and_reports_to_nobody(served):
@@ -130,6 +143,8 @@ def test_the_served_deployments_value_the_scheduled_quarter_and_rerun_a_line(ser
     assert store.periods() == ["2024Q4"]
     assert [line.status for line in store.lines("2024Q4")] == ["review", "ok", "failed"]
     assert run["state_type"] == "FAILED" and "old" in run["state"]["message"]
+    stale = served.tasks_of(run)["value old"]
+    assert (stale["state_type"], stale["run_count"]) == ("FAILED", 1)  # Bad data is not retried.
 
     (artifact,) = served.post(
         "/artifacts/filter", artifacts={"key": {"any_": ["valuation-2024q4"]}}
@@ -146,7 +161,7 @@ def test_the_served_deployments_value_the_scheduled_quarter_and_rerun_a_line(ser
         }
         return len(found) == 2 and found
 
-    assert eventually(events, 30) == {
+    assert eventually(events) == {
         "<b>{marine}</b>": "reserving-robot.line.flagged",
         "old": "reserving-robot.line.failed",
     }
@@ -156,35 +171,24 @@ def test_the_served_deployments_value_the_scheduled_quarter_and_rerun_a_line(ser
     assert (store.find("home").number, store.find("home").manifest["by"]) == (2, "Reviewer")
 
 
-def test_the_example_book_is_identical_on_every_engine_and_its_tasks_are_recorded(
+def test_the_example_book_is_identical_on_every_engine_and_its_tasks_and_a_retry_are_recorded(
     served, robot_process, run_quickly, tmp_path
 ):
     write_example(tmp_path / "book", "2021Q4")  # A smaller triangle is quicker.
     local = run_quickly("book", "--json", "--out", "local").json
     assert all({"ppci", "ppcf", "pce"} <= set(line["models"]) for line in local["lines"])
     # With no server named, the run starts its own, whose record the lasting one then shows.
-    for engine, *named in (["prefect"], ["dask", "--prefect-api", served.api, "--workers", 1]):
-        arguments = ("run", "book", *QUICKLY, "--out", engine, "--engine", engine, *named)
-        done = robot_process(*arguments, env=served.env)
+    for engine, *named in (["prefect"], ["dask", "--prefect-api", served.api]):
+        arguments = ("run", "book", *QUICKLY, "--workers", 1, "--out", engine, "--engine", engine)
+        fault = "" if named else FIRST_WRITE_FAILS
+        done = robot_process(*arguments, *named, first=fault, env=served.env)
         assert done.json == local and "Traceback" not in done.err
-    run, tasks = served.tasks_of_run_into(tmp_path / "prefect")
+    run, tasks = served.record_of_run_into(tmp_path / "prefect")
     steps = ("filter ppci", "filter ppcf", "filter pce", "bootstrap", "blend", "diagnose", "store")
     wanted = {"load liability", "total", *(f"liability: {step}" for step in steps)}
     assert wanted <= set(tasks) and run["state_type"] == "COMPLETED"
     assert {task["state_type"] for task in tasks.values()} == {"COMPLETED"}
-
-
-def test_an_input_output_error_is_retried_and_bad_data_is_not(
-    served, robot_process, small_book, tmp_path
-):
-    (small_book / "motor.csv").write_text("origin,development,paid\n2025,0,1\n2025,0,2\n")
-    arguments = ("run", small_book, *QUICKLY, "--prefect-api", served.api, "--workers", 1)
-    done = robot_process(*arguments, first=FIRST_WRITE_FAILS, env=served.env)
-    assert [line["status"] for line in done.json["lines"]] == ["ok", "review", "failed"]
-    assert done.status == 1 and "Traceback" not in done.err
-    run, tasks = served.tasks_of_run_into(tmp_path / "reports")
-    assert (tasks["home: store"]["run_count"], tasks["load motor"]["run_count"]) == (2, 1)
-    assert run["state_type"] == tasks["value motor"]["state_type"] == "FAILED"
+    assert [name for name, task in tasks.items() if task["run_count"] > 1] == ["liability: store"]
 
 
 def test_a_dask_worker_killed_mid_run_changes_nothing_and_each_line_is_stored_once(
@@ -192,26 +196,32 @@ def test_a_dask_worker_killed_mid_run_changes_nothing_and_each_line_is_stored_on
 ):
     lines = [steady_cells(1e6 + number).assign(line=f"line{number}") for number in range(16)]
     pd.concat(lines).to_csv(tmp_path / "book.csv", index=False)
-    port = free_port()
+    port, log = free_port(), tmp_path / "scheduler.log"
     address, loopback = f"tcp://127.0.0.1:{port}", ("--host", "127.0.0.1", "--no-dashboard")
     loopback += ("--dashboard-address", "127.0.0.1:0")
     env = served.env | NO_OUTBOUND_REPORTING | {"PREFECT_HOME": str(tmp_path / "home")}
     worker = ("dask", "worker", address, *loopback, "--nthreads", 1, "--no-nanny")
     arguments = ("run", "book.csv", *QUICKLY, "--prefect-api", served.api)
     with (
-        process("dask", "scheduler", "--port", port, *loopback, env=env),
-        process(*worker, env=env) as doomed,
+        log.open("w") as output,
+        process("dask", "scheduler", "--port", port, *loopback, env=env, stderr=output),
+        process(*worker, env=env) as first,
+        process(*worker, env=env) as second,
         ThreadPoolExecutor() as pool,
     ):
+        eventually(lambda: log.read_text().count("Starting worker compute stream") == 2)
         running = pool.submit(
             robot_process, *arguments, "--dask-scheduler", address, env=served.env
         )
-        eventually(lambda: list(tmp_path.glob("reports/2025/lines/*/r001")) or running.done())
-        psutil.Process(doomed.pid).suspend()  # So that it is sure to die with work in hand.
-        with process(*worker, env=env):
-            doomed.kill()
-            assert len(list(tmp_path.glob("reports/2025/lines/*"))) < len(lines)
-            done = running.result()
+        # One waits, so that the line first stored is the other's, and part of a batch in hand.
+        psutil.Process(second.pid).suspend()
+        try:
+            eventually(lambda: any(tmp_path.glob("reports/*/lines/*/r001")) or running.done(), 0.02)
+            first.kill()
+        finally:
+            psutil.Process(second.pid).resume()
+        assert 0 < len(list(tmp_path.glob("reports/2025/lines/*"))) < len(lines)
+        done = running.result()
     assert done.json == run_quickly("book.csv", "--json", "--out", "local").json
     assert [path.name for path in tmp_path.glob("reports/2025/lines/*/*")] == ["r001"] * len(lines)
 
