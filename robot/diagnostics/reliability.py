@@ -12,10 +12,11 @@ from robot.uncertainty.blend import Blend, is_unstable
 
 FEWEST_PAYMENTS = 12  # Cells above zero. With fewer, the priors say more than the data.
 FEWEST_DIAGONALS = 3
-# Models disagree when they are this far apart both in the blend's sds and as a share of it.
-APART_IN_SD, APART_AS_SHARE = 4.0, 0.4
+# Models disagree when they are this far apart both in their own sds and as a share of the blend.
+APART_IN_SD, APART_AS_SHARE = 2.5, 0.3
 LEAST_WEIGHT = 0.1  # A model with less of the blend than this is not listened to.
 ROUGH_SIMULATION = 0.03  # The simulation error of the mean, as a share of it.
+MISFIT = 1.25
 LARGE_TAIL = 0.5  # Of the reserve.
 
 
@@ -38,7 +39,7 @@ def thin_data(claims: Claims, reserve: float) -> Iterator[Flag]:
 
 
 def disagreement(blend: Blend) -> Iterator[Flag]:
-    totals, reserves = blend.totals.sum(axis=(0, 1)), np.abs(blend.cells.sum(axis=2))
+    reserves = np.abs(blend.cells.sum(axis=2))
     means = {
         name: float(part.cells.sum())
         for name, part in blend.bootstrap.models.items()
@@ -48,7 +49,8 @@ def disagreement(blend: Blend) -> Iterator[Flag]:
         return
     low, high = min(means, key=lambda name: means[name]), max(means, key=lambda name: means[name])
     gap = means[high] - means[low]
-    if gap > max(APART_IN_SD * totals.std(), APART_AS_SHARE * abs(totals.mean())):
+    sd = np.hypot(*(blend.bootstrap.models[n].totals.sum(axis=(0, 1)).std() for n in (low, high)))
+    if gap > max(APART_IN_SD * sd, APART_AS_SHARE * reserves.sum()):
         yield Flag(
             "models_disagree",
             "review",
@@ -89,6 +91,22 @@ def instability(blend: Blend, filters: Sequence[FittedRatio]) -> Iterator[Flag]:
                 f"({fitted.left_out}), and so overstates the reserve."
             )
             yield Flag("cells_left_out", "note", message, "Use a GLM family.", filter=name)
+
+
+def misfit(filters: Sequence[FittedRatio], reserve: float) -> Iterator[Flag]:
+    """A filter that misses its own data's total, as one with a wrong fixed start can."""
+    for fitted in filters:
+        name, actual = fitted.ratio.name, fitted.ratio.amounts[fitted.cells].sum()
+        ratio = float(actual / fitted.fitted.sum())
+        if fitted.settings.model_dump(exclude_none=True) and not 1 / MISFIT < ratio < MISFIT:
+            yield Flag(
+                "misfit",
+                "review",
+                f"In all, the {name} filter's cells are {ratio:.3g} times its fitted values.",
+                "Check its `start` and `ratio_scale`, or give it larger variances.",
+                reserve * (ratio - 1),
+                name,
+            )
 
 
 def extent(future: Future, blend: Blend) -> Iterator[Flag]:

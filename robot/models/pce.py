@@ -8,6 +8,8 @@ the other: filter the hindsight estimate (5.9), and then the share of it that wa
 import numpy as np
 
 from robot.arrays import Floats
+from robot.definition.filter_settings import FilterSettings
+from robot.definition.formula import parse_formula
 from robot.models.experience import Experience, filled, opening
 from robot.models.fitting import filter_ratio
 from robot.models.forecast import Forecasts, Payments, per_replicate
@@ -32,11 +34,19 @@ def lacks(line: Experience) -> str | None:
     return None
 
 
+def _wants_closing(line: Experience) -> bool:
+    """Equation 5.11's payment factor is a covariate of the closing estimate alone."""
+    if chosen := line.definition.models.case_development:
+        return chosen == "closing"
+    basis = line.definition.filters.get("case_development", FilterSettings()).basis
+    return any("pf" in parse_formula(text).variables for text in basis or ())
+
+
 def fit_pce(line: Experience) -> FittedModel:
     case = line.claims.case_estimate
     assert case is not None
     case = np.maximum(case, 0)  # Recoveries that are expected are not projected.
-    fit = _fit_closing if line.definition.models.case_development == "closing" else _fit_hindsight
+    fit = _fit_closing if _wants_closing(line) else _fit_hindsight
     return fit(line, line.claims.paid, case, line.latest(filled(case, line.volume.values)))
 
 

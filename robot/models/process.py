@@ -21,6 +21,12 @@ MOST_VARIANCE = 2.0 ** (LEAST_DOUBLINGS + (LEVELS - 1) / LEVELS_A_DOUBLING)
 def _standard_gammas() -> Floats:
     shapes = 2.0 ** -(LEAST_DOUBLINGS + np.arange(LEVELS) / LEVELS_A_DOUBLING)
     table = gammaincinv(shapes[:, None], (np.arange(RANKS) + 0.5) / RANKS)
+    # Quantiles miss the far tail. The top one is raised until the CV is right, so that a draw
+    # scaled to that CV cannot go below zero.
+    rest, moment = table[:, :-1].sum(axis=1), 1 + 1 / shapes
+    constant = RANKS * (table[:, :-1] ** 2).sum(axis=1) - moment * rest**2
+    root = np.sqrt((moment * rest) ** 2 - (RANKS - moment) * constant)
+    table[:, -1] = (moment * rest + root) / (RANKS - moment)
     centred: Floats = table - table.mean(axis=1, keepdims=True)
     centred /= table.std(axis=1, keepdims=True)
     return centred.astype(np.float32).ravel()

@@ -37,17 +37,16 @@ class Cushion:
     """
 
     own: Floats  # By development period.
-    typical: Floats  # Its share already applied. Runs to the end of the projection.
+    typical: Floats  # Its share already applied.
 
     def past(self, values: Floats) -> Floats:
-        return (
-            self.own[: values.shape[2]] * np.maximum(values, 0)
-            + self.typical[..., : values.shape[2]]
-        )
+        return self.own * np.maximum(values, 0) + self.typical
 
     def future(self, values: Floats, age: int, origins: slice) -> Floats:
-        typical = self.typical[:, origins, age, None].astype(values.dtype)
-        return float(self.own[age]) * np.maximum(values, 0) + typical
+        own = np.maximum(values, 0)
+        if age >= len(self.own):  # Nothing is typical of the tail.
+            return own
+        return float(self.own[age]) * own + self.typical[:, origins, age, None].astype(own.dtype)
 
 
 def _typical_nearby(line: Experience, values: Floats) -> Floats:
@@ -78,8 +77,7 @@ def cushion(
 ) -> Cushion:
     """`following` is what `values` grow into a period later, for a denominator that rolls on."""
     settings, per_year = line.definition.filters.get(name), line.claims.grid.per_year
-    ages = line.future.positions.shape[1]
-    share = np.full(ages, RECIPES[name].cushion)
+    share = np.full(values.shape[2], RECIPES[name].cushion)
     if settings and settings.cushion:
         share[:] = settings.cushion
     elif following is not None:
@@ -88,9 +86,9 @@ def cushion(
         share[: len(new)] += (1 - share[0]) * INDEPENDENT_GROWTH * new
 
     usual = _typical_nearby(line, np.maximum(values, 0))
-    padded = np.pad(usual, ((0, 0), (0, 0), (0, ages - usual.shape[2])))
-    decay = (1 if RECIPES[name].accumulates else FASTEST_RUN_OFF) ** (np.arange(ages) / per_year)
-    floor = np.maximum.accumulate(padded / decay, axis=2) * decay
+    years = np.arange(len(share)) / per_year
+    decay = (1 if RECIPES[name].accumulates else FASTEST_RUN_OFF) ** years
+    floor = np.maximum.accumulate(usual / decay, axis=2) * decay
     # Before anything is typical, a small share of what will be.
     floor = np.where(floor > 0, floor, 0.01 * floor.max(axis=2, keepdims=True))
     return Cushion(1 - share, share * floor)

@@ -17,7 +17,7 @@ def future_effects(sampler: Resampler, normals: Floats) -> Floats:
     """New steps in level and trend, and passing shocks, from (3, periods, R) normal draws."""
     per_year = sampler.fitted.line.claims.grid.per_year
     periods, replicates = normals.shape[1:]
-    sd = np.repeat(sampler.sd[sampler.slots, -len(STEP_KEYS) :], replicates // SLOTS, axis=0)
+    sd = np.tile(sampler.sd[sampler.slots, -len(STEP_KEYS) :], (replicates // SLOTS, 1))
     size = dict(zip(STEP_KEYS, sd.T.astype(np.float32), strict=True))
     effects = np.zeros((periods + 1, replicates), np.float32)
     lags = np.arange(periods)[:, None] - np.arange(periods)

@@ -102,11 +102,12 @@ def draw_parameters(
     scores = sampler.score @ errors * np.sqrt(dispersion)
     steps = random.standard_normal((sampler.missed.shape[2], replicates), dtype=np.float32)
     parameters = np.empty_like(scores)
-    edges = np.searchsorted(sampler.slots, np.arange(len(sampler.means) + 1)) * (
-        replicates // SLOTS
-    )
+    edges = np.searchsorted(sampler.slots, np.arange(len(sampler.means) + 1))
+    edges *= replicates // SLOTS
     for number, mean in enumerate(sampler.means):
         own = slice(edges[number], edges[number + 1])
         parameters[:, own] = mean[:, None] + sampler.missed[number] @ steps[:, own]
         parameters[:, own] -= sampler.covariances[number] @ scores[:, own]
-    return parameters, dispersion
+    # Deal the slots out in turn, so that the first few replicates are a fair sample of them.
+    dealt = np.arange(replicates).reshape(SLOTS, -1).T.ravel()
+    return parameters.take(dealt, axis=1), dispersion[dealt]

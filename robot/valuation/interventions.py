@@ -114,6 +114,10 @@ def declared(future: Future, one: Break, number: int) -> Declared:
         after = future.positions >= _diagonals(claims, one, one.period or "").start
     if after.all():
         raise _refuse(claims, one, "there is no data before the break")
+    if one.size is None and not after[:, : future.triangle_ages][claims.past].any():
+        raise _refuse(
+            claims, one, "there is no data after the break to learn from: give its `size`"
+        )
     return Declared(f"break {number}", one.measure, after, one.origin is not None, one.size)
 
 

@@ -30,6 +30,7 @@ def _flags(prepared: Prepared, filters: Sequence[FittedRatio], blend: Blend) -> 
     yield from (thin := list(reliability.thin_data(inputs.claims, reserve)))
     yield from reliability.disagreement(blend)
     yield from reliability.instability(blend, filters)
+    yield from reliability.misfit(filters, reserve)
     yield from reliability.extent(prepared.line.future, blend)
     money = inputs.definition.money
     discounted = money.discount_rate is not None or money.yield_curve is not None
