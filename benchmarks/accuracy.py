@@ -60,7 +60,7 @@ def forecast(case: Case) -> Outcomes:
 
 def scorable(case: Case, outcomes: Outcomes) -> bool:
     """Every method is scored on the same lines: those on which a relative error has a meaning."""
-    return len(outcomes) == len(METHODS) and case.ultimate > 0 and case.outstanding != 0
+    return len(outcomes) >= len(METHODS) and case.ultimate > 0 and case.outstanding != 0
 
 
 def is_wild(case: Case, outcome: Outcome) -> bool:

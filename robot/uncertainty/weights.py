@@ -27,9 +27,15 @@ CONSTRAINT = 1e5  # The penalty that holds an origin's weights to their sum, or 
 
 
 def _relative_variance(draws: Floats) -> Floats:
-    """Over the last axis. A model that says nothing at all is not thereby certain."""
-    mean, sd = draws.mean(axis=-1), draws.std(axis=-1)
-    cv: Floats = np.divide(sd, mean, out=np.full_like(sd, 1e6), where=(sd > 0) & (mean > 0))
+    """Over the last axis. A model that says nothing at all is not thereby certain.
+
+    The spread is the mean absolute deviation, which swings less with the seed than the sd does.
+    """
+    mean = draws.mean(axis=-1)
+    spread = np.abs(draws - mean[..., None]).mean(axis=-1)
+    cv: Floats = np.divide(
+        spread, mean, out=np.full_like(mean, 1e6), where=(spread > 0) & (mean > 0)
+    )
     return cv**2
 
 
