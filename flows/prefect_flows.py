@@ -25,7 +25,7 @@ from flows.timetable import quarter_due
 from robot.definition.loading import parse_read_options
 from robot.errors import DefinitionError, RobotError
 
-RECORD_TIMEOUT = 15  # Seconds to wait for the server to record a run's last tasks.
+RECORD_TIMEOUT = 60  # Seconds to wait for the server to record a run's last tasks.
 
 
 def _without_traceback(record: logging.LogRecord) -> bool:
