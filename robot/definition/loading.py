@@ -93,7 +93,9 @@ def data_file(path: Path, definition: Definition) -> Path:
         return _beside(path, definition.data.file)
     if paid is not None and paid.file is not None:
         return _beside(path, paid.file)
-    found = sorted(
+    # Listing the folder for each line would take time as the square of the book's size.
+    found = [other for other in map(path.with_suffix, sorted(DATA_SUFFIXES)) if other.exists()]
+    found = found or sorted(
         other
         for other in path.parent.iterdir()
         if other.stem == path.stem and other.suffix.lower() in DATA_SUFFIXES

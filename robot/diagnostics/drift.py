@@ -69,7 +69,8 @@ def drift_of(fitted: FittedRatio) -> tuple[float, float, int] | None:
     if not now.size:
         return None
     weights, fit = fitted.fitted[now] / fitted.fitted[now].sum(), fitted.fit
-    contrast = weights @ (fit.space.design[now] - fit.space.design[then])
+    design = fit.space.design
+    contrast = weights @ (design[now] - design[then])
     contrast *= claims.grid.per_year if fitted.recipe.compounds else 1
     contrast[fitted.design.slices.get("calendar_shock", slice(0))] = 0  # These do not last.
     variance = max(contrast @ fit.covariance @ contrast, 1e-12)

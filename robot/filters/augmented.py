@@ -32,12 +32,38 @@ class StateSpace:
         return self.drifting.shape[1], self.static.shape[1]
 
     @cached_property
+    def _places(self) -> tuple[Ints, Ints]:
+        return self.row, np.arange(len(self.row)) - np.searchsorted(self.row, self.row)
+
+    def by_row(self, cells: Floats) -> Floats:
+        """(n, ...) as (I, longest row, ...), padded with zeros, so that rows multiply at once."""
+        padded = np.zeros((self.rows, self._places[1].max() + 1, *cells.shape[1:]))
+        padded[self._places] = cells
+        return padded
+
+    def predictor(self, parameters: Floats) -> Floats:
+        p, q = self.sizes
+        own = parameters[q:].reshape(self.rows, p)[self.row]
+        predictor: Floats = self.static @ parameters[:q] + (self.drifting * own).sum(axis=1)
+        return predictor
+
+    def predictor_variance(self, covariance: Floats) -> Floats:
+        """A cell meets only its own row's drifting terms, so most of the covariance is not used."""
+        (p, q), rows = self.sizes, np.arange(self.rows)
+        drifting = self.by_row(self.drifting)
+        mixed = (drifting @ covariance[q:, :q].reshape(self.rows, p, q))[self._places]
+        own = covariance[q:, q:].reshape(self.rows, p, self.rows, p)[rows, :, rows]
+        variance: Floats = (drifting @ own * drifting).sum(axis=2)[self._places]
+        variance += np.vecdot(self.static @ covariance[:q, :q] + 2 * mixed, self.static)
+        return np.maximum(variance, 0)
+
+    @property
     def design(self) -> Floats:
-        """Cells by parameters, (n, m)."""
+        """Cells by parameters, (n, m). It is mostly zeros, and too large to keep."""
         cells, (p, _) = len(self.row), self.sizes
-        by_row = np.zeros((cells, self.rows, p))
-        by_row[np.arange(cells), self.row] = self.drifting
-        return np.hstack([self.static, by_row.reshape(cells, -1)])
+        own = np.zeros((cells, self.rows, p))
+        own[np.arange(cells), self.row] = self.drifting
+        return np.hstack([self.static, own.reshape(cells, -1)])
 
     @cached_property
     def propagation(self) -> Floats:
@@ -106,10 +132,10 @@ def _diagonal(variances: Floats) -> Floats:
 def forward(space: StateSpace, variances: Variances, values: Floats, weights: Floats) -> Pass:
     """Equations 2.4 to 2.10, on each row's sufficient statistics. `weights` are 1 / V."""
     (p, q), rows, candidates = space.sizes, space.rows, len(variances.drift)
-    data = np.column_stack([space.static, values])
-    weighted = space.design[:, q:].T * weights
-    cross = (weighted @ data).reshape(rows, p, q + 1)
-    information = (weighted @ space.drifting).reshape(rows, p, p)
+    root = np.sqrt(weights)[:, None]
+    data = np.column_stack([space.static, values]) * root
+    drifting = space.by_row(space.drifting * root)
+    cross, information = drifting.mT @ space.by_row(data), drifting.mT @ drifting
 
     transition, identity, drift = space.transition, np.eye(p), _diagonal(variances.drift)
     mean: Floats = np.zeros((candidates, p, q + 1))
@@ -127,7 +153,7 @@ def forward(space: StateSpace, variances: Variances, values: Floats, weights: Fl
 
     # The innovations' weighted sums of squares and products, for every column of the data.
     flat = (candidates, rows * p, q + 1)
-    squares = (data.T * weights) @ data - cross.reshape(flat[1:]).T @ predicted.reshape(flat)
+    squares = data.T @ data - cross.reshape(flat[1:]).T @ predicted.reshape(flat)
     squares -= columns.reshape(flat).mT @ scores.reshape(flat)
     scale = np.column_stack([np.sqrt(variances.static), np.ones(candidates)])
     squares *= scale[:, :, None] * scale[:, None, :]

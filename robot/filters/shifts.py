@@ -37,7 +37,7 @@ def shifts(fit: Fit, prior: Prior, held_out: Bools, patterns: Floats) -> Shifts:
     )
 
     weighted = patterns * line.weights
-    score = weighted @ (line.values - space.design @ posterior.mean[0])
+    score = weighted @ (line.values - space.predictor(posterior.mean[0]))
     pull = weighted @ space.design
     information = weighted @ patterns.mT - pull @ posterior.covariance[0] @ pull.mT
     covariance = np.linalg.inv(information + LEAST_INFORMATION * np.eye(patterns.shape[1]))

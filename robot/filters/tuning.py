@@ -80,13 +80,11 @@ class Fit:
 
     @cached_property
     def predictor(self) -> Floats:
-        return self.observations.offset + self.space.design @ self.mean
+        return self.observations.offset + self.space.predictor(self.mean)
 
     @cached_property
     def predictor_variance(self) -> Floats:
-        design = self.space.design
-        variance: Floats = np.einsum("nm,nm->n", design @ self.covariance, design)
-        return np.maximum(variance, 0)
+        return self.space.predictor_variance(self.covariance)
 
     @property
     def free(self) -> Floats:

@@ -197,7 +197,7 @@ def filter_ratio(line: Experience, ratio: Ratio, recipe: Recipe | None = None) -
         values,
         netted,
         weights,
-        space.design @ prior_mean,
+        space.predictor(prior_mean),
         np.log(first) if family.link == "log" else 1 / first,
         family,
         model if given is None else given[segment, development],

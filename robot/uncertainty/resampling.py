@@ -72,8 +72,11 @@ def resampler(fitted: FittedRatio, past: Ints) -> Resampler:
     picks = np.searchsorted(fit.weights.cumsum(), (np.arange(SLOTS) + 0.5) / SLOTS)
     used, slots = np.unique(picks, return_inverse=True)
     covariances, propagation = fit.posterior.covariance[used], fit.space.propagation
-    missed = propagation - covariances @ (scaled @ scaled.T @ propagation)
-    missed *= np.sqrt(fit.variances[used].of_sources(fit.space.rows))[:, None, :]
+    seen = scaled @ scaled.T @ propagation
+    steps = np.sqrt(fit.variances[used].of_sources(fit.space.rows))
+    missed = np.empty((len(used), *propagation.shape), np.float32)
+    for number, covariance in enumerate(covariances):
+        missed[number] = (propagation - covariance @ seen) * steps[number]
     estimated = isinstance(fit.observations.dispersion, DispersionModel)
     return Resampler(
         fitted,
@@ -83,7 +86,7 @@ def resampler(fitted: FittedRatio, past: Ints) -> Resampler:
         slots,
         (fitted.prior_mean + fit.posterior.mean[used]).astype(np.float32),
         covariances.astype(np.float32),
-        missed.astype(np.float32),
+        missed,
         max(round(fit.free.sum()), 1) if estimated else 0,
         fit.sd[used],
     )

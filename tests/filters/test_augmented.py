@@ -51,6 +51,9 @@ def test_filter_and_smoother_equal_conditioning_the_joint_gaussian(case, candida
     np.testing.assert_allclose(posterior.mean[candidate], gain @ values, atol=1e-8)
     expected = prior - gain @ space.design @ prior
     np.testing.assert_allclose(posterior.covariance[candidate], expected, atol=1e-8)
+    np.testing.assert_allclose(space.predictor(gain @ values), space.design @ gain @ values)
+    variance = np.diag(space.design @ expected @ space.design.T)
+    np.testing.assert_allclose(space.predictor_variance(expected), variance)
 
 
 def test_the_last_row_is_that_of_the_kalman_filter_on_the_whole_state(case):
