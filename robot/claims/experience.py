@@ -81,9 +81,9 @@ class Claims:
     def paid_by_origin(self) -> Floats:
         """Paid to date as recorded, by (segment, origin)."""
         paid: Floats = np.nansum(self.paid, axis=2)
-        if self.paid_unallocated is None:
-            return paid
-        return paid + np.nansum(self.paid_unallocated, axis=2)
+        if self.paid_unallocated is not None:
+            paid += np.nansum(self.paid_unallocated, axis=2)
+        return paid
 
     @property
     def paid_to_date(self) -> float:

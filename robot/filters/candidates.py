@@ -46,7 +46,8 @@ def _at(prior: Prior, dials: Floats, log_prior: Floats, bases: Bools) -> Candida
 
 def central(prior: Prior) -> Candidates:
     """The one candidate at the prior's medians, with every term."""
-    return _at(prior, np.zeros((1, len(prior.spread))), np.zeros(1), prior.bases.any(axis=0))
+    every_term = prior.bases.any(axis=0, keepdims=True)
+    return _at(prior, np.zeros((1, len(prior.spread))), np.zeros(1), np.asarray(every_term))
 
 
 def sample(prior: Prior, earlier: tuple[Candidates, Floats] | None = None) -> Candidates:

@@ -26,7 +26,8 @@ class DispersionModel:
 
 def dispersion_at(design: Floats, coefficients: Floats) -> Floats:
     shape = np.clip(design[..., 1:] @ coefficients[1:], -WIDEST, WIDEST)
-    return np.exp(coefficients[0] + shape)
+    dispersion: Floats = np.exp(coefficients[0] + shape)
+    return dispersion
 
 
 def revise(

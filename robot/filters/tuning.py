@@ -107,7 +107,7 @@ def _linearise(
     if seen.lognormal:
         log_variance = np.log1p(dispersion / seen.weights)
         # Half the variance is the bias correction: the predictor is then the log of the mean.
-        values = np.log(seen.values) + log_variance / 2
+        values: Floats = np.log(seen.values) + log_variance / 2
         return Linearised(values - seen.offset, 1 / log_variance, dispersion, coefficients)
     values, weights = seen.family.linearise(seen.netted, predictor)
     if seen.family.link == "log":

@@ -48,7 +48,7 @@ class Forecast:
         """What is settled of `whole`."""
         mean, variance = self._moments(age, origins, denominators, {})
         least = self.fitted.line.future.least_settled(age)
-        share = np.clip(mean / np.maximum(whole, 1e-20), least, 1)
+        share: Floats = np.clip(mean / np.maximum(whole, 1e-20), least, 1)
         if self.luck is not None:
             share = share_draws(share, variance, self.luck.ranks[age])
         return whole * share
@@ -86,7 +86,7 @@ class Forecast:
         if fitted.recipe.tail == "fade" and age >= future.seen_ages:
             years = (age + 1 - future.seen_ages) / future.claims.grid.per_year
             unit = math.log(fitted.scale) if fitted.family.link == "log" else 1 / fitted.scale
-            return unit + (curve - unit) * GROWTH_LEFT**years
+            curve = unit + (curve - unit) * GROWTH_LEFT**years
         return curve
 
     def _decaying(self, age: int) -> Floats:

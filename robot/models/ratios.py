@@ -43,10 +43,11 @@ class Cushion:
         return self.own * np.maximum(values, 0) + self.typical
 
     def future(self, values: Floats, age: int, origins: slice) -> Floats:
-        own = np.maximum(values, 0)
+        own: Floats = np.maximum(values, 0)
         if age >= len(self.own):  # Nothing is typical of the tail.
             return own
-        return float(self.own[age]) * own + self.typical[:, origins, age, None].astype(own.dtype)
+        usual: Floats = self.typical[:, origins, age, None].astype(own.dtype)
+        return float(self.own[age]) * own + usual
 
 
 def _typical_nearby(line: Experience, values: Floats) -> Floats:
