@@ -8,7 +8,8 @@ from prefect.events import emit_event
 
 from flows.book_run import BookRun
 from flows.run_output import HEADINGS, cells, most_pressing, rows_of, total_row
-from flows.terminal import count, printable
+from flows.terminal import printable
+from robot.numerals import count
 from robot.store.layout import safe_name
 
 EVENTS = {"review": "reserving-robot.line.flagged", "failed": "reserving-robot.line.failed"}

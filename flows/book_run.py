@@ -9,10 +9,11 @@ from flows.book import Book, Entry, open_book
 from flows.failures import explain
 from flows.line_job import Job, Outcome
 from flows.steps import Step, directly
-from flows.terminal import count, progress
+from flows.terminal import progress
 from robot.claims.periods import Period
 from robot.errors import StoreError
 from robot.limits import MIN_REPLICATES
+from robot.numerals import count
 from robot.readers.options import ReadOptions
 from robot.store.book_total import members, total_of, update_total
 from robot.store.catalogue import Store, members_of

@@ -7,7 +7,8 @@ from typing import Any
 from flows.book import Book, Entry
 from flows.failures import explain, failed_line
 from flows.pool import in_processes, share_cores
-from flows.terminal import count, progress
+from flows.terminal import progress
+from robot.numerals import count
 
 Work = Callable[[Entry], dict[str, Any]]
 

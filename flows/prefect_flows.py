@@ -20,10 +20,10 @@ from flows.engines.choice import Choice, EngineName, choose
 from flows.engines.local import value_locally
 from flows.engines.prefect import as_task, value_as_tasks
 from flows.line_rerun import RerunRequest, rerun_line
-from flows.terminal import count
 from flows.timetable import quarter_due
 from robot.definition.loading import parse_read_options
 from robot.errors import DefinitionError, RobotError
+from robot.numerals import count
 
 RECORD_TIMEOUT = 60  # Seconds to wait for the server to record a run's last tasks.
 

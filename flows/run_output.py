@@ -10,7 +10,8 @@ from flows.book_run import BookRun
 from flows.hints import command, short
 from flows.line_job import Outcome
 from flows.options import JSON_FORMAT
-from flows.terminal import amount, count, print_table, say, share, show, warn
+from flows.terminal import print_table, say, show, warn
+from robot.numerals import amount, count, share
 
 MOST_ROWS = 50  # Of a bigger book, the table shows the lines that matter most.
 MOST_NOTES = 10

@@ -8,7 +8,6 @@ import textwrap
 import time
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from datetime import datetime
 
 import typer
 
@@ -84,26 +83,6 @@ def print_table(
     console = Console()
     console.width = max(console.width, least)
     console.print(table)
-
-
-def amount(value: float | None, scale: float | None = None, *, signed: bool = False) -> str:
-    """Whole units, unless `scale`, the largest figure that it stands beside, is small."""
-    if value is None:
-        return ""
-    decimals = 2 if 0 < abs(value if scale is None else scale) < 1000 else 0
-    return f"{value:{'+' if signed else ''}z,.{decimals}f}"
-
-
-def share(part: float, whole: float, *, signed: bool = False) -> str:
-    return f"{part / abs(whole):{'+' if signed else 'z'}.1%}" if whole else ""
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def moment(stamp: str) -> str:
-    return f"{datetime.fromisoformat(stamp):%Y-%m-%d %H:%M} UTC"
 
 
 @contextmanager

@@ -8,8 +8,9 @@ import typer
 from flows import options
 from flows.failures import explain
 from flows.hints import short
-from flows.terminal import amount, moment, print_json, say, show, warn
+from flows.terminal import print_json, say, show, warn
 from robot.errors import DefinitionError, RobotError
+from robot.numerals import amount, moment
 from robot.store.catalogue import Store
 from robot.store.provenance import user
 from robot.store.sign_offs import sign_off

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from flows import options
-from flows.terminal import amount, print_json, print_table, say, share
+from flows.terminal import print_json, print_table, say
 from robot.claims.periods import Period
+from robot.numerals import amount, share
 from robot.readers.options import ReadOptions
 
 if TYPE_CHECKING:

@@ -7,9 +7,10 @@ import typer
 
 from flows import options
 from flows.failures import failed_line
-from flows.terminal import count, print_json, say
+from flows.terminal import print_json, say
 from robot.claims.periods import Period
 from robot.errors import RobotError
+from robot.numerals import count
 from robot.readers.options import ReadOptions
 
 if TYPE_CHECKING:

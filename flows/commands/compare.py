@@ -10,9 +10,10 @@ import typer
 
 from flows import options
 from flows.failures import failed_line
-from flows.terminal import amount, print_json, print_table, say, share
+from flows.terminal import print_json, print_table, say
 from robot.claims.periods import Period
 from robot.errors import RobotError
+from robot.numerals import amount, share
 from robot.readers.options import ReadOptions
 
 if TYPE_CHECKING:

@@ -4,7 +4,8 @@ from dataclasses import asdict
 from typing import Any
 
 from flows import options
-from flows.terminal import amount, moment, print_json, print_table, say, show
+from flows.terminal import print_json, print_table, say, show
+from robot.numerals import amount, moment
 from robot.store.catalogue import Store
 from robot.store.revision import LineRevision
 

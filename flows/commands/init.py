@@ -11,8 +11,9 @@ import typer
 
 from flows.failures import explain
 from flows.options import LINE_FAILED, AsAt, Lines, with_read_options
-from flows.terminal import amount, say, show, warn
+from flows.terminal import say, show, warn
 from robot.errors import DefinitionError
+from robot.numerals import amount
 from robot.readers.options import ReadOptions
 
 if TYPE_CHECKING:

@@ -6,7 +6,8 @@ import typer
 
 from flows import options
 from flows.hints import short
-from flows.terminal import count, print_json, progress, show, warn
+from flows.terminal import print_json, progress, show, warn
+from robot.numerals import count
 from robot.store.catalogue import Store
 
 if TYPE_CHECKING:

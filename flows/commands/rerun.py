@@ -8,7 +8,8 @@ import typer
 from flows import options
 from flows.commands.history import changes
 from flows.commands.review import print_flag
-from flows.terminal import amount, print_json, print_table, say, share, show, warn
+from flows.terminal import print_json, print_table, say, show, warn
+from robot.numerals import amount, share
 from robot.readers.options import ReadOptions
 
 if TYPE_CHECKING:

@@ -7,7 +7,8 @@ import typer
 
 from flows import options
 from flows.hints import command
-from flows.terminal import amount, count, print_json, say, share, show
+from flows.terminal import print_json, say, show
+from robot.numerals import amount, count, share
 from robot.store.catalogue import Store
 from robot.store.revision import LineRevision
 

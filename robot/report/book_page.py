@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from robot import numerals
 from robot.arrays import Floats
 from robot.report import line_tables, words
 from robot.report.book import Book, Entry
@@ -81,6 +82,6 @@ def _movement(book: Book) -> Chart | None:
         return None
     note = "The sum of the lines' movements."
     if without := len(book.without_movement):
-        note += f" It leaves out {words.count(without, 'line')} with no valuation to compare."
+        note += f" It leaves out {numerals.count(without, 'line')} with no valuation to compare."
     steps = {name: parts[key] for key, name in words.MOVEMENT.items()}
     return reserve.waterfall("Movement since each line's last valuation", note, steps, book.units)

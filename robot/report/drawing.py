@@ -5,9 +5,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from robot import numerals
 from robot.errors import RobotError, StoreError
 from robot.report import folder as files
-from robot.report import words
 from robot.report.book import Book, Entry
 from robot.report.book_page import book_page
 from robot.report.line_page import line_page
@@ -135,5 +135,5 @@ def _warnings(
 
 
 def _listed(names: list[str]) -> str:
-    more = f" and {words.count(len(names) - _NAMED, 'other line')}" if names[_NAMED:] else ""
+    more = f" and {numerals.count(len(names) - _NAMED, 'other line')}" if names[_NAMED:] else ""
     return ", ".join(names[:_NAMED]) + more

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from robot import numerals
 from robot.diagnostics.actual_expected import select
 from robot.report import words
 from robot.report.charts.reserve import summed_by_origin
@@ -152,7 +153,7 @@ def history(revisions: Sequence[LineRevision], shown: LineRevision) -> Table:
         (
             revision.period,
             revision.number,
-            words.moment(revision.manifest["created"]),
+            numerals.moment(revision.manifest["created"]),
             revision.manifest.get("mean"),
             revision.manifest.get("risk_margin"),
             revision.status,
@@ -172,4 +173,4 @@ def _remarks(revision: LineRevision, shown: bool) -> Iterator[str]:
     if revision.failed and not shown:
         yield manifest["error"]
     for given in revision.sign_offs:
-        yield f"Accepted by {given.by}, {words.moment(given.created)}: {given.reason}"
+        yield f"Accepted by {given.by}, {numerals.moment(given.created)}: {given.reason}"

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
+from robot.numerals import decimals
 from robot.report.table import Column, Kind, Row, is_blank
-from robot.report.words import STATUSES, decimals
+from robot.report.words import STATUSES
 
 MOST_ROWS = 1_048_576  # Excel's limit. What does not fit goes on to a further sheet.
 FIGURE_WIDTH = 15

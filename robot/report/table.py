@@ -7,7 +7,7 @@ from itertools import groupby
 from math import isfinite
 from typing import Any, Literal
 
-from robot.report.words import amount, share
+from robot.numerals import amount, percent
 
 # A `change` and a `growth` are an amount and a share that show their sign. A `line` is a Link.
 Kind = Literal[
@@ -67,5 +67,5 @@ class Table:
         if column.kind in ("amount", "change"):
             return amount(value, self.scale, column.kind == "change")
         if column.kind in ("share", "growth"):
-            return share(value, column.kind == "growth")
+            return percent(value, column.kind == "growth")
         return str(value)

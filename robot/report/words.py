@@ -1,13 +1,11 @@
-"""The report's names for things, and how it writes figures."""
+"""The report's names for things."""
 
 from collections.abc import Mapping
-from datetime import datetime
 from typing import Any
 
 from robot.valuation.inputs import Inputs
 
 NO_UNITS = "the data's units"
-WHOLE_UNITS_FROM = 1000  # Beside smaller figures than this, amounts have two decimals.
 
 STATUSES = {"failed": "Failed", "review": "For review", "accepted": "Accepted", "ok": "OK"}
 MODELS = {
@@ -51,34 +49,12 @@ MONEY = {
 }
 
 
-def decimals(scale: float) -> int:
-    return 2 if 0 < abs(scale) < WHOLE_UNITS_FROM else 0
-
-
-def amount(value: float, scale: float | None = None, signed: bool = False) -> str:
-    """`scale` is the largest figure that it stands beside."""
-    places = decimals(value if scale is None else scale)
-    return f"{value:{'+' if signed and round(value, places) else ''}z,.{places}f}"
-
-
-def share(value: float, signed: bool = False) -> str:
-    return f"{value:{'+' if signed and round(value, 3) else ''}z,.1%}"
-
-
 def over(part: float | None, whole: float | None) -> float | None:
     return part / abs(whole) if part is not None and whole else None
 
 
 def change(movement: Mapping[str, Any] | None) -> float | None:
     return movement["closing"] - movement["opening"] if movement else None
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def moment(stamp: str) -> str:
-    return f"{datetime.fromisoformat(stamp):%Y-%m-%d %H:%M} UTC"
 
 
 def heading(key: str) -> str:

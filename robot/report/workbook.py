@@ -8,6 +8,7 @@ import numpy as np
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
+from robot import numerals
 from robot.claims.experience import MEASURES, ORIGIN_COLUMNS
 from robot.diagnostics.actual_expected import places_in
 from robot.report import line_tables, words
@@ -166,7 +167,7 @@ def _figures(found: Mapping[str, Any]) -> Row:
 def _remark(entry: Entry) -> str:
     remarks = [entry.error] if entry.error else [flag["message"] for flag in entry.reasons[:1]]
     if given := entry.sign_off:
-        remarks = [f"Accepted by {given.by}, {words.moment(given.created)}: {given.reason}"]
+        remarks = [f"Accepted by {given.by}, {numerals.moment(given.created)}: {given.reason}"]
     return " ".join(remarks if entry.in_total else ["Not in the total.", *remarks])
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robot.report.words import WHOLE_UNITS_FROM
+from robot.numerals import WHOLE_UNITS_FROM
 
 Trace = dict[str, Any]
 Layout = dict[str, Any]

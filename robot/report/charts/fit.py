@@ -12,6 +12,7 @@ from robot.diagnostics.actual_expected import (
     quotient,
     select,
 )
+from robot.numerals import WHOLE_UNITS_FROM
 from robot.report import words
 from robot.report.charts import triangles
 from robot.report.charts.chart import (
@@ -169,7 +170,7 @@ def residuals(cells: Columns) -> Chart | None:
         "hovertemplate": "Origin %{text}, development %{customdata}<br>"
         "fitted %{x}, residual %{y}<extra></extra>",
     }
-    large = fitted.max() >= words.WHOLE_UNITS_FROM
+    large = fitted.max() >= WHOLE_UNITS_FROM
     step = 1 if np.ptp(np.log10(fitted)) > 2 else "D2"  # Powers of ten, or 2 and 5 as well.
     return Chart.of(
         "Residuals by fitted amount",

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from robot import numerals
 from robot.arrays import Floats
 from robot.diagnostics.actual_expected import select
 from robot.report import words
@@ -71,7 +72,7 @@ def distribution(draws: Floats, mean: float, margin: float, units: str) -> Chart
     histogram = bars("Replicates", numbers((edges[1:] + edges[:-1]) / 2), counts / len(draws), PALE)
     top = 1.05 * counts.max() / len(draws)
     marks = [
-        line(f"{name} {words.amount(at, mean)}", numbers([at, at]), [0, top], colour, dash=dash)
+        line(f"{name} {numerals.amount(at, mean)}", numbers([at, at]), [0, top], colour, dash=dash)
         | {"hoverinfo": "name"}
         for name, at, colour, dash in (
             ("Mean", mean, INK, "solid"),
@@ -83,7 +84,7 @@ def distribution(draws: Floats, mean: float, margin: float, units: str) -> Chart
     return Chart.of(
         "Distribution of the outstanding total",
         f"{len(draws):,} replicates. The {beyond:,} furthest out are not drawn; the largest is "
-        f"{words.amount(float(draws.max()), mean)}.",
+        f"{numerals.amount(float(draws.max()), mean)}.",
         [histogram | {"showlegend": False, "hovertemplate": hover}, *marks],
         xaxis=axis(f"Outstanding, in {units}"),
         yaxis=axis("Share of replicates", tickformat=".0%", range=[0, top]),
@@ -112,7 +113,7 @@ def waterfall(title: str, note: str, steps: Mapping[str, float], units: str) -> 
         "x": [name.replace(" ", "<br>", 1) for name in names],
         "y": numbers(values),
         "measure": ["absolute", *["relative"] * len(between), "total"],
-        "text": [words.amount(steps[name], scale, name in between) for name in names],
+        "text": [numerals.amount(steps[name], scale, name in between) for name in names],
         "textposition": "outside",
         "textfont": {"size": 11},
         "cliponaxis": False,
@@ -132,11 +133,10 @@ def movement(result: Result) -> Chart | None:
     parts: Mapping[str, Any] | None = result.summary.get("movement")
     if not parts:
         return None
-    note = f"Paid since on the earlier origins: {words.amount(parts['actual_payments'])}."
+    note = f"Paid since on the earlier origins: {numerals.amount(parts['actual_payments'])}."
     if parts["restated_payments"]:
-        note += (
-            f" Earlier payments restated: {words.amount(parts['restated_payments'], None, True)}."
-        )
+        restated = numerals.amount(parts["restated_payments"], signed=True)
+        note += f" Earlier payments restated: {restated}."
     return waterfall(
         f"Movement from {parts['from']} to {parts['to']}",
         note,

@@ -9,6 +9,7 @@ from robot.arrays import Floats
 from robot.claims.experience import MEASURES, Claims
 from robot.claims.long_format import Columns
 from robot.diagnostics.actual_expected import places_in, quotient
+from robot.numerals import WHOLE_UNITS_FROM
 from robot.report import words
 from robot.report.charts.chart import AS_GIVEN, Chart, axis, numbers, periods
 
@@ -108,7 +109,7 @@ def _amounts(title: str, note: str, origins: list[str], cells: Floats) -> Chart:
         zmax=largest,
         showscale=bool(np.nan_to_num(values).any()),
         **scale,
-        texttemplate="%{z:.3~s}" if largest >= words.WHOLE_UNITS_FROM else "%{z:.3~r}",
+        texttemplate="%{z:.3~s}" if largest >= WHOLE_UNITS_FROM else "%{z:.3~r}",
         hovertemplate=f"{_PLACE}%{{z:{AS_GIVEN}}}<extra></extra>",
     )
 
