@@ -121,5 +121,9 @@ def test_simulated_lines_that_share_an_economy_have_a_wider_total():
             lines.append(LineRisk(str(seed), mean, sd, draws.copy, cells, claims.grid.end(0), 3))
         return book_total(lines, 1000, 0).summary["sd"] / np.linalg.norm([one.sd for one in lines])
 
-    assert spread([1, 1, 1]) > 1.25
-    assert spread([1, 2, 3]) == pytest.approx(1, abs=0.08)
+    # One unrelated book in twenty looks related by chance, so several are tried.
+    firsts = range(1, 16, 3)
+    shared = np.array([spread([first] * 3) for first in firsts])
+    apart = np.array([spread(range(first, first + 3)) for first in firsts])
+    assert shared.min() > max(1.25, apart.max())
+    assert np.median(apart) == pytest.approx(1, abs=0.04)

@@ -9,7 +9,7 @@ from robot.claims.periods import Period
 from robot.definition.settings import Definition
 from robot.errors import DataError
 from robot.readers.index import read_index
-from robot.simulator import simulate
+from robot.simulator import Shock, simulate
 from robot.valuation.backtest import as_known_at, backtest_line
 from robot.valuation.inputs import Inputs
 from robot.valuation.steps import value_line
@@ -78,8 +78,11 @@ def test_an_index_of_averages_is_known_as_it_would_have_been_read_at_the_time(tm
 
 def test_an_intervention_that_was_in_force_is_applied():
     known = {"kind": "break", "period": 2022, "size": 0.5, "from": 2022, "reason": "A ruling"}
-    with_it = trial(LINE.claims(), Definition(intervention=[known]))
-    assert with_it["robot"] > 1.05 * trial(LINE.claims())["robot"]
+    shocks = [Shock("payments", "2022", 0.5)]
+    line = simulate(1, "long", origins=9, periods="annual", claims_per_quarter=300, shocks=shocks)
+    told, untold = trial(line.claims(), Definition(intervention=[known])), trial(line.claims())
+    assert told["robot"] > 1.05 * untold["robot"]
+    assert told["robot"] == pytest.approx(told["actual"], rel=0.1)
 
 
 def test_an_indexed_line_is_scored_in_the_money_of_the_date_of_the_forecast():
