@@ -120,3 +120,22 @@ def test_a_file_of_one_named_line_is_not_taken_for_the_line_asked_for(tmp_path):
     save(tmp_path, long())
     with pytest.raises(DataError, match="no line 'home'"):
         load_line(save(tmp_path, "data.line = 'home'", "motor.toml"))
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ({"cv": [0.3], "dispersion": [1.0]}, "`cv` or `dispersion`, not both"),
+        ({"cv": [0.3], "family": "poisson"}, "takes `dispersion`, not `cv`"),
+        ({"power": 1.5, "family": "gamma"}, "`power` belongs to"),
+        ({"update": "appendix_a"}, 'is for family = "gamma"'),
+        ({"family": "gamma_reciprocal", "basis": ["1"]}, "the reciprocal link needs"),
+        ({"start": [1.0]}, "needs a `basis`"),
+        ({"basis": ["1", "j"], "drift_variance": [0.1]}, "must match the 2 terms"),
+        ({"basis": ["1", "j"], "transition": [[1, 0], [1]]}, "must match the 2 terms"),
+    ],
+)
+def test_a_filter_s_settings_that_contradict_each_other_are_refused(settings, cause):
+    with pytest.raises(DefinitionError, match=r"motor\.toml.*filters\.ppci") as caught:
+        parse_definition({"filters": {"ppci": settings}}, "motor.toml")
+    assert cause in str(caught.value)
