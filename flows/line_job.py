@@ -11,6 +11,7 @@ from robot.errors import StoreError
 from robot.store.kept_inputs import hash_inputs
 from robot.store.revision import LineRevision
 from robot.store.writing import Run, Source, reference, write_line
+from robot.uncertainty.bootstrap import Share
 from robot.valuation.inputs import Inputs
 from robot.valuation.result import Result
 from robot.valuation.since_last import compare_with_last, not_compared
@@ -41,14 +42,14 @@ class Outcome:
         return failed_line(self.line, self.error)
 
 
-def do_job(job: Job, step: Step = directly, threads: int = 1) -> Outcome:
+def do_job(job: Job, step: Step = directly, share: Share = map) -> Outcome:
     try:
-        return _value_and_store(job, step, threads)
+        return _value_and_store(job, step, share)
     except Exception as error:  # noqa: BLE001 - one bad line never stops the others.
         return Outcome(job.entry.name, error=explain(error))
 
 
-def _value_and_store(job: Job, step: Step, threads: int) -> Outcome:
+def _value_and_store(job: Job, step: Step, share: Share) -> Outcome:
     run, name = job.run, job.entry.name
     inputs = job.entry.inputs(Period.parse(run.period), **job.options)
     previous, last_result, damage = None, None, None
@@ -59,9 +60,9 @@ def _value_and_store(job: Job, step: Step, threads: int) -> Outcome:
         previous, damage = None, str(error)
     if (kept := _left_by_unfinished_run(job, inputs, previous)) is not None:
         return Outcome(name, kept.number, resumed=True)
-    result: Result = value_line(inputs, step=step, threads=threads)
+    result: Result = value_line(inputs, step=step, share=share)
     if last_result is not None:
-        result = step("compare with last", compare_with_last, result, last_result, threads)
+        result = step("compare with last", compare_with_last, result, last_result, share)
     elif damage is not None:
         result = not_compared(result, damage)
     else:

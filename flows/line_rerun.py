@@ -1,12 +1,13 @@
 """Valuing one line again, as a new revision, and bringing the book's total up to date."""
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from flows.book import open_book
 from flows.book_run import BookRun, Request, finish, source_of
 from flows.line_job import Job, Outcome, do_job
-from flows.pool import cores
+from flows.pool import cores, on_cores
 from flows.steps import Step, directly
 from robot.definition.loading import parse_read_options
 from robot.errors import DefinitionError
@@ -49,7 +50,7 @@ def rerun_line(wanted: RerunRequest, step: Step = directly) -> Rerun:
     run = Run(store, before.period, before.manifest["book"], wanted.reason, wanted.by or user())
     total = store.total(run.period, run.book)
     job = Job(run, entry, source_of(entry, store, request.read_options), request.options)
-    outcome = do_job(job, step, cores())
+    outcome = do_job(job, step, partial(on_cores, cores()))
     if outcome.error is not None:
         return Rerun(before, total, outcome, None)
     if total is None:  # The run was interrupted, so only the book itself knows all its lines.

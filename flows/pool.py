@@ -10,9 +10,14 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from multiprocessing.connection import Connection, wait
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
+
+if TYPE_CHECKING:
+    from robot.uncertainty.bootstrap import Share
 
 Item = TypeVar("Item")
 Done = TypeVar("Done")
@@ -26,11 +31,47 @@ def cores() -> int:
     return os.cpu_count() or 1
 
 
-def share_cores(lines: int, workers: int | None) -> tuple[int, int]:
-    """Lines at once, and threads for each: cores with no line of their own share the replicates."""
+def share_cores(lines: int, workers: int | None) -> tuple[int, "Share"]:
+    """Lines at once, and how cores with no line of their own take a share of the replicates."""
     workers = workers or cores()
     at_once = max(min(workers, lines, MOST_WORKERS if sys.platform == "win32" else workers), 1)
-    return at_once, workers // at_once
+    return at_once, partial(on_cores, workers // at_once)
+
+
+def _can_fork() -> bool:
+    """Forking spares each worker the imports, but is safe only on Linux and with one thread."""
+    alone = threading.active_count() == 1 and not multiprocessing.current_process().daemon
+    return sys.platform == "linux" and alone
+
+
+def on_cores(cores: int, work: Callable[[int], Done], numbers: range) -> list[Done]:
+    """As `map`. Threads gain little on numpy's short calls, so forks are used where they can be."""
+    cores = min(cores, len(numbers))
+    if cores <= 1:
+        return list(map(work, numbers))
+    if not _can_fork():
+        with ThreadPoolExecutor(cores) as threads:
+            return list(threads.map(work, numbers))
+
+    def part(first: int) -> dict[int, Done]:
+        return {number: work(number) for number in numbers[first::cores]}
+
+    def forked_part(first: int) -> dict[int, Done]:
+        with suppress(Exception):  # The part is then done again below, which raises it.
+            return part(first)
+        return {}
+
+    pool = _Pool(forked_part, lambda *_: {})
+    try:
+        for first in range(1, cores):
+            pool.hand_out(first)
+        done = part(0)
+        while pool.busy:
+            for theirs in pool.collect():
+                done |= theirs
+    finally:
+        pool.close()
+    return [done[number] if number in done else work(number) for number in numbers]
 
 
 def in_processes(
@@ -91,8 +132,7 @@ class _Pool:
             return self.lost(item, f"{cause}, perhaps for want of memory. Try fewer --workers")
 
     def _start(self) -> Connection:
-        # Forking spares each worker the imports, but is safe only on Linux and with one thread.
-        forks = sys.platform == "linux" and threading.active_count() == 1
+        forks = _can_fork()
         context: Any = multiprocessing.get_context("fork" if forks else "spawn")
         ours, theirs = multiprocessing.Pipe()
         inherited = [ours, *self.processes] if forks else []

@@ -9,7 +9,7 @@ import pytest
 from robot.definition.filter_settings import FilterSettings
 from robot.definition.loading import parse_definition
 from robot.definition.settings import CalendarSettings, ModelSettings, MoneySettings
-from robot.simulator.example_book import example_line
+from robot.simulator import simulate
 from tests.lines import summary
 
 ROOT = Path(__file__).parents[1]
@@ -48,8 +48,8 @@ def test_every_key_of_a_definition_is_documented(table):
         assert re.search(rf"[`.]{key}`", text_of(DEFINITION)), key
 
 
-def test_each_example_of_a_setting_changes_the_example_book_s_reserve():
-    claims = example_line("workers_compensation").claims()
+def test_each_example_of_a_setting_changes_the_reserve():
+    claims = simulate(1, origins=14, segments=("north", "south")).claims()
     plain = summary(claims, replicates=10)["mean"]
     examples = [settings for settings in toml_in(DEFINITION) if "data" not in settings]
     means = [summary(claims, settings, replicates=10)["mean"] for settings in examples]

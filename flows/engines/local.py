@@ -8,6 +8,6 @@ from flows.pool import in_processes, share_cores
 
 
 def value_locally(jobs: Iterable[Job], lines: int, workers: int | None = None) -> Iterator[Outcome]:
-    processes, threads = share_cores(lines, workers)
-    work = partial(do_job, threads=threads)
+    processes, share = share_cores(lines, workers)
+    work = partial(do_job, share=share)
     return in_processes(work, jobs, processes, lambda job, why: Outcome(job.entry.name, error=why))

@@ -12,6 +12,7 @@ from flows.line_job import Job, Outcome, do_job
 from flows.pool import share_cores
 from flows.steps import Step
 from robot.errors import RobotError
+from robot.uncertainty.bootstrap import Share
 
 T = TypeVar("T")
 
@@ -55,7 +56,7 @@ def tasks_of(line: str) -> Step:
 def value_as_tasks(
     jobs: Iterable[Job], lines: int, workers: int | None = None
 ) -> Iterator[Outcome]:
-    at_once, threads = share_cores(lines, workers)
+    at_once, share = share_cores(lines, workers)
     underway: dict[PrefectFuture[Outcome], str] = {}
 
     def collect() -> Outcome:
@@ -69,14 +70,14 @@ def value_as_tasks(
     for job in jobs:
         if len(underway) == at_once:
             yield collect()
-        underway[_line_task(job, threads).submit()] = job.entry.name
+        underway[_line_task(job, share).submit()] = job.entry.name
     while underway:
         yield collect()
 
 
-def _line_task(job: Job, threads: int) -> Any:
+def _line_task(job: Job, share: Share) -> Any:
     def value() -> Outcome:
-        outcome = do_job(job, tasks_of(job.entry.name), threads)
+        outcome = do_job(job, tasks_of(job.entry.name), share)
         if outcome.error is not None:
             raise RobotError(outcome.error)  # So that the UI shows it as failed.
         return outcome

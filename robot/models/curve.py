@@ -52,24 +52,29 @@ class Curve:
         return self._static[self.fitted.differs_by_origin]
 
     @cached_property
+    def _by_age(self) -> Floats:
+        """The other static terms' sum, which is the same down a column: (segment, age, R)."""
+        shared = ~self.fitted.differs_by_origin
+        with np.errstate(invalid="ignore"):  # A term may have no value at an age never projected.
+            summed: Floats = (self.fitted.static_grid[:, -1] * shared) @ self._static
+        return summed
+
+    @cached_property
     def _drifting(self) -> Floats:
-        """(term, origin, R)."""
+        """(origin, term, R)."""
         design = self.fitted.design
         shape = (design.origins, len(design.drifting_terms), self.parameters.shape[1])
-        return self.parameters[design.statics :].reshape(shape).swapaxes(0, 1)
+        return self.parameters[design.statics :].reshape(shape)
 
     def at(self, age: int, origins: slice, unfolded: Unfolded) -> Floats:
-        fitted, design = self.fitted, self.fitted.design
-        static, differs = fitted.static_grid[:, origins, age], fitted.differs_by_origin
-        # Most static terms are the same down a column, so they are multiplied out just once.
-        curve: Floats = static[..., differs] @ self._by_origin
-        curve += (static[:, -1:] * ~differs) @ self._static
-        columns = fitted.basis_grid[:, origins, age, :, None].astype(np.float32)
-        for number, place in enumerate(design.places):
-            drifts = design.drifts[number]
-            values = self._drifting[place, origins] if drifts else self._static[place]
-            if number in unfolded:
-                curve = curve + unfolded[number] * values
-            elif drifts:
-                curve += columns[:, :, number] * values
+        fitted, design, drifting = self.fitted, self.fitted.design, self._drifting[origins]
+        static = fitted.static_grid[:, origins, age][..., fitted.differs_by_origin]
+        curve: Floats = static @ self._by_origin
+        curve += self._by_age[:, age, None]
+        columns = fitted.basis_grid[:, origins, age][..., None, design.drifts].astype(np.float32)
+        curve += (columns @ drifting)[:, :, 0]
+        for number, term in unfolded.items():
+            place = design.places[number]
+            values = drifting[:, place] if design.drifts[number] else self._static[place]
+            curve = curve + term * values
         return curve

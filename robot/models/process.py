@@ -37,8 +37,8 @@ def gamma_draws(mean: Floats, relative_variance: Floats, ranks: Ints) -> Floats:
     variance = np.clip(relative_variance, 1e-30, MOST_VARIANCE)
     # Rounding the level up, and shrinking its draws to the variance wanted, keeps them positive.
     level = np.ceil((np.log2(variance) - LEAST_DOUBLINGS) * LEVELS_A_DOUBLING)
-    place = np.clip(level, 0, LEVELS - 1, out=level).astype(np.intp) * RANKS + ranks
-    draws: Floats = _standard_gammas().take(place, mode="clip")
+    place = np.clip(level, 0, LEVELS - 1, out=level) * RANKS + ranks
+    draws: Floats = _standard_gammas().take(place.astype(np.intp), mode="clip")
     draws *= np.sqrt(variance)
     draws += 1
     return np.maximum(draws, 0, out=draws) * mean

@@ -1,8 +1,8 @@
 """Bootstrapping a line's models in step, in blocks of replicates so that memory stays flat."""
 
-from collections.abc import Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -20,8 +20,10 @@ from robot.uncertainty.calendar_risk import future_effects
 from robot.uncertainty.resampling import Resampler, draw_parameters, resampler
 
 # Each block has a stream of its own, so that a replicate depends on neither the number of
-# replicates nor the number of threads.
+# replicates nor the number of cores.
 BLOCK = 1000
+# Works as `map` does over the blocks' numbers, perhaps on several cores.
+Share = Callable[[Callable[[int], Any], range], Iterable[Any]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +127,7 @@ def _forecasts(
 
 
 def run_bootstrap(
-    plan: Plan, replicates: int, seed: np.random.SeedSequence, threads: int = 1
+    plan: Plan, replicates: int, seed: np.random.SeedSequence, share: Share = map
 ) -> Bootstrap:
     claims = plan.future.claims
     filters = [*filter(None, [plan.reports]), *(f for model in plan.models for f in model.filters)]
@@ -141,12 +143,7 @@ def run_bootstrap(
             parts = _project(plan, forecasts, normals, replicates - number * BLOCK)
         return parts if number == 0 else [replace(part, sample=[]) for part in parts]
 
-    numbers_of_blocks = range(-(-replicates // BLOCK))
-    if threads > 1 and len(numbers_of_blocks) > 1:
-        with ThreadPoolExecutor(threads) as pool:
-            blocks = list(pool.map(block, numbers_of_blocks))
-    else:
-        blocks = [block(number) for number in numbers_of_blocks]
+    blocks = list(share(block, range(-(-replicates // BLOCK))))
     plain = _project(plan, at_filtered_parameters(filters), np.zeros(1), 1)
     return Bootstrap(
         {

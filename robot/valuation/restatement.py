@@ -9,6 +9,7 @@ from robot.arrays import Bools, Floats
 from robot.claims.experience import MEASURES, Claims
 from robot.errors import RobotError
 from robot.flag import Flag
+from robot.uncertainty.bootstrap import Share
 from robot.valuation.result import Result
 from robot.valuation.steps import value_line
 
@@ -35,7 +36,7 @@ class _Change:
         return np.where(self.cells, np.nan_to_num(self.now) - np.nan_to_num(self.before), 0.0)
 
 
-def restatement_flags(result: Result, last: Claims, threads: int = 1) -> list[Flag]:
+def restatement_flags(result: Result, last: Claims, share: Share = map) -> list[Flag]:
     claims = result.inputs.claims
     changes = _changes(claims, last)
     if not changes:
@@ -50,7 +51,7 @@ def restatement_flags(result: Result, last: Claims, threads: int = 1) -> list[Fl
     worth = None
     try:
         inputs = replace(result.inputs, claims=replace(claims, **as_they_were))
-        worth = result.summary["mean"] - value_line(inputs, threads=threads).summary["mean"]
+        worth = result.summary["mean"] - value_line(inputs, share=share).summary["mean"]
         material |= abs(worth) > bar + SIMULATION_ERRORS * result.summary["simulation_error"]
     except RobotError as error:
         message += f" What that is worth in reserve is not known: {error}."

@@ -6,17 +6,18 @@ from typing import Any
 
 from robot.errors import RobotError
 from robot.flag import Flag
+from robot.uncertainty.bootstrap import Share
 from robot.valuation.movement import inputs_on_previous_settings, movement
 from robot.valuation.restatement import restatement_flags
 from robot.valuation.result import Result
 from robot.valuation.steps import value_line
 
 
-def compare_with_last(result: Result, last: Result, threads: int = 1) -> Result:
-    result = _with(result, restatement_flags(result, last.inputs.claims, threads))
+def compare_with_last(result: Result, last: Result, share: Share = map) -> Result:
+    result = _with(result, restatement_flags(result, last.inputs.claims, share))
     try:
         inputs = inputs_on_previous_settings(last, result.inputs)
-        unchanged = None if inputs is None else value_line(inputs, threads=threads)
+        unchanged = None if inputs is None else value_line(inputs, share=share)
         return _with(result, [], movement=movement(last, result, unchanged))
     except RobotError as error:
         return not_compared(result, str(error))

@@ -14,7 +14,7 @@ from robot.errors import DefinitionError
 from robot.models.catalogue import MODELS
 from robot.models.model import FittedModel
 from robot.uncertainty.blend import Blend, blend_models
-from robot.uncertainty.bootstrap import Bootstrap, Plan, run_bootstrap
+from robot.uncertainty.bootstrap import Bootstrap, Plan, Share, run_bootstrap
 from robot.uncertainty.calendar_risk import past_rate
 from robot.valuation.inputs import Inputs
 from robot.valuation.interventions import origin_of, with_set_reserve
@@ -29,7 +29,7 @@ def filter_model(prepared: Prepared, name: ModelName) -> FittedModel:
     return MODELS[name].fit(prepared.line)
 
 
-def bootstrap(prepared: Prepared, fitted: Sequence[FittedModel], threads: int = 1) -> Bootstrap:
+def bootstrap(prepared: Prepared, fitted: Sequence[FittedModel], share: Share = map) -> Bootstrap:
     line, future = prepared.line, prepared.line.future
     loading = prepared.loading[:, : future.ages] * future.counted
     if (rate := line.definition.calendar.future_rate) is not None:
@@ -39,7 +39,7 @@ def bootstrap(prepared: Prepared, fitted: Sequence[FittedModel], threads: int = 
             past = past_rate([filter_model(prepared, "ppci")]) or 0.0
         loading = loading * ((1 + rate) / (1 + past)) ** (future.ahead / line.claims.grid.per_year)
     plan = Plan(future, fitted, prepared.reports, loading, prepared.doubt, prepared.rest_of_period)
-    return run_bootstrap(plan, prepared.inputs.replicates, prepared.seed, threads)
+    return run_bootstrap(plan, prepared.inputs.replicates, prepared.seed, share)
 
 
 def _fixed_weights(prepared: Prepared) -> dict[int, Floats]:
@@ -76,19 +76,22 @@ def blend(prepared: Prepared, simulated: Bootstrap) -> Blend:
     return blended
 
 
-def _mean_with(inputs: Inputs, interventions: list[Any]) -> float:
+def _mean_with(inputs: Inputs, interventions: list[Any], share: Share) -> float:
     definition = inputs.definition.model_copy(update={"interventions": interventions})
     prepared = prepare(replace(inputs, definition=definition))
     fitted = [filter_model(prepared, name) for name in prepared.models]
-    return float(blend(prepared, bootstrap(prepared, fitted)).cells.sum())
+    return float(blend(prepared, bootstrap(prepared, fitted, share)).cells.sum())
 
 
-def diagnose(prepared: Prepared, fitted: Sequence[FittedModel], blended: Blend) -> Result:
+def diagnose(
+    prepared: Prepared, fitted: Sequence[FittedModel], blended: Blend, share: Share = map
+) -> Result:
     """Test the fit, value the line without each intervention, and set out the results."""
     active = [one for one, _ in prepared.interventions]
-    without = [_mean_with(prepared.inputs, [o for o in active if o is not one]) for one in active]
+    trials = [[other for other in active if other is not one] for one in active]
     if len(active) > 1:
-        without.append(_mean_with(prepared.inputs, []))
+        trials.append([])
+    without = [_mean_with(prepared.inputs, trial, share) for trial in trials]
     return summarise(prepared, fitted, blended, without)
 
 
@@ -96,11 +99,11 @@ def _call(name: str, function: Callable[..., Any], *arguments: Any) -> Any:
     return function(*arguments)
 
 
-def value_line(inputs: Inputs, step: Step = _call, threads: int = 1) -> Result:
-    """`step` lets an engine run each step as a named task. Results do not depend on `threads`."""
+def value_line(inputs: Inputs, step: Step = _call, share: Share = map) -> Result:
+    """`step` lets an engine run each step as a named task. Results do not depend on `share`."""
     prepared = step("prepare", prepare, inputs)
     fitted = [step(f"filter {name}", filter_model, prepared, name) for name in prepared.models]
-    simulated = step("bootstrap", bootstrap, prepared, fitted, threads)
+    simulated = step("bootstrap", bootstrap, prepared, fitted, share)
     blended = step("blend", blend, prepared, simulated)
-    result: Result = step("diagnose", diagnose, prepared, fitted, blended)
+    result: Result = step("diagnose", diagnose, prepared, fitted, blended, share)
     return result

@@ -125,6 +125,8 @@ def test_a_fault_in_the_robot_fails_only_its_line(run_quickly, small_book, monke
 def test_results_do_not_depend_on_the_workers(
     robot_process, run_quickly, small_book, workers, first
 ):
-    alone = run_quickly(small_book, "--json", "--out", "alone").json
-    shared = robot_process("run", small_book, *QUICKLY, "--workers", workers, first=first).json
+    blocks = ("--replicates", 2100)
+    alone = run_quickly(small_book, *blocks, "--json", "--out", "alone").json
+    options = (*QUICKLY, *blocks, "--workers", workers)
+    shared = robot_process("run", small_book, *options, first=first).json
     assert shared == alone

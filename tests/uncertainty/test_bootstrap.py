@@ -49,9 +49,13 @@ def test_the_distribution_is_skewed_to_the_right():
     assert skew(drawn(0, "gamma")[1]) > 0.1
 
 
-def test_a_seed_fixes_the_result_whatever_the_threads():
+def test_a_seed_fixes_the_result_whatever_the_order_of_the_blocks():
     inputs = Inputs(annual().claims(), replicates=2500)
-    one, two = (value_line(inputs, threads=threads).summary for threads in (1, 2))
+
+    def backwards(work, numbers):
+        return [work(number) for number in reversed(numbers)][::-1]
+
+    one, two = (value_line(inputs, share=share).summary for share in (map, backwards))
     assert one == two
     other = value_line(Inputs(annual().claims(), replicates=2500, seed=1)).summary
     assert 0 < abs(other["mean"] - one["mean"]) < 5 * one["simulation_error"]
