@@ -13,18 +13,19 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.squares import FIRST_SEED, schedule_p, steadiest
 from benchmarks.tables import markdown
+from robot.claims.checks import with_checks
 from robot.claims.experience import Claims
 from robot.simulator import PROFILES, Shock, simulate
 from robot.valuation.inputs import Inputs
 from robot.valuation.steps import value_line
 
-SINCE = "2026Q2"
-SHOCKS = {
-    "stable": [],
-    "payments up 25%": [Shock("payments", SINCE, 0.25)],
-    "case estimates up 25%": [Shock("case_estimates", SINCE, 0.25)],
-    "settlement 35% faster": [Shock("settlement", SINCE, 0.35)],
-}
+SHOCKS: dict[str, list[Shock]] = {"stable": []}
+for since in ("2026Q2", "2026Q3"):
+    SHOCKS |= {
+        f"payments up 25% from {since}": [Shock("payments", since, 0.25)],
+        f"case estimates up 25% from {since}": [Shock("case_estimates", since, 0.25)],
+        f"settlement 35% faster from {since}": [Shock("settlement", since, 0.35)],
+    }
 
 
 def is_sent(claims: Claims) -> bool:
@@ -40,7 +41,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=(__doc__ or "").splitlines()[0])
     parser.add_argument("--lines", type=int, default=150, help="simulated lines of each kind")
     lines = parser.parse_args().lines
-    real = [case.claims for case in steadiest(schedule_p())]
+    real = [with_checks(case.claims) for case in steadiest(schedule_p())]
     with ProcessPoolExecutor(initializer=threadpool_limits, initargs=(1,)) as pool:
         found = {
             f"Simulated, {name}": list(pool.map(partial(simulated_is_sent, shocks), range(lines)))

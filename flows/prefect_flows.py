@@ -43,7 +43,7 @@ for _logger in ("prefect.engine", "prefect.flow_runs", "prefect.task_runs"):
 def quarterly_valuation(
     book: str,
     out: str,
-    as_at: str | None = None,
+    as_at: str | int | None = None,
     lag_days: int = 14,
     time_zone: str = "UTC",
     replicates: int = 1000,
@@ -57,7 +57,7 @@ def quarterly_valuation(
 ) -> None:
     """Value a book at `as_at`, or else at the quarter that this run was scheduled for."""
     # Never by the clock: a run that starts late is still for its own quarter.
-    as_at = as_at or str(quarter_due(flow_run.scheduled_start_time, time_zone, lag_days))
+    as_at = str(as_at or quarter_due(flow_run.scheduled_start_time, time_zone, lag_days))
     options = parse_read_options(read_options or {}, "read_options")
     request = Request(Path(book), Path(out), as_at, (), replicates, seed, horizon, options, report)
     _fail_if_failed(_value_book(request, choose(engine, workers, None, dask_scheduler)))
@@ -65,13 +65,15 @@ def quarterly_valuation(
 
 @flow(name="rerun-line", flow_run_name="rerun {line}", persist_result=False)
 def rerun_one_line(
-    line: str, reason: str, by: str, out: str, as_at: str | None = None, report: bool = True
+    line: str, reason: str, by: str, out: str, as_at: str | int | None = None, report: bool = True
 ) -> None:
     """Value one line again after an intervention, and bring the book's total up to date."""
     if not reason.strip() or not by.strip():
         raise DefinitionError("a rerun needs a `reason`, and `by` to say who asks for it")
     with threadpool_limits(1, "blas"):
-        wanted = RerunRequest(line, reason, Path(out), as_at, by=by, report=report)
+        wanted = RerunRequest(
+            line, reason, Path(out), str(as_at) if as_at else None, by=by, report=report
+        )
         done = rerun_line(wanted, as_task)
     announce(done.run or BookRun.unstored(done.before.period, Path(out), [done.outcome]))
     if done.run is None:

@@ -124,8 +124,9 @@ def _print_table(done: BookRun, rows: list[Row]) -> None:
 
 def print_total(total: dict[str, Any]) -> None:
     if len(total["revisions"]) - len(total["missing"]) > 1:
-        benefit = amount(total["diversification_benefit"], total["mean"])
-        say(f"Diversification takes {benefit} off the sum of the lines' risk margins.")
+        benefit = total["diversification_benefit"]
+        saved = amount(benefit, total["mean"]) if benefit > 0 else "nothing"
+        say(f"Diversification takes {saved} off the sum of the lines' risk margins.")
     if (money := total["money"])["central_estimate"] != total["mean"]:
         estimate, margin, provision = (amount(value, total["mean"]) for value in money.values())
         say(

@@ -40,7 +40,9 @@ def review(
     )
     counts = Counter(statuses)
     unvalued = [] if lines else store.unvalued(period)
+    left_out = {} if lines else store.left_out(period)
     finished = store.is_totalled(period, revisions)
+    gaps = _gaps(finished, unvalued, left_out)
     if as_json:
         print_json(
             {
@@ -49,15 +51,26 @@ def review(
                 "counts": {status: counts[status] for status in _ORDER},
                 "finished": finished,
                 "not_valued": unvalued,
+                "left_out": left_out,
                 "lines": cases,
             }
         )
     else:
-        _print_review(store, period, counts, cases, unvalued, finished)
-    if strict and (counts["failed"] or unvalued or not finished):
+        _print_review(store, period, counts, cases, gaps)
+    if strict and (counts["failed"] or gaps):
         raise typer.Exit(options.LINE_FAILED)
     if strict and counts["review"]:
         raise typer.Exit(options.AWAITS_REVIEW)
+
+
+def _gaps(finished: bool, unvalued: list[str], left_out: dict[str, str]) -> list[str]:
+    """Why the book's total cannot yet be relied on."""
+    gaps = [f"The total leaves out {line}: {why}." for line, why in left_out.items()]
+    if unvalued:
+        gaps.append(f"Not yet valued: {', '.join(unvalued)}.")
+    if not finished:
+        gaps.append("A run did not finish, or is still going, so lines may be missing or old.")
+    return gaps
 
 
 def _case(revision: LineRevision, with_notes: bool) -> dict[str, Any]:
@@ -80,16 +93,13 @@ def _print_review(
     period: str,
     counts: Counter[str],
     cases: list[dict[str, Any]],
-    unvalued: list[str],
-    finished: bool,
+    gaps: list[str],
 ) -> None:
     words = {"failed": "failed", "review": "for review", "accepted": "accepted", "ok": "ok"}
     tally = ", ".join(f"{counts[status]:,} {words[status]}" for status in _ORDER if counts[status])
     say(f"As at {period}, {count(counts.total(), 'line')}: {tally or 'none stored'}.", bold=True)
-    if not finished:
-        say("A run did not finish, or is still going, so lines may be missing or old.")
-    if unvalued:
-        say(f"Not yet valued: {', '.join(unvalued)}.")
+    for gap in gaps:
+        say(gap)
     for case in cases:
         show("")
         _print_case(case)
@@ -98,7 +108,7 @@ def _print_review(
         say("Add an intervention to a line's definition and rerun it, or accept it as it stands:")
         for verb in ("rerun", "accept"):
             show("  " + command(store, period, verb, "LINE", "--reason", "TEXT"))
-    elif finished and not counts["failed"] and not unvalued:
+    elif not counts["failed"] and not gaps:
         say("Nothing awaits review.")
 
 

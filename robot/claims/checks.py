@@ -15,12 +15,23 @@ _NAMED = 4  # Cells or periods that a message lists.
 _OTHER_UNITS = 50  # Units differ by 100 or 1,000. Real diagonals do not move by half of that.
 _SAME_AGE = 3  # Cells needed to tell what is usual, at an age or along a diagonal.
 _MANY = 0.25  # The share of cells from which an oddity is a pattern.
+_INDEX_FALL, _INDEX_JUMP = 0.1, 0.25  # From its peak, and in one period beyond its usual growth.
 _OVER_FINALISED = 0.05  # Reopened claims can be finalised twice, but not this share of them.
 
 
 def with_checks(claims: Claims) -> Claims:
     """The claims with a flag for each suspicion. Call it after cutting to the valuation date."""
-    checks = (_unknown_payments, _units, _zero_future, _counts, _case_estimates, _by_origin)
+    checks = (
+        _unknown_payments,
+        _newest_origins,
+        _units,
+        _case_units,
+        _zero_future,
+        _counts,
+        _case_estimates,
+        _by_origin,
+        _index,
+    )
     flags = [flag for check in checks for flag in check(claims)]
     return claims.with_flags(*(flag for flag in flags if flag not in claims.flags))
 
@@ -81,7 +92,7 @@ def _holes(claims: Claims, holes: Bools, seen: Bools) -> Flag:
     row_ends = (claims.positions == claims.latest) | (np.arange(seen.shape[2]) == seen.shape[2] - 1)
     stops_short = within & row_ends
     if stops_short.any() and (holes & ~within).any():
-        remedy = "One origin is empty and another stops short: is an origin's label mistyped?"
+        remedy = "One origin is empty and another stops short: is an origin or segment mistyped?"
         return Flag("unknown_cells", "review", message, remedy)
     # Extracts and pivot tables leave out what is nil. Taken as unknown, it inflates a reserve.
     many = within.sum() >= max(_SAME_AGE, _MANY * seen.sum() / 2)
@@ -90,11 +101,64 @@ def _holes(claims: Claims, holes: Bools, seen: Bools) -> Flag:
     return Flag("unknown_cells", "review" if omitted else "note", message, remedy)
 
 
+def _newest_origins(claims: Claims) -> Iterator[Flag]:
+    """A line in run-off lacks just one origin for only one period, and a short extract always."""
+    have, due = claims.paid.shape[1], claims.latest // claims.grid.step + 1
+    if have < due and not claims.past.all():  # A complete square has a flag of its own.
+        absent = _listed([str(claims.grid.origin(origin)) for origin in range(have, due)])
+        yield Flag(
+            "no_new_origins",
+            "review" if due - have == 1 and have >= _SAME_AGE else "note",
+            f"The data runs to {claims.as_at}, but has no origin {absent}. No reserve is held for "
+            "claims of that time.",
+            "Unless the line is in run-off, add the missing rows, with zeros if nothing is paid.",
+        )
+
+
+def _case_units(claims: Claims) -> Iterator[Flag]:
+    """As case estimates run off they turn into payments, of about their own size."""
+    if claims.case_estimate is None:
+        return
+    falls = -np.diff(claims.case_estimate, axis=2)
+    running_off = (falls > 0) & (claims.paid[..., 1:] > 0)
+    if running_off.sum() < 2 * _SAME_AGE:
+        return
+    ratio = float(np.median(falls[running_off] / claims.paid[..., 1:][running_off]))
+    if not 1 / _OTHER_UNITS < ratio < _OTHER_UNITS:
+        yield Flag(
+            "other_units",
+            "review",
+            f"Case estimates look to be in other units: they fall by {_times(ratio)} what is paid.",
+            "Restate them in the units of the payments.",
+        )
+
+
+def _index(claims: Claims) -> Iterator[Flag]:
+    if claims.index is None or claims.latest < 1:
+        return
+    levels = claims.index.average
+    falls, growth = 1 - levels / np.maximum.accumulate(levels), np.diff(np.log(levels))
+    jumps = growth - np.median(growth)
+    if falls.max() > _INDEX_FALL:
+        odd = f"is {falls.max():.0%} below its peak in {claims.grid.period(int(falls.argmax()))}"
+    elif jumps.max() > np.log1p(_INDEX_JUMP):
+        at = int(jumps.argmax())
+        odd = f"jumps by {np.expm1(growth[at]):.0%} in {claims.grid.period(at + 1)}"
+    else:
+        return
+    remedy = "Check that it has one base throughout, and holds price levels, not factors or rates."
+    yield Flag("odd_index", "review", f"The index {odd}.", remedy)
+
+
+def _times(ratio: float) -> str:
+    return f"{ratio:,.0f} times" if ratio > 1 else f"1/{1 / ratio:,.0f} of"
+
+
 def _units(claims: Claims) -> Iterator[Flag]:
     for name, cells in (("Payments", claims.paid), ("Case estimates", claims.case_estimate)):
         if cells is not None and (odd := _odd_diagonals(claims, cells)):
             position, ratio = odd[-1]
-            size = f"{ratio:,.0f} times" if ratio > 1 else f"1/{1 / ratio:,.0f} of"
+            size = _times(ratio)
             yield Flag(
                 "other_units",
                 "review",

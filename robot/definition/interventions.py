@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, StringConstraints, model_validator
 
 from robot.claims.experience import Measure
+from robot.claims.periods import Period
 from robot.definition.fields import Count, FilterName, Number, PeriodText, Table, Weights
 from robot.definition.filter_settings import FilterSettings
 
@@ -12,6 +13,17 @@ from robot.definition.filter_settings import FilterSettings
 class _Dated(Table):
     reason: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
     applies_from: PeriodText = Field(alias="from")
+    until: PeriodText | None = None  # The last valuation date at which it applies.
+
+    @model_validator(mode="after")
+    def _ends_after_it_begins(self) -> Self:
+        if not self.applies_at(Period.parse(self.applies_from)):
+            raise ValueError("`until` is before `from`")
+        return self
+
+    def applies_at(self, as_at: Period) -> bool:
+        ended = self.until is not None and Period.parse(self.until).end < as_at.end
+        return Period.parse(self.applies_from).end <= as_at.end and not ended
 
 
 class Exclude(_Dated):
@@ -69,6 +81,7 @@ class SetReserve(_Dated):
     origin: PeriodText
     segment: str | None = None
     amount: Number
+    cv: Annotated[float, Field(strict=True, ge=0, le=5)] | None = None
 
 
 Intervention = Annotated[Exclude | Break | Change | SetReserve, Field(discriminator="kind")]

@@ -66,7 +66,7 @@ def _suggestion(location: Location, root: type[BaseModel]) -> str:
     key = str(location[-1])
     known = list(dict.fromkeys(name for table in tables for name in _keys(table)))
     homes = [name for name, inner in _keys(root).items() if any(key in _keys(t) for t in inner)]
-    if homes:
+    if homes and homes[0] != location[0]:
         return f": it belongs under [{homes[0]}]"
     if nearest := get_close_matches(key.lower(), known, n=1):
         return f": did you mean `{nearest[0]}`?"

@@ -12,7 +12,7 @@ _FILTERS = {
     "ppcp": "Payments per opening cumulative paid.",
     "claim_size": "PPCF: payments per claim finalised.",
     "finalisation": "PPCF: the rate at which claims are finalised.",
-    "payment_factor": "PCE: payments per opening case estimate.",
+    "payment_factor": "PCE: the share of case estimates that is paid.",
     "case_development": "PCE: the development of case estimates.",
     "reported": "Claims reported, which give the ultimate numbers.",
 }

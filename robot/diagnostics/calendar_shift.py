@@ -15,6 +15,7 @@ from robot.models.fitting import FittedRatio
 
 RECENT = {1: 2, 4: 4}  # Diagonals that are tested, by development periods in a year.
 LEAST_HISTORY = 3  # Diagonals that must come before those tested.
+PAYMENTS = ("ppci", "ppcp", "claim_size")  # Filters that do not rest on case estimates.
 # A change in the first moves the others too. To flag them would suggest the wrong remedy.
 SYMPTOMS: dict[FilterName, tuple[FilterName, ...]] = {
     "finalisation": ("ppci", "ppcp", "payment_factor"),
@@ -57,7 +58,7 @@ def _steps(fitted: FittedRatio, positions: Ints, starts: Ints) -> Floats:
     return np.stack([share * since - (positions > starts[:, None]), (1 - share) * since], axis=1)
 
 
-def largest_surprise(fitted: FittedRatio) -> Surprise | None:
+def _largest(fitted: FittedRatio, payments_sd: float = np.inf) -> Surprise | None:
     """A refit: the step from a recent diagonal that the earlier ones least expected."""
     claims = fitted.line.claims
     positions = claims.positions[fitted.cells[1:]]
@@ -66,10 +67,22 @@ def largest_surprise(fitted: FittedRatio) -> Surprise | None:
     if not starts.size or fitted.family.link != "log":
         return None
     steps = _steps(fitted, positions, starts)
-    found = shifts(fitted.fit, fitted.design.prior(), positions >= starts[0], steps)
-    best = int(np.abs(z := found.size / found.sd).argmax())
+    found = shifts(fitted.fit, fitted.design.prior(), positions >= starts[0], steps, payments_sd)
+    best = int(found.evidence.argmax())
     size = float(np.expm1(np.clip(found.size[best], -5, 5)))
-    return Surprise(fitted, int(starts[best]), size, float(z[best]))
+    return Surprise(fitted, int(starts[best]), size, float(found.size[best] / found.sd[best]))
+
+
+def largest_surprises(filters: Sequence[FittedRatio]) -> list[Surprise]:
+    """On one diagonal, a step in case estimates looks like a huge one in payments.
+
+    So payments are tested first, and case estimates allow for about as much as they show.
+    """
+    found = list(filter(None, (_largest(one) for one in filters if not one.recipe.compounds)))
+    moved = [abs(np.log1p(one.size)) for one in found if one.fitted.ratio.name in PAYMENTS]
+    payments_sd = max(moved) + MATERIAL if moved else np.inf
+    later = (_largest(one, payments_sd) for one in filters if one.recipe.compounds)
+    return [*found, *filter(None, later)]
 
 
 def _flag(surprise: Surprise, reserve: float) -> Flag:
@@ -77,9 +90,13 @@ def _flag(surprise: Surprise, reserve: float) -> Flag:
     subject, period = SUBJECTS[name], claims.grid.period(surprise.position)
     when = f"in {period}" if surprise.position == claims.latest else f"since {period}"
     worth = reserve * ((1 + surprise.size) ** subject.bearing - 1)
+    # Projections start from the latest balances, so excluding them would not undo a move.
+    otherwise = 'If it was a one-off, "exclude" that period.'
+    if subject.measure == "case_estimate":
+        otherwise = "If it is an error, correct the data."
     remedy = (
         f'If it will last, add a "break" intervention with period = "{period}" and measure = '
-        f'"{subject.measure}". If it was a one-off, "exclude" that period.'
+        f'"{subject.measure}". {otherwise}'
     )
     if name == "payment_factor":
         remedy += ' If it is the case estimates that moved, use measure = "case_estimate".'

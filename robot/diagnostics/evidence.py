@@ -7,7 +7,12 @@ from robot.definition.fields import FilterName
 
 # Together these send about one stable line in twenty for review. Payments are the noisiest
 # measure, so they get most of that budget; a real step in the others stands out far more.
-SHIFT_Z: dict[Measure, float] = {"paid": 2.6, "reported": 3.3, "finalised": 3.3, "case_estimate": 4}
+SHIFT_Z: dict[Measure, float] = {
+    "paid": 2.6,
+    "reported": 3.3,
+    "finalised": 3.3,
+    "case_estimate": 3.5,
+}
 DRIFT_Z = 3.2
 PATTERN_CHANCE = 0.001  # Over all of a line's tests for a pattern.
 MATERIAL = 0.08  # A smaller move is not worth a person's time, however certain.

@@ -1,11 +1,14 @@
 """How far the number can be leant on: thin data, models that disagree, unstable simulation."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from robot.claims.experience import Claims
+from robot.definition.fields import ModelName
+from robot.diagnostics.evidence import MATERIAL
 from robot.flag import Flag
+from robot.models.experience import Experience
 from robot.models.fitting import FittedRatio
 from robot.models.future import Future
 from robot.uncertainty.blend import Blend, is_unstable
@@ -16,6 +19,7 @@ FEWEST_DIAGONALS = 3
 APART_IN_SD, APART_AS_SHARE = 2.5, 0.3
 LEAST_WEIGHT = 0.1  # A model with less of the blend than this is not listened to.
 ROUGH_SIMULATION = 0.03  # The simulation error of the mean, as a share of it.
+WIDEST_CV = 1.0
 MISFIT = 1.25
 LARGE_TAIL = 0.5  # Of the reserve.
 
@@ -36,6 +40,34 @@ def thin_data(claims: Claims, reserve: float) -> Iterator[Flag]:
         rests = "the robot's priors more than on the data" if reserve else "nothing but that"
         message = f"Cells with a payment: {cells}. The reserve of {reserve:,.0f} rests on {rests}."
         yield Flag("thin_data", "review", message, remedy, reserve)
+
+
+def unused_models(line: Experience, left_out: Mapping[ModelName, str]) -> Iterator[Flag]:
+    """A model that the data has the columns for, but that a gap in them has stopped."""
+    wanted = line.definition.models.run
+    columns = {"pce": line.claims.case_estimate, "ppcf": line.claims.finalised}
+    for name, why in left_out.items():
+        if wanted or (cells := columns.get(name)) is None:
+            continue
+        newest = cells[:, line.claims.positions == line.claims.latest]
+        yield Flag(
+            "model_left_out",
+            "review" if np.isnan(newest).all() else "note",
+            f"The {name} model was left out: {why}.",
+        )
+
+
+def spread(blend: Blend) -> Iterator[Flag]:
+    totals = blend.totals.sum(axis=(0, 1))
+    if (sd := float(totals.std())) > WIDEST_CV * abs(totals.mean()):
+        yield Flag(
+            "wide_distribution",
+            "review",
+            f"The standard deviation of {sd:,.0f} is larger than the reserve, so the mean says "
+            "little.",
+            'Look for an odd cell to "exclude", or pool the line with a similar one.',
+            sd,
+        )
 
 
 def disagreement(blend: Blend) -> Iterator[Flag]:
@@ -107,6 +139,18 @@ def misfit(filters: Sequence[FittedRatio], reserve: float) -> Iterator[Flag]:
                 reserve * (ratio - 1),
                 name,
             )
+
+
+def rough_update(reserve: float, if_iterated: float | None) -> Iterator[Flag]:
+    if if_iterated is not None and abs(reserve - if_iterated) > MATERIAL * abs(if_iterated):
+        yield Flag(
+            "rough_update",
+            "review",
+            f"The one-pass update is a poor approximation here: it gives {reserve:,.0f}, and the "
+            f"same model with the default update gives {if_iterated:,.0f}.",
+            "Remove `update` from the definition.",
+            if_iterated - reserve,
+        )
 
 
 def extent(future: Future, blend: Blend) -> Iterator[Flag]:

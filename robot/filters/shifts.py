@@ -16,15 +16,19 @@ LEAST_INFORMATION = 1e-4
 class Shifts:
     size: Floats  # On the link's scale.
     sd: Floats  # Of that size, if nothing has changed. Huge for a pattern with no cells.
+    evidence: Floats  # Twice the log likelihood that the test's patterns together gain.
 
 
-def shifts(fit: Fit, prior: Prior, held_out: Bools, patterns: Floats) -> Shifts:
+def shifts(
+    fit: Fit, prior: Prior, held_out: Bools, patterns: Floats, others_sd: float = np.inf
+) -> Shifts:
     """The generalised least squares size of each pattern in the forecast errors.
 
-    `patterns` is (tests, k, n). In each test the first is measured, allowing for the others.
-    The step sizes are tuned again without the `held_out` cells: otherwise the filter would have
-    made room for the very change that is sought. At those settings one pass of the smoother gives
-    every test's statistic, the same as refitting with its patterns free (de Jong and Penzer).
+    `patterns` is (tests, k, n). In each test the first is measured, allowing for the others,
+    which have a prior of `others_sd`. The step sizes are tuned again without the `held_out` cells:
+    otherwise the filter would have made room for the very change that is sought. At those settings
+    one pass of the smoother gives every test's statistic, the same as refitting with its patterns
+    free (de Jong and Penzer).
     """
     space, line, candidates = fit.space, fit.linearised, sample(prior)
     earlier = forward(
@@ -40,5 +44,7 @@ def shifts(fit: Fit, prior: Prior, held_out: Bools, patterns: Floats) -> Shifts:
     score = weighted @ (line.values - space.predictor(posterior.mean[0]))
     pull = weighted @ space.design
     information = weighted @ patterns.mT - pull @ posterior.covariance[0] @ pull.mT
-    covariance = np.linalg.inv(information + LEAST_INFORMATION * np.eye(patterns.shape[1]))
-    return Shifts((covariance[:, 0] * score).sum(axis=1), np.sqrt(np.abs(covariance[:, 0, 0])))
+    known = LEAST_INFORMATION + (np.arange(patterns.shape[1]) > 0) / others_sd**2
+    covariance = np.linalg.inv(information + np.diag(known))
+    sizes = (covariance @ score[..., None])[..., 0]
+    return Shifts(sizes[:, 0], np.sqrt(np.abs(covariance[:, 0, 0])), (sizes * score).sum(axis=1))

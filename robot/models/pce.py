@@ -26,12 +26,19 @@ def lacks(line: Experience) -> str | None:
     if case is None:
         return "there are no case estimates"
     known = ~np.isnan(opening(case) + case + line.claims.paid)
-    known &= line.weights("paid", "case_estimate") > 0
+    known &= _weights(line) > 0
     if not (known & (opening(case) > 0) & (case + line.claims.paid > 0)).any():
         return "no case estimate above zero has yet been seen to develop"
     if np.isnan(line.case_estimates)[line.volume.values > 0].mean() > MOST_UNKNOWN:
         return "the latest case estimates are unknown"
     return None
+
+
+def _weights(line: Experience) -> Floats:
+    """An excluded case estimate is also the next period's opening one."""
+    next_opens = np.nan_to_num(opening(line.weights("case_estimate")), nan=1)
+    weights: Floats = np.minimum(line.weights("paid", "case_estimate"), next_opens)
+    return weights
 
 
 def _wants_closing(line: Experience) -> bool:
@@ -62,7 +69,7 @@ def _fit_hindsight(line: Experience, paid: Floats, case: Floats, latest: Floats)
             held[:, origins] = whole - payments
             yield payments
 
-    weights, denominators = line.weights("paid", "case_estimate"), opening(base.past(case))
+    weights, denominators = _weights(line), opening(base.past(case))
     hindsight = np.where(np.isnan(denominators), np.nan, case + paid)
     # A recovery can all but cancel the closing estimate, which would make a wild share.
     whole = np.maximum(hindsight, np.abs(paid))
@@ -85,7 +92,7 @@ def _fit_closing(line: Experience, paid: Floats, case: Floats, latest: Floats) -
             held[:, origins] = closing - run_off
             yield payments + run_off
 
-    weights, denominators = line.weights("paid", "case_estimate"), opening(base.past(case))
+    weights, denominators = _weights(line), opening(base.past(case))
     pf = np.maximum(paid, 0) / np.where(denominators > 0, denominators, np.nan)
     factor = filter_ratio(line, Ratio("payment_factor", paid, denominators, weights))
     growth = Ratio("case_development", case, denominators, weights, {"pf": pf})

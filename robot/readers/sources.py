@@ -100,7 +100,25 @@ def _find(source: object, place: Place, options: ReadOptions, wanted: str) -> Fo
         tables = _tables(sheets, options)
         pointed_at = options.sheet is not None or options.range is not None or wanted != "paid"
         chosen, flags = _choose(tables, wanted, pointed_at)
+    if path is not None and not pointed_at and not any("paid" in t.fields for t in tables):
+        flags = flags or _doubt_from_name(path)
     return Found(where, path, sheets, chosen, options, flags)
+
+
+def _doubt_from_name(path: Path) -> tuple[Flag, ...]:
+    """For amounts with no title. A name such as `case_study` says too little to doubt them."""
+    if quantity_named(path.stem) not in ("incurred", "reported"):
+        return ()
+    return (_not_payments(f"the file is named {path.name!r}"),)
+
+
+def _not_payments(cause: str) -> Flag:
+    return Flag(
+        "not_payments",
+        "review",
+        f"The only amounts in the data were valued as payments, but {cause}.",
+        "If they are payments, say so with --range, or --column paid=HEADING.",
+    )
 
 
 def _check_headings_exist(sheets: list[Sheet], options: ReadOptions) -> None:
@@ -201,13 +219,7 @@ def _stand_in(
     measures = [name for name in holders if name not in ORIGIN_COLUMNS] or list(holders)
     if len(tables) == 1 and len(measures) == 1 and "development" in tables[0].fields:
         title = tables[0].fields[measures[0]].heading.replace("\n", "; ")
-        doubt = Flag(
-            "not_payments",
-            "review",
-            f"The only amounts in the data were valued as payments, but are headed {title!r}.",
-            "If they are payments, say so with --range, or --column paid=HEADING.",
-        )
-        return measures[0], () if pointed_at else (doubt,)
+        return measures[0], () if pointed_at else (_not_payments(f"are headed {title!r}"),)
     raise DataError(
         f"nothing in it is headed {wanted}, though it has {', '.join(holders) or 'keys'}. "
         f"Say where that is with --column {wanted}=HEADING, --sheet or --range"

@@ -9,6 +9,8 @@ from typing import Any
 from robot.claims.long_format import Columns
 from robot.claims.periods import Grid
 from robot.errors import StoreError
+from robot.numerals import count
+from robot.store.catalogue import members_of
 from robot.store.revision import LineRevision
 from robot.store.writing import Run, write_total
 from robot.uncertainty import synchronised
@@ -32,11 +34,37 @@ def update_total(
     used = members(run, names, own)
     while True:
         total = total_of(used, **options)
+        total.summary["notes"] += _other_books(run, names)
         stored = write_total(run, total.summary, total.tables)
         # Two reruns at once would each store a total without the other's line.
         if (now := members(run, names, own)) == used:
             return Total(total.summary | {"revision": stored.number}, total.tables)
         used, run = now, run.again()
+
+
+def _other_books(run: Run, names: Sequence[str]) -> list[str]:
+    """The latest total at a date is the one that is reported, so it says what it displaces."""
+    latest = {total.manifest["book"]: total for total in run.store.totals(run.period)}
+    latest.pop(run.book, None)
+    others = {name for total in latest.values() for name in members_of(total)} - set(names)
+    if not others:
+        return []
+    return [
+        f"This total leaves out {count(len(others), 'line')} of another book, stored in the same "
+        "folder at this date. Give each book its own --out."
+    ]
+
+
+def _counted_twice(heads: Sequence["_Head"]) -> list[str]:
+    paid = sum(head.paid_to_date for head in heads)
+    return [
+        f"Paid to date on {head.line} is the sum of the other lines'. If that line is their total, "
+        "they are counted twice."
+        for head in heads
+        if paid
+        and isclose(2 * head.paid_to_date, paid, rel_tol=1e-6)
+        and sum(bool(other.paid_to_date) for other in heads) > 2
+    ]
 
 
 def members(run: Run, names: Sequence[str], own: Mapping[str, int | str]) -> dict[str, Member]:
@@ -69,7 +97,7 @@ def total_of(lines: Mapping[str, Member], replicates: int, seed: int, horizon: i
     if any(not isclose(*head.means.values()) for head in heads.values()):
         in_money = add_up("central_estimate")
     estimate, margin = in_money.summary["mean"], in_money.summary["risk_margin"]
-    notes = []
+    notes = _counted_twice(list(heads.values()))
     if len(units := sorted({head.units for head in heads.values() if head.units})) > 1:
         notes.append(f"The lines are added as they stand, in unlike units: {', '.join(units)}.")
     if len(percentiles) > 1:
@@ -101,6 +129,7 @@ class _Head:
     line: str
     means: dict[str, float]  # Of each column of its draws.
     sd: float
+    paid_to_date: float
     grid: Grid
     units: str | None
     percentile: float | None
@@ -117,6 +146,7 @@ def _head(revision: LineRevision, horizon: int | None) -> _Head:
         revision.line,
         {"blend": manifest["mean"], "central_estimate": manifest["central_estimate"]},
         manifest["sd"],
+        (manifest["reading"] or {}).get("paid_to_date", 0.0),
         Grid(**revision.kept()["grid"]),
         manifest["units"],
         manifest["margin_percentile"],

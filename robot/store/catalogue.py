@@ -114,6 +114,15 @@ class Store:
         absent = [line for line, number in members_of(total).items() if not number] if total else []
         return [line for line in absent if self.latest(period, line) is None]
 
+    def left_out(self, period: str) -> dict[str, str]:
+        """Lines of the latest total's book that are valued but are not in it, each with why."""
+        total = self.total(period)
+        return {
+            one["line"]: one["reason"]
+            for one in (total.summary()["missing"] if total else ())
+            if (latest := self.latest(period, one["line"])) and not latest.failed
+        }
+
     def is_totalled(self, period: str, revisions: Iterable[LineRevision]) -> bool:
         """Whether each of these is in its book's latest total. A run stores its total last."""
         members = {book: members_of(total) for book, total in self._by_book(period).items()}

@@ -36,6 +36,13 @@ class Blend:
     by_period: Floats  # (period, replicate), for the first block
     unstable: tuple[ModelName, ...]
 
+    @property
+    def modelled(self) -> Floats:
+        """The mean by (segment, origin), before any reserve is set by hand."""
+        parts = self.bootstrap.models.items()
+        means: Floats = np.sum([self.weights[name] * p.cells.sum(axis=2) for name, p in parts], 0)
+        return means
+
 
 def is_unstable(totals: Floats) -> bool:
     """Whether a block of a line's total draws is too skewed for its mean to be trusted."""

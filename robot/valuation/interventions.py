@@ -1,6 +1,6 @@
 """Turning an actuary's interventions into changes to a line's settings, cells and reserve."""
 
-from dataclasses import replace
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -12,19 +12,31 @@ from robot.definition.interventions import Break, Change, Exclude, Intervention,
 from robot.definition.loading import parse_definition
 from robot.definition.settings import Definition
 from robot.errors import DefinitionError
+from robot.flag import Flag
 from robot.models.breaks import Declared
 from robot.models.future import Future
-from robot.uncertainty.blend import Blend, rescaled
 
 _PER_TERM = ("start", "start_variance", "drift_variance", "transition")
 
 
 def in_force(claims: Claims, definition: Definition) -> list[Intervention]:
-    now = claims.as_at.end
-    return [one for one in definition.interventions if Period.parse(one.applies_from).end <= now]
+    return [one for one in definition.interventions if one.applies_at(claims.as_at)]
 
 
-def _refuse(claims: Claims, one: Intervention, cause: str) -> DefinitionError:
+def not_yet_in_force(claims: Claims, definition: Definition) -> Iterator[Flag]:
+    """They are right for a past valuation that is made again, but may be a mistyped date."""
+    waiting = [
+        f"the {one.kind} intervention from {one.applies_from}"
+        for one in definition.interventions
+        if Period.parse(one.applies_from).end > claims.as_at.end
+    ]
+    later = [label for label in definition.blend.origins if label not in claims.origins]
+    if waiting := waiting + [f"the blend's weights for origin {label}" for label in later]:
+        message = f"Not yet in force at {claims.as_at}: {'; '.join(waiting)}."
+        yield Flag("not_yet_in_force", "note", message)
+
+
+def refusal(claims: Claims, one: Intervention, cause: str) -> DefinitionError:
     return DefinitionError(f"{claims.line}: the {one.kind} intervention {one.reason!r}: {cause}")
 
 
@@ -54,18 +66,18 @@ def origin_of(claims: Claims, label: str) -> int | None:
     return claims.origins.index(label) if label in claims.origins else None
 
 
-def _origins(claims: Claims, one: Intervention, label: str) -> Bools:
+def named_origins(claims: Claims, one: Intervention, label: str) -> Bools:
     """One origin, or a year's worth of quarterly ones."""
     found = np.array([label in (name, name.partition("Q")[0]) for name in claims.origins])
     if not found.any():
         span = f"{claims.origins[0]} to {claims.origins[-1]}"
-        raise _refuse(claims, one, f"there is no origin {label}; they run from {span}")
+        raise refusal(claims, one, f"there is no origin {label}; they run from {span}")
     return found
 
 
-def _segments(claims: Claims, one: Exclude | SetReserve) -> Bools:
+def named_segments(claims: Claims, one: Exclude | SetReserve) -> Bools:
     if one.segment is not None and one.segment not in claims.segments:
-        raise _refuse(claims, one, f"there is no segment {one.segment!r}")
+        raise refusal(claims, one, f"there is no segment {one.segment!r}")
     return np.array([one.segment in (None, name) for name in claims.segments])
 
 
@@ -74,14 +86,14 @@ def _diagonals(claims: Claims, one: Intervention, label: str) -> range:
     period = Period.parse(label)
     last = claims.grid.position(period)
     if period.quarter and str(claims.grid.period(last)) != label:
-        raise _refuse(claims, one, f"this line's periods are like {claims.as_at}, not {label}")
+        raise refusal(claims, one, f"this line's periods are like {claims.as_at}, not {label}")
     whole_year = claims.grid.dated and not period.quarter
     return range(last + 1 - (claims.grid.per_year if whole_year else 1), last + 1)
 
 
 def _measure(claims: Claims, one: Exclude | Break) -> None:
     if one.measure and getattr(claims, one.measure) is None:
-        raise _refuse(claims, one, f"the data has no `{one.measure}` column")
+        raise refusal(claims, one, f"the data has no `{one.measure}` column")
 
 
 def cell_weights(claims: Claims, active: list[Intervention]) -> dict[Measure, Floats]:
@@ -90,15 +102,15 @@ def cell_weights(claims: Claims, active: list[Intervention]) -> dict[Measure, Fl
         if not isinstance(one, Exclude):
             continue
         _measure(claims, one)
-        cells = _segments(claims, one)[:, None, None] & claims.past
+        cells = named_segments(claims, one)[:, None, None] & claims.past
         if one.origin is not None:
-            cells &= _origins(claims, one, one.origin)[:, None]
+            cells &= named_origins(claims, one, one.origin)[:, None]
         if one.development is not None:
             cells &= np.arange(cells.shape[2]) == one.development
         if one.period is not None:
             cells &= np.isin(claims.positions, _diagonals(claims, one, one.period))
         if not cells.any():
-            raise _refuse(claims, one, "it matches no cell of the data")
+            raise refusal(claims, one, "it matches no cell of the data")
         for measure in [one.measure] if one.measure else MEASURES:
             weights[measure] = np.minimum(weights.get(measure, 1.0), np.where(cells, one.weight, 1))
     return weights
@@ -108,14 +120,14 @@ def declared(future: Future, one: Break, number: int) -> Declared:
     claims = future.claims
     _measure(claims, one)
     if one.origin is not None:
-        later = np.maximum.accumulate(_origins(claims, one, one.origin))
+        later = np.maximum.accumulate(named_origins(claims, one, one.origin))
         after = np.broadcast_to(later[:, None], future.positions.shape)
     else:
         after = future.positions >= _diagonals(claims, one, one.period or "").start
     if after.all():
-        raise _refuse(claims, one, "there is no data before the break")
+        raise refusal(claims, one, "there is no data before the break")
     if one.size is None and not after[:, : future.triangle_ages][claims.past].any():
-        raise _refuse(
+        raise refusal(
             claims, one, "there is no data after the break to learn from: give its `size`"
         )
     return Declared(f"break {number}", one.measure, after, one.origin is not None, one.size)
@@ -138,38 +150,3 @@ def describe(one: Intervention, learnt: float | None = None) -> str:
             return f"New settings for {', '.join(changed)}"
         case SetReserve():
             return f"Reserve for origin {one.origin} set to {one.amount:,.0f}"
-
-
-def _target(recorded: Claims, current: Claims, one: SetReserve, chosen: Bools) -> float:
-    """The amount in today's money, less what has been paid since it was set."""
-    then = min(recorded.grid.position(Period.parse(one.applies_from)), recorded.latest)
-    amount = one.amount
-    if recorded.index is not None:
-        amount *= recorded.index.end[-1] / recorded.index.end[max(then, 0)]
-    left = float(amount - np.nansum(current.paid[chosen[..., None] & (current.positions > then)]))
-    return max(left, 0.0) if amount >= 0 else min(left, 0.0)
-
-
-def with_set_reserve(
-    blend: Blend, future: Future, recorded: Claims, current: Claims, one: SetReserve
-) -> Blend:
-    """Scale an origin to the reserve set by hand. It keeps its timing and its CV."""
-    if origin_of(recorded, one.origin) is None:
-        raise _refuse(recorded, one, f"there is no origin {one.origin}")
-    chosen = _segments(recorded, one)[:, None] & _origins(recorded, one, one.origin)
-    target, means = _target(recorded, current, one, chosen), blend.cells.sum(axis=2)
-    totals, cells = blend.totals.copy(), blend.cells.copy()
-    if not means[chosen].sum():  # Nothing to scale: pay it, for certain, in the next period.
-        counted = future.counted[chosen.any(axis=0)][0]
-        if not counted.any():
-            raise _refuse(recorded, one, "the origin has no future cells; lengthen `models.tail`")
-        totals[chosen], means[chosen], cells[chosen, counted.argmax()] = 1, 1, 1
-    wanted = np.where(chosen, means * target / means[chosen].sum(), means)
-    cells = rescaled(cells, wanted, means)
-    moved = future.by_period(cells - blend.cells)
-    return replace(
-        blend,
-        totals=rescaled(totals, wanted, means),
-        cells=cells,
-        by_period=blend.by_period + moved[:, None],
-    )

@@ -30,9 +30,10 @@ def inputs_on_previous_settings(previous: Result, current: Inputs) -> Inputs | N
     if _settings(before) == _settings(current):
         return None
     claims = current.claims if before.claims.index else replace(current.claims, index=None)
-    definition = before.definition.model_copy(
-        update={"interventions": in_force(before.claims, before.definition)}
-    )
+    held = [
+        one.model_copy(update={"until": None}) for one in in_force(before.claims, before.definition)
+    ]
+    definition = before.definition.model_copy(update={"interventions": held})
     return replace(before, claims=claims, definition=definition)
 
 
@@ -94,7 +95,10 @@ def _settings(inputs: Inputs) -> tuple[object, ...]:
         definition.calendar,
         definition.filters,
         definition.blend,
-        [one.model_dump(exclude={"reason"}) for one in in_force(inputs.claims, definition)],
+        [
+            one.model_dump(exclude={"reason", "until"})
+            for one in in_force(inputs.claims, definition)
+        ],
         inputs.claims.index is None,
         inputs.horizon,
         inputs.replicates,

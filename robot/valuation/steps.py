@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from robot.arrays import Floats
-from robot.claims.indexation import in_current_values
 from robot.definition.fields import ModelName, Weights
-from robot.definition.interventions import SetReserve
+from robot.definition.interventions import Change, SetReserve
 from robot.errors import DefinitionError
 from robot.models.catalogue import MODELS
 from robot.models.model import FittedModel
@@ -17,9 +16,10 @@ from robot.uncertainty.blend import Blend, blend_models
 from robot.uncertainty.bootstrap import Bootstrap, Plan, Share, run_bootstrap
 from robot.uncertainty.calendar_risk import past_rate
 from robot.valuation.inputs import Inputs
-from robot.valuation.interventions import origin_of, with_set_reserve
+from robot.valuation.interventions import origin_of
 from robot.valuation.preparation import Prepared, prepare
 from robot.valuation.result import Result
+from robot.valuation.set_reserve import with_set_reserve
 from robot.valuation.summary import summarise
 
 Step = Callable[..., Any]  # (name, function, *arguments) -> what the function returns
@@ -71,16 +71,28 @@ def blend(prepared: Prepared, simulated: Bootstrap) -> Blend:
     )
     for one, _ in prepared.interventions:
         if isinstance(one, SetReserve):
-            current = in_current_values(inputs.claims)
-            blended = with_set_reserve(blended, line.future, inputs.claims, current, one)
+            blended = with_set_reserve(blended, line.future, inputs.claims, one)
     return blended
 
 
-def _mean_with(inputs: Inputs, interventions: list[Any], share: Share) -> float:
-    definition = inputs.definition.model_copy(update={"interventions": interventions})
+def _mean_with(inputs: Inputs, share: Share, **settings: Any) -> float:
+    definition = inputs.definition.model_copy(update=settings)
     prepared = prepare(replace(inputs, definition=definition))
     fitted = [filter_model(prepared, name) for name in prepared.models]
     return float(blend(prepared, bootstrap(prepared, fitted, share)).cells.sum())
+
+
+def _mean_if_iterated(prepared: Prepared, share: Share) -> float | None:
+    """The reserve with the default update, where a one-pass approximation was asked for."""
+    filters = prepared.line.definition.filters
+    if all(one.update in (None, "iterated") for one in filters.values()):
+        return None
+    iterated = {name: one.model_copy(update={"update": None}) for name, one in filters.items()}
+    others = [one for one, _ in prepared.interventions if not isinstance(one, Change)]
+    blend_settings = prepared.line.definition.blend
+    return _mean_with(
+        prepared.inputs, share, filters=iterated, blend=blend_settings, interventions=others
+    )
 
 
 def diagnose(
@@ -91,8 +103,8 @@ def diagnose(
     trials = [[other for other in active if other is not one] for one in active]
     if len(active) > 1:
         trials.append([])
-    without = [_mean_with(prepared.inputs, trial, share) for trial in trials]
-    return summarise(prepared, fitted, blended, without)
+    without = [_mean_with(prepared.inputs, share, interventions=trial) for trial in trials]
+    return summarise(prepared, fitted, blended, without, _mean_if_iterated(prepared, share))
 
 
 def _call(name: str, function: Callable[..., Any], *arguments: Any) -> Any:

@@ -7,9 +7,12 @@ from typing import Any
 import numpy as np
 
 from robot.arrays import Floats
+from robot.definition.interventions import SetReserve
 from robot.diagnostics import reliability
-from robot.diagnostics.calendar_shift import largest_surprise, shift_flags
+from robot.diagnostics.calendar_shift import largest_surprises, shift_flags
+from robot.diagnostics.case_estimates import excluded_balances, shortfall
 from robot.diagnostics.drift import drift_flags
+from robot.diagnostics.outliers import outliers
 from robot.diagnostics.patterns import pattern_flags
 from robot.flag import Flag
 from robot.models.fitting import FittedRatio
@@ -19,26 +22,39 @@ from robot.uncertainty.calendar_risk import past_rate
 from robot.uncertainty.margins import risk_margin
 from robot.valuation import tables
 from robot.valuation.chosen import chosen_settings
+from robot.valuation.interventions import not_yet_in_force
 from robot.valuation.money import value_in_money
 from robot.valuation.preparation import Prepared
 from robot.valuation.result import Result
+from robot.valuation.set_reserve import used_up
 
 
-def _flags(prepared: Prepared, filters: Sequence[FittedRatio], blend: Blend) -> Iterator[Flag]:
-    inputs, reserve = prepared.inputs, float(blend.cells.sum())
+def _flags(
+    prepared: Prepared, filters: Sequence[FittedRatio], blend: Blend, if_iterated: float | None
+) -> Iterator[Flag]:
+    inputs, line, reserve = prepared.inputs, prepared.line, float(blend.cells.sum())
     yield from (*inputs.claims.flags, *prepared.flags)
     yield from (thin := list(reliability.thin_data(inputs.claims, reserve)))
+    yield from reliability.unused_models(line, prepared.left_out)
     yield from reliability.disagreement(blend)
+    yield from reliability.rough_update(reserve, if_iterated)
+    yield from excluded_balances(line, blend)
+    yield from not_yet_in_force(inputs.claims, inputs.definition)
+    set_by_hand = [one for one, _ in prepared.interventions if isinstance(one, SetReserve)]
+    yield from used_up(inputs.claims, set_by_hand, blend)
     yield from reliability.instability(blend, filters)
     yield from reliability.misfit(filters, reserve)
-    yield from reliability.extent(prepared.line.future, blend)
+    yield from reliability.extent(line.future, blend)
     money = inputs.definition.money
     discounted = money.discount_rate is not None or money.yield_curve is not None
     if inputs.claims.index is not None and discounted and money.inflation is None:
         message = "Payments in today's money were discounted with no inflation: use real rates."
         yield Flag("real_discounting", "note", message, "Or set `money.inflation`.")
     if not thin:
-        surprises = list(filter(None, map(largest_surprise, filters)))
+        yield from outliers(line, reserve)
+        yield from shortfall(line, blend)
+        yield from reliability.spread(blend)
+        surprises = largest_surprises(filters)
         yield from shift_flags(surprises, reserve)
         steps = {one.measure: one.size for one in surprises if one.needs_review}
         yield from drift_flags(filters, steps, reserve)
@@ -54,7 +70,11 @@ def _split(key: str, labels: Sequence[str], draws: Floats) -> list[dict[str, Any
 
 
 def summarise(
-    prepared: Prepared, fitted: Sequence[FittedModel], blend: Blend, without: Sequence[float]
+    prepared: Prepared,
+    fitted: Sequence[FittedModel],
+    blend: Blend,
+    without: Sequence[float],
+    if_iterated: float | None,
 ) -> Result:
     """`without` is the mean without each intervention; its last entry is without them all."""
     inputs, future, simulated = prepared.inputs, prepared.line.future, blend.bootstrap
@@ -65,10 +85,10 @@ def summarise(
     total = draws["blend"]
     # Faults in the data come first, since other flags may be their symptoms.
     flags = sorted(
-        _flags(prepared, filters, blend),
+        _flags(prepared, filters, blend, if_iterated),
         key=lambda flag: (
             flag.severity != "review",
-            flag not in claims.flags,
+            flag not in claims.flags and flag.code != "outlier",
             -abs(flag.worth or 0),
         ),
     )

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from robot.claims.checks import with_checks
-from robot.claims.experience import Claims
+from robot.claims.experience import Claims, PriceIndex
 from robot.claims.periods import Grid, Period
 from robot.simulator import simulate
 from tests.readers.samples import COUNTS, PAID
@@ -96,3 +96,33 @@ def test_checking_twice_adds_nothing():
     claims = Claims("motor", Grid(2015 * 12), 5, PAID[None])
     once = with_checks(replace(claims, exposure=np.zeros((1, 6))))
     assert len(with_checks(once).flags) == 1
+
+
+@pytest.mark.parametrize(("origins", "severity"), [(5, "review"), (4, "note")])
+def test_missing_newest_origins_are_named(origins, severity):
+    flag = flags(PAID[:origins])["no_new_origins"]
+    assert flag.severity == severity
+    assert f"has no origin {2015 + origins}" in flag.message
+
+
+@pytest.mark.parametrize("factor", [1000, 0.001])
+def test_case_estimates_in_other_units_than_payments_are_sent_for_review(factor):
+    claims = simulate(1, origins=8, periods="annual").claims()
+    (flag,) = with_checks(replace(claims, case_estimate=claims.case_estimate * factor)).flags
+    assert (flag.code, flag.severity) == ("other_units", "review")
+
+
+@pytest.mark.parametrize(
+    ("levels", "said"),
+    [
+        ([100, 104, 108, 112, 100, 104], "is 11% below its peak in 2019"),
+        ([1.25, 1.2, 1.15, 1.1, 1.05, 1], "is 20% below its peak in 2020"),
+        ([100, 104, 108, 162, 168, 174], "jumps by 50% in 2018"),
+        ([100, 140, 200, 280, 390, 550], None),
+        ([100, 101, 100, 99, 98, 99], None),
+    ],
+)
+def test_an_index_that_is_rebased_or_upside_down_is_sent_for_review(levels, said):
+    index = PriceIndex(np.array(levels, float), np.array(levels, float))
+    found = with_checks(Claims("motor", Grid(2015 * 12), 5, PAID[None], index=index)).flags
+    assert [flag.message for flag in found] == ([f"The index {said}."] if said else [])

@@ -139,3 +139,9 @@ def test_a_filter_s_settings_that_contradict_each_other_are_refused(settings, ca
     with pytest.raises(DefinitionError, match=r"motor\.toml.*filters\.ppci") as caught:
         parse_definition({"filters": {"ppci": settings}}, "motor.toml")
     assert cause in str(caught.value)
+
+
+def test_a_key_of_another_kind_of_intervention_gets_this_kind_s_keys():
+    one = {"kind": "break", "period": 2020, "segment": "north", "from": 2020, "reason": "why"}
+    with pytest.raises(DefinitionError, match=r"segment`: the keys here are reason, from"):
+        parse_definition({"intervention": [one]}, "motor.toml")

@@ -1,5 +1,6 @@
 import shutil
 
+import pandas as pd
 import pytest
 
 from robot.store.catalogue import Store
@@ -148,3 +149,28 @@ def test_a_damaged_last_valuation_costs_only_the_movement(run_quickly, small_boo
     lines = run_quickly(small_book, "--json").lines
     assert lines["home"]["movement"] is None and lines["motor"]["movement"]["from"] == "2024"
     assert any("claims.parquet" in flag["message"] for flag in lines["home"]["flags"])
+
+
+def test_a_total_that_leaves_lines_out_does_not_pass_review(run_quickly, robot_command, small_book):
+    (small_book / "marine.toml").unlink()
+    run_quickly(small_book)
+    assert robot_command("review", "--strict").status == 0
+    run_quickly(small_book, "--line", "home", "--horizon", 3)
+    done = robot_command("review", "--strict")
+    assert done.status == 1
+    assert "leaves out motor: it was valued to another horizon" in done.words
+
+
+def test_a_stray_file_s_total_says_that_it_is_not_the_book_s(run_quickly, small_book):
+    run_quickly(small_book)
+    assert "leaves out 2 lines of another book" in run_quickly(small_book / "home.csv").words
+    assert "another book" not in run_quickly(small_book).words
+
+
+def test_a_line_that_is_the_sum_of_the_others_is_noted(run_quickly, steady_cells, tmp_path):
+    home, motor = steady_cells(), steady_cells(2e6)
+    lines = {"home": home, "motor": motor, "All": home.assign(paid=home.paid + motor.paid)}
+    pd.concat(cells.assign(line=name) for name, cells in lines.items()).to_csv(
+        tmp_path / "all.csv", index=False
+    )
+    assert "Paid to date on All is the sum of the other lines'" in run_quickly("all.csv").words

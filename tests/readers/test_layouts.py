@@ -192,6 +192,15 @@ def test_a_lone_triangle_of_incurred_amounts_is_sent_for_review(tmp_path):
     assert (flag.code, flag.severity) == ("not_payments", "review")
 
 
+@pytest.mark.parametrize(
+    ("name", "title", "doubted"),
+    [("motor_incurred", [], True), ("case_study", [], False), ("incurred", [["Paid"]], False)],
+)
+def test_a_file_s_name_can_cast_doubt_on_an_untitled_triangle(tmp_path, name, title, doubted):
+    flags = read(save(tmp_path, [*title, *wide(CUMULATIVE)], f"{name}.csv")).claims.flags
+    assert [flag.code for flag in flags] == ["not_payments"] * doubted
+
+
 def test_earlier_years_taken_together_are_left_out_with_a_note(tmp_path):
     rows = wide()
     reading = read(save(tmp_path, [rows[0], ["2014 and prior", *TOTALS[1:]], *rows[1:]]))

@@ -35,7 +35,7 @@ def test_an_excluded_diagonal_is_not_filtered():
 
 def test_an_intervention_waits_for_its_date():
     settings = intervening({"kind": "reserve", "origin": "2010", "amount": 1}, date="2011")
-    assert summary(triangle(hoerl()), settings) == summary(triangle(hoerl()))
+    assert summary(triangle(hoerl()), settings) | {"flags": []} == summary(triangle(hoerl()))
 
 
 @pytest.mark.parametrize("sized", [True, False], ids=["known", "learnt"])
@@ -123,3 +123,43 @@ def test_a_break_still_to_come_moves_only_the_payments_after_it():
     coming = intervening({"kind": "break", "period": "2013", "size": 0.5})
     before, after = (table(valued(claims, s), "cash_flows")["mean"] for s in (None, coming))
     np.testing.assert_allclose((after / before)[:5], [1, 1, 1.5, 1.5, 1.5], rtol=0.01)
+
+
+def test_an_excluded_case_estimate_is_not_used_as_an_opening_one_either():
+    exclude = {"kind": "exclude", "period": "2022", "measure": "case_estimate"}
+    cells = table(valued(annual().claims(), intervening(exclude, date="2025")), "cells")
+    used = set(cells.query("filter == 'case_development'")["position"])
+    assert set(range(1, 12)) - used == {8, 9}
+
+
+@pytest.mark.parametrize(("given", "cv"), [({}, 0.5), ({"cv": 0.2}, 0.2), ({"cv": 0}, 0)])
+def test_a_large_claim_set_on_a_spent_origin_does_not_inherit_its_huge_cv(given, cv):
+    claims = simulate(1, "short", origins=12, periods="annual", claims_per_quarter=100).claims()
+    bare = summary(claims)["by_origin"][2]
+    assert bare["sd"] > 2 * bare["mean"]
+    by_hand = {"kind": "reserve", "origin": "2016", "amount": 1e6, **given}
+    row = summary(claims, intervening(by_hand, date="2025"))["by_origin"][2]
+    assert (row["mean"], row["sd"] / 1e6) == pytest.approx((1e6, cv), rel=0.01, abs=1e-6)
+
+
+def test_a_reserve_may_be_set_for_a_year_of_quarters():
+    claims = simulate(1, origins=8).claims()
+    by_hand = {"kind": "reserve", "origin": "2025", "amount": 1e6}
+    rows = summary(claims, intervening(by_hand, date="2026Q3"))["by_origin"]
+    assert sum(row["mean"] for row in rows if "2025" in row["origin"]) == pytest.approx(1e6)
+
+
+def test_a_reserve_set_by_hand_is_flagged_once_it_is_all_paid_and_can_be_ended():
+    claims, by_hand = triangle(hoerl()), {"kind": "reserve", "origin": "2009", "amount": 500}
+    assert "reserve_used_up" in flagged(summary(claims, intervening(by_hand, date="2009")))
+    ended = summary(claims, intervening(by_hand | {"until": "2009"}, date="2009"))
+    assert ended == summary(claims)
+    with pytest.raises(DefinitionError, match="`until` is before `from`"):
+        summary(claims, intervening(by_hand | {"until": "2008"}, date="2009"))
+
+
+def test_what_is_not_yet_in_force_is_noted():
+    settings = intervening({"kind": "exclude", "period": "2009"}, date="2019")
+    settings["blend"] = {"origins": {"2090": {"ppci": 1}}}
+    flags = {flag["code"]: flag for flag in summary(triangle(hoerl()), settings)["flags"]}
+    assert "from 2019; the blend's weights for origin 2090" in flags["not_yet_in_force"]["message"]

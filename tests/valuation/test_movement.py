@@ -114,3 +114,10 @@ def test_an_intervention_that_comes_into_force_is_a_change_of_settings():
     assert not without.inputs.definition.interventions
     assert parts["settings"] > 0.03 * parts["closing"]
     assert -parts["expected_payments"] == pytest.approx(before.tables["cash_flows"]["mean"][0])
+
+
+def test_an_intervention_that_has_ended_is_a_change_of_settings():
+    definition = Definition(intervention=[BREAK | {"until": "2026Q4"}])
+    before = replace(foresight("2026Q4"), inputs=Inputs(LINE.claims("2026Q4"), definition))
+    held = inputs_on_previous_settings(before, Inputs(LINE.claims("2027Q1"), definition))
+    assert held.definition.interventions[0].applies_at(held.claims.as_at)

@@ -15,12 +15,16 @@ from robot.valuation.result import Result
 _OF_THE_RESERVE = {
     "models_disagree": reserve.by_origin,
     "unexpired_origin": reserve.by_origin,
+    "below_case_estimates": reserve.by_origin,
+    "reserve_used_up": reserve.by_origin,
+    "wide_distribution": reserve.line_distribution,
     "unstable_simulation": reserve.line_distribution,
     "large_tail": reserve.by_development,
 }
 _OF_THE_DATA = {
     "finalised_exceeds_reported": "finalised",
     "negative_case_estimates": "case_estimate",
+    "excluded_balances": "case_estimate",
     "missing_diagonals": "paid",
     "unknown_cells": "paid",
     "complete_square": "paid",
