@@ -16,6 +16,7 @@ from robot.models.fitting import FittedRatio
 RECENT = {1: 2, 4: 4}  # Diagonals that are tested, by development periods in a year.
 LEAST_HISTORY = 3  # Diagonals that must come before those tested.
 PAYMENTS = ("ppci", "ppcp", "claim_size")  # Filters that do not rest on case estimates.
+ECHO = 0.5  # A step in payments can show as one in case estimates, of up to this share of its size.
 # A change in the first moves the others too. To flag them would suggest the wrong remedy.
 SYMPTOMS: dict[FilterName, tuple[FilterName, ...]] = {
     "finalisation": ("ppci", "ppcp", "payment_factor"),
@@ -118,6 +119,9 @@ def shift_flags(surprises: Sequence[Surprise], reserve: float) -> list[Flag]:
     found = {one.fitted.ratio.name: one for one in surprises if one.is_clear}
     material = {name for name, one in found.items() if one.needs_review}
     explained = {symptom for name in material for symptom in SYMPTOMS.get(name, ())}
+    paid = max((abs(found[name].size) for name in material.intersection(PAYMENTS)), default=0)
+    if (case := found.get("case_development")) and abs(case.size) < ECHO * paid:
+        explained.add("case_development")
     flags: dict[str, Flag] = {}
     for name in sorted(found, key=lambda name: (name not in material, -abs(found[name].z))):
         if name not in explained:

@@ -50,7 +50,8 @@ def excluded_balances(line: Experience, blend: Blend) -> Iterator[Flag]:
     usual = before * np.divide(closed, opened, out=np.ones_like(opened), where=opened > 0)
     excluded = known & ~trusted & (claims.positions == claims.latest)
     gap = float((case - usual)[excluded].sum())
-    if abs(gap) > MATERIAL * abs(blend.cells.sum()):
+    # One cell is a large claim, which should be projected but not learnt from.
+    if excluded.sum() > 1 and abs(gap) > MATERIAL * abs(blend.cells.sum()):
         yield Flag(
             "excluded_balances",
             "review",

@@ -48,7 +48,7 @@ def outliers(line: Experience, reserve: float) -> Iterator[Flag]:
         segment, origin, age = cell = np.unravel_index(excess.argmax(), excess.shape)
         place = f"{claims.segments[segment]} {claims.origins[origin]}".strip()
         yield Flag(
-            "outlier",
+            f"outlying_{subject.replace(' ', '_')}",
             "review",
             f"The {subject} of {cells[cell]:,.0f} for {place} at development {age} is "
             f"{sizes[cell] / others[cell]:,.0f} times the next largest at about that age.",

@@ -88,7 +88,7 @@ def summarise(
         _flags(prepared, filters, blend, if_iterated),
         key=lambda flag: (
             flag.severity != "review",
-            flag not in claims.flags and flag.code != "outlier",
+            flag not in claims.flags and not flag.code.startswith("outlying"),
             -abs(flag.worth or 0),
         ),
     )

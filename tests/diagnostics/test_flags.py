@@ -90,7 +90,7 @@ def test_an_extra_zero_on_a_cumulative_diagonal_is_named_first(origin):
     cumulative = hoerl().cumsum(axis=1)
     cumulative[origin, 9 - origin] *= 10
     first = for_review(triangle(np.diff(cumulative, prepend=0)))[0]
-    assert first["code"] == "outlier"
+    assert first["code"] == "outlying_payment"
     assert f"{2001 + origin} at development {9 - origin}" in first["message"]
 
 
@@ -98,8 +98,8 @@ def test_an_outlier_that_is_excluded_is_no_longer_flagged():
     square = hoerl()
     square[3, 2] *= 30
     cell = {"kind": "exclude", "origin": 2004, "development": 2, "from": 2010, "reason": "Large"}
-    assert "outlier" in flagged(summary(triangle(square)))
-    assert "outlier" not in flagged(summary(triangle(square), {"intervention": [cell]}))
+    assert "outlying_payment" in flagged(summary(triangle(square)))
+    assert "outlying_payment" not in flagged(summary(triangle(square), {"intervention": [cell]}))
 
 
 def test_an_open_large_claim_that_the_blend_misses_is_flagged_until_it_is_reserved():

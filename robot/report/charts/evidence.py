@@ -24,6 +24,7 @@ _OF_THE_RESERVE = {
 _OF_THE_DATA = {
     "finalised_exceeds_reported": "finalised",
     "negative_case_estimates": "case_estimate",
+    "outlying_case_estimate": "case_estimate",
     "excluded_balances": "case_estimate",
     "missing_diagonals": "paid",
     "unknown_cells": "paid",
