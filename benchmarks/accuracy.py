@@ -17,14 +17,14 @@ from benchmarks.squares import Case, schedule_p, simulated, steadiest
 from benchmarks.tables import markdown
 from robot.classical.chain_ladder import chain_ladder
 from robot.errors import RobotError
-from robot.valuation.inputs import Inputs
-from robot.valuation.scoring import (
+from robot.validation.scoring import (
     Outcome,
     calibration,
     percentiles_from_moments,
     relative_errors,
 )
-from robot.valuation.steps import value_line
+from robot.valuation.inputs import Inputs
+from robot.valuation.pipeline import value_line
 
 SIMULATED_LINES = 150
 WILD = 3  # A reserve over this many times premium plus payments.

@@ -14,11 +14,12 @@ from threadpoolctl import threadpool_limits
 from benchmarks.accuracy import figures
 from benchmarks.squares import Case, schedule_p, steadiest
 from benchmarks.tables import markdown
-from robot.uncertainty import blend, weights
-from robot.valuation import steps
+from robot.uncertainty.blend import distribution as blend
+from robot.uncertainty.blend import weights
+from robot.validation.scoring import Outcome
+from robot.valuation import pipeline as steps
 from robot.valuation.inputs import Inputs
 from robot.valuation.preparation import prepare
-from robot.valuation.scoring import Outcome
 
 FOLDS = 5
 DEFAULTS = (weights.UNSEEN_RISK["ppci"], blend.FAVOUR, blend.WIDENING)

@@ -17,7 +17,7 @@ from robot.claims.checks import with_checks
 from robot.claims.experience import Claims
 from robot.simulator import PROFILES, Shock, simulate
 from robot.valuation.inputs import Inputs
-from robot.valuation.steps import value_line
+from robot.valuation.pipeline import value_line
 
 SHOCKS: dict[str, list[Shock]] = {"stable": []}
 for since in ("2026Q2", "2026Q3"):

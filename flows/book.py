@@ -10,7 +10,6 @@ from functools import cache
 from pathlib import Path
 
 from flows.failures import explain
-from flows.steps import Step, directly
 from robot.claims.checks import with_checks
 from robot.claims.experience import Claims
 from robot.claims.periods import Period
@@ -19,6 +18,7 @@ from robot.definition.settings import Definition
 from robot.errors import DataError, DefinitionError, RobotError
 from robot.readers.options import ReadOptions
 from robot.readers.reading import read_lines
+from robot.running import StepRunner, directly
 from robot.store.provenance import file_digest
 from robot.valuation.inputs import Inputs
 
@@ -44,7 +44,7 @@ class Entry:
     ) -> Inputs:
         """Cut to the valuation date, and checked. Raises the line's error if it has one."""
         if self.line is None:
-            raise DataError(self.error)
+            raise DataError(self.error or "")
         claims = self.line.reading.claims
         claims = with_checks(claims if as_at is None else claims.at(as_at))
         return Inputs(
@@ -81,7 +81,7 @@ def open_book(
     as_at: str | None = None,
     lines: Sequence[str] | None = None,
     read_options: ReadOptions | None = None,
-    step: Step = directly,
+    step: StepRunner = directly,
 ) -> Book:
     """Read a book. A line that cannot be read is kept, with its error."""
     date = None if as_at is None else Period.parse(as_at)
@@ -127,7 +127,9 @@ def _date_of(claims: Claims) -> tuple[int, bool, Period]:
     return month if claims.grid.dated else claims.latest, bool(claims.as_at.quarter), claims.as_at
 
 
-def _read(path: Path, options: ReadOptions, needed: Collection[str], step: Step) -> Iterator[Entry]:
+def _read(
+    path: Path, options: ReadOptions, needed: Collection[str], step: StepRunner
+) -> Iterator[Entry]:
     must_exist(path)
     if path.is_dir():
         for definition in _definitions_in(path):
@@ -138,7 +140,7 @@ def _read(path: Path, options: ReadOptions, needed: Collection[str], step: Step)
         yield from _bare_lines(path, options, step)
 
 
-def _bare_lines(path: Path, options: ReadOptions, step: Step) -> Iterator[Entry]:
+def _bare_lines(path: Path, options: ReadOptions, step: StepRunner) -> Iterator[Entry]:
     definition = Definition.model_validate({"data": options.model_dump(exclude_none=True)})
     hash_of = cache(file_digest)  # One file may hold thousands of lines.
     for name, reading in step(f"load {path.name}", read_lines, path, options).items():
@@ -163,7 +165,9 @@ def _definitions_in(folder: Path) -> list[Path]:
     return sorted(found, key=lambda path: path.name)
 
 
-def _defined_line(path: Path, options: ReadOptions, needed: Collection[str], step: Step) -> Entry:
+def _defined_line(
+    path: Path, options: ReadOptions, needed: Collection[str], step: StepRunner
+) -> Entry:
     name = path.stem
 
     def load() -> Entry:

@@ -8,13 +8,13 @@ from typing import Any
 from flows.book import Book, Entry, open_book
 from flows.failures import explain
 from flows.line_job import Job, Outcome
-from flows.steps import Step, directly
 from flows.terminal import progress
 from robot.claims.periods import Period
 from robot.errors import StoreError
 from robot.limits import MIN_REPLICATES
 from robot.numerals import count
 from robot.readers.options import ReadOptions
+from robot.running import StepRunner, directly
 from robot.store.book_total import members, total_of, update_total
 from robot.store.catalogue import Store, members_of
 from robot.store.layout import STAGING
@@ -85,7 +85,7 @@ class BookRun:
         return outcome.failure if revision is None else revision.summary()
 
 
-def run_book(request: Request, engine: Engine, step: Step = directly) -> BookRun:
+def run_book(request: Request, engine: Engine, step: StepRunner = directly) -> BookRun:
     book = open_book(request.book, request.as_at, request.lines, request.read_options, step)
     store = Store(request.out.absolute())
     if book.as_at is None:
@@ -104,7 +104,7 @@ def run_book(request: Request, engine: Engine, step: Step = directly) -> BookRun
 
 
 def finish(
-    request: Request, run: Run, names: list[str], outcomes: list[Outcome], step: Step
+    request: Request, run: Run, names: list[str], outcomes: list[Outcome], step: StepRunner
 ) -> BookRun:
     """Bring the book's total and its report up to date. The lines are safe whatever happens."""
     own = {outcome.line: outcome.revision or outcome.error or "" for outcome in outcomes}

@@ -5,17 +5,16 @@ from typing import Any
 
 from flows.book import Entry
 from flows.failures import explain, failed_line
-from flows.steps import Step, directly
 from robot.claims.periods import Period
 from robot.errors import StoreError
+from robot.movement.since_last import compare_with_last, not_compared
+from robot.running import ParallelMap, StepRunner, directly
 from robot.store.kept_inputs import hash_inputs
 from robot.store.revision import LineRevision
 from robot.store.writing import Run, Source, reference, write_line
-from robot.uncertainty.bootstrap import Share
 from robot.valuation.inputs import Inputs
+from robot.valuation.pipeline import value_line
 from robot.valuation.result import Result
-from robot.valuation.since_last import compare_with_last, not_compared
-from robot.valuation.steps import value_line
 
 
 @dataclass(frozen=True)
@@ -42,14 +41,14 @@ class Outcome:
         return failed_line(self.line, self.error)
 
 
-def do_job(job: Job, step: Step = directly, share: Share = map) -> Outcome:
+def do_job(job: Job, step: StepRunner = directly, parallel_map: ParallelMap = map) -> Outcome:
     try:
-        return _value_and_store(job, step, share)
+        return _value_and_store(job, step, parallel_map)
     except Exception as error:  # noqa: BLE001 - one bad line never stops the others.
         return Outcome(job.entry.name, error=explain(error))
 
 
-def _value_and_store(job: Job, step: Step, share: Share) -> Outcome:
+def _value_and_store(job: Job, step: StepRunner, parallel_map: ParallelMap) -> Outcome:
     run, name = job.run, job.entry.name
     inputs = job.entry.inputs(Period.parse(run.period), **job.options)
     previous, last_result, damage = None, None, None
@@ -60,9 +59,9 @@ def _value_and_store(job: Job, step: Step, share: Share) -> Outcome:
         previous, damage = None, str(error)
     if (kept := _left_by_unfinished_run(job, inputs, previous)) is not None:
         return Outcome(name, kept.number, resumed=True)
-    result: Result = value_line(inputs, step=step, share=share)
+    result: Result = value_line(inputs, step=step, parallel_map=parallel_map)
     if last_result is not None:
-        result = step("compare with last", compare_with_last, result, last_result, share)
+        result = step("compare with last", compare_with_last, result, last_result, parallel_map)
     elif damage is not None:
         result = not_compared(result, damage)
     else:

@@ -8,10 +8,10 @@ from flows.book import open_book
 from flows.book_run import BookRun, Request, finish, source_of
 from flows.line_job import Job, Outcome, do_job
 from flows.pool import cores, on_cores
-from flows.steps import Step, directly
 from robot.definition.loading import parse_read_options
 from robot.errors import DefinitionError
 from robot.readers.options import ReadOptions
+from robot.running import StepRunner, directly
 from robot.store.catalogue import Store, members_of
 from robot.store.provenance import user
 from robot.store.revision import LineRevision, Revision
@@ -42,7 +42,7 @@ class Rerun:
     run: BookRun | None  # None if the line failed: nothing is then stored, and `before` stands.
 
 
-def rerun_line(wanted: RerunRequest, step: Step = directly) -> Rerun:
+def rerun_line(wanted: RerunRequest, step: StepRunner = directly) -> Rerun:
     store = Store(wanted.out.absolute())
     before = store.find(wanted.line, wanted.as_at)
     request = _as_before(wanted, store, before)

@@ -17,7 +17,7 @@ from multiprocessing.connection import Connection, wait
 from typing import TYPE_CHECKING, Any, TypeVar
 
 if TYPE_CHECKING:
-    from robot.uncertainty.bootstrap import Share
+    from robot.running import ParallelMap
 
 Item = TypeVar("Item")
 Done = TypeVar("Done")
@@ -31,7 +31,7 @@ def cores() -> int:
     return os.cpu_count() or 1
 
 
-def share_cores(lines: int, workers: int | None) -> tuple[int, "Share"]:
+def share_cores(lines: int, workers: int | None) -> tuple[int, "ParallelMap"]:
     """Lines at once, and how cores with no line of their own take a share of the replicates."""
     workers = workers or cores()
     at_once = max(min(workers, lines, MOST_WORKERS if sys.platform == "win32" else workers), 1)

@@ -22,8 +22,8 @@ from robot.errors import DataError, DefinitionError
 from robot.readers.reading import Reading, read_index, read_lines, read_yield_curve
 from robot.store.catalogue import Store
 from robot.valuation.inputs import Inputs
+from robot.valuation.pipeline import value_line
 from robot.valuation.result import Result
-from robot.valuation.steps import value_line
 
 Settings = Mapping[str, Any] | str | PathLike[str] | None
 _FLAG_COLUMNS = ["code", "severity", "message", "remedy", "worth"]
@@ -89,7 +89,7 @@ class Valuation:
     def compare(self) -> pd.DataFrame:
         """The blend and its models, beside each classical method that the data allows."""
         from robot.classical.methods import run_methods
-        from robot.valuation.comparison import compare
+        from robot.validation.comparison import compare
 
         found = compare(self._result, run_methods(self.claims, self._result.inputs.horizon))
         rows = found["robot"] | found["methods"]

@@ -2,7 +2,16 @@
 
 
 class RobotError(Exception):
-    """A refusal that is shown to the user as it stands, with no traceback."""
+    """A refusal that is shown to the user as it stands, with no traceback.
+
+    Attributes:
+        cause: What is wrong and, where it is known, how to mend it.
+        place: The file, line of business or setting at fault. None if the call itself is.
+    """
+
+    def __init__(self, cause: str = "", place: object = None) -> None:
+        self.cause, self.place = cause, None if place is None else str(place)
+        super().__init__(cause if place is None else f"{place}: {cause}")
 
 
 class DataError(RobotError):

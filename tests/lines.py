@@ -11,7 +11,7 @@ from robot.claims.periods import Grid
 from robot.definition.loading import parse_definition
 from robot.simulator import simulate
 from robot.valuation.inputs import Inputs
-from robot.valuation.steps import value_line
+from robot.valuation.pipeline import value_line
 
 
 def triangle(paid, development_months=12, **columns):

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from robot.definition.filter_settings import FilterSettings
 from robot.definition.loading import parse_definition
 from robot.definition.settings import CalendarSettings, ModelSettings, MoneySettings
+from robot.models.specification.settings import FilterSettings
 from robot.simulator import simulate
 from tests.lines import summary
 

@@ -39,7 +39,7 @@ def backtest(
     """Value at past dates, and score the robot and the chain ladder on what was then paid."""
     from flows.book import open_book
     from flows.each_line import each_line
-    from robot.valuation.backtest import scores
+    from robot.validation.backtest import scores
     from robot.valuation.inputs import check_options
 
     check_options(replicates, seed, horizon)
@@ -57,7 +57,7 @@ def backtest(
 
 
 def _one_line(entry: "Entry", dates: list[Period], **settings: Any) -> dict[str, Any]:
-    from robot.valuation.backtest import backtest_line
+    from robot.validation.backtest import backtest_line
 
     return backtest_line(entry.inputs(None, **settings), dates)
 

@@ -69,8 +69,8 @@ def _compare_line(
     as_at: Period | None, replicates: int, seed: int, horizon: int | None, entry: "Entry"
 ) -> dict[str, Any]:
     from robot.classical.methods import run_methods
-    from robot.valuation import comparison
-    from robot.valuation.steps import value_line
+    from robot.validation import comparison
+    from robot.valuation.pipeline import value_line
 
     inputs = entry.inputs(as_at, replicates, seed, horizon)
     outcomes = run_methods(inputs.claims, horizon)
@@ -110,7 +110,7 @@ def _print_line(document: Document, by_origin: bool) -> None:
 
 
 def _print_totals(columns: Sequence[Document], classical: Document | None, scale: float) -> None:
-    from robot.valuation.comparison import without_tail
+    from robot.validation.comparison import without_tail
 
     median = classical["median"] if classical else 0
     rows = [
@@ -127,7 +127,7 @@ def _print_totals(columns: Sequence[Document], classical: Document | None, scale
 
 
 def _print_origins(document: Document, scale: float) -> None:
-    from robot.valuation.comparison import without_tail
+    from robot.validation.comparison import without_tail
 
     blend, classical = document["robot"]["blend"], document["classical"]
     pairs = zip((*blend["by_origin"], blend), (*classical["by_origin"], classical), strict=True)
@@ -144,7 +144,7 @@ def _print_origins(document: Document, scale: float) -> None:
 
 
 def _print_every_origin(columns: Sequence[Document], scale: float) -> None:
-    from robot.valuation.comparison import without_tail
+    from robot.validation.comparison import without_tail
 
     origins = [row["origin"] for row in columns[0]["by_origin"]]
     per_panel = max(PANEL_WIDTH // (max(len(amount(-scale)), HEADING_WIDTH) + 1), 1)

@@ -53,7 +53,7 @@ def _write_definition(book: "Book", entry: "Entry", folder: Path, options: ReadO
     from robot.definition.loading import parse_definition
     from robot.definition.template import definition_text
     from robot.store.layout import safe_name
-    from robot.valuation.steps import value_line
+    from robot.valuation.pipeline import value_line
 
     alone = len(book.names) == 1
     path = folder / f"{book.path.stem if alone else safe_name(entry.name)}.toml"

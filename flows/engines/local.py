@@ -8,6 +8,6 @@ from flows.pool import in_processes, share_cores
 
 
 def value_locally(jobs: Iterable[Job], lines: int, workers: int | None = None) -> Iterator[Outcome]:
-    processes, share = share_cores(lines, workers)
-    work = partial(do_job, share=share)
+    processes, parallel_map = share_cores(lines, workers)
+    work = partial(do_job, parallel_map=parallel_map)
     return in_processes(work, jobs, processes, lambda job, why: Outcome(job.entry.name, error=why))

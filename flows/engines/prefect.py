@@ -10,9 +10,8 @@ from prefect.futures import PrefectFuture, as_completed
 from flows.failures import explain, is_transient
 from flows.line_job import Job, Outcome, do_job
 from flows.pool import share_cores
-from flows.steps import Step
 from robot.errors import RobotError
-from robot.uncertainty.bootstrap import Share
+from robot.running import ParallelMap, StepRunner
 
 T = TypeVar("T")
 
@@ -46,7 +45,7 @@ def as_task(name: str, function: Callable[..., T], /, *arguments: Any) -> T:
     return results.pop()
 
 
-def tasks_of(line: str) -> Step:
+def tasks_of(line: str) -> StepRunner:
     def step(name: str, function: Callable[..., T], /, *arguments: Any) -> T:
         return as_task(f"{line}: {name}", function, *arguments)
 
@@ -56,7 +55,7 @@ def tasks_of(line: str) -> Step:
 def value_as_tasks(
     jobs: Iterable[Job], lines: int, workers: int | None = None
 ) -> Iterator[Outcome]:
-    at_once, share = share_cores(lines, workers)
+    at_once, parallel_map = share_cores(lines, workers)
     underway: dict[PrefectFuture[Outcome], str] = {}
 
     def collect() -> Outcome:
@@ -70,14 +69,14 @@ def value_as_tasks(
     for job in jobs:
         if len(underway) == at_once:
             yield collect()
-        underway[_line_task(job, share).submit()] = job.entry.name
+        underway[_line_task(job, parallel_map).submit()] = job.entry.name
     while underway:
         yield collect()
 
 
-def _line_task(job: Job, share: Share) -> Any:
+def _line_task(job: Job, parallel_map: ParallelMap) -> Any:
     def value() -> Outcome:
-        outcome = do_job(job, tasks_of(job.entry.name), share)
+        outcome = do_job(job, tasks_of(job.entry.name), parallel_map)
         if outcome.error is not None:
             raise RobotError(outcome.error)  # So that the UI shows it as failed.
         return outcome

@@ -9,7 +9,7 @@ import numpy as np
 
 from robot.arrays import Bools, Floats
 from robot.claims.experience import Claims
-from robot.flag import Flag, Severity
+from robot.flags import Code, Flag, Severity
 
 _NAMED = 4  # Cells or periods that a message lists.
 _OTHER_UNITS = 50  # Units differ by 100 or 1,000. Real diagonals do not move by half of that.
@@ -70,7 +70,7 @@ def _unknown_payments(claims: Claims) -> Iterator[Flag]:
     newest = due & (positions == claims.latest)
     if 2 * (newest & ~seen).sum() > newest.sum():
         yield Flag(
-            "thin_newest_diagonal",
+            Code.THIN_NEWEST_DIAGONAL,
             "review",
             f"Most payments of the newest period, {claims.as_at}, are unknown: "
             f"{_cells(claims, newest & ~seen)}.",
@@ -80,7 +80,7 @@ def _unknown_payments(claims: Claims) -> Iterator[Flag]:
     on_file = np.bincount(positions[seen], minlength=claims.positions.max() + 1) > 0
     if absent := np.unique(positions[due & ~on_file[positions]]).tolist():
         message = f"No payments are known for {_periods(claims, absent)}. The rest are used."
-        yield Flag("missing_diagonals", "note", message)
+        yield Flag(Code.MISSING_DIAGONALS, "note", message)
     holes = due & ~seen & on_file[positions]
     if holes.any():
         yield _holes(claims, holes, seen)
@@ -93,12 +93,12 @@ def _holes(claims: Claims, holes: Bools, seen: Bools) -> Flag:
     stops_short = within & row_ends
     if stops_short.any() and (holes & ~within).any():
         remedy = "One origin is empty and another stops short: is an origin or segment mistyped?"
-        return Flag("unknown_cells", "review", message, remedy)
+        return Flag(Code.UNKNOWN_CELLS, "review", message, remedy)
     # Extracts and pivot tables leave out what is nil. Taken as unknown, it inflates a reserve.
     many = within.sum() >= max(_SAME_AGE, _MANY * seen.sum() / 2)
     omitted = many and claims.paid_unallocated is None and not (claims.paid == 0).any()
     remedy = "If an empty or absent cell means no payment, give --blank-is-zero."
-    return Flag("unknown_cells", "review" if omitted else "note", message, remedy)
+    return Flag(Code.UNKNOWN_CELLS, "review" if omitted else "note", message, remedy)
 
 
 def _newest_origins(claims: Claims) -> Iterator[Flag]:
@@ -107,7 +107,7 @@ def _newest_origins(claims: Claims) -> Iterator[Flag]:
     if have < due and not claims.past.all():  # A complete square has a flag of its own.
         absent = _listed([str(claims.grid.origin(origin)) for origin in range(have, due)])
         yield Flag(
-            "no_new_origins",
+            Code.NO_NEW_ORIGINS,
             "review" if due - have == 1 and have >= _SAME_AGE else "note",
             f"The data runs to {claims.as_at}, but has no origin {absent}. No reserve is held for "
             "claims of that time.",
@@ -126,7 +126,7 @@ def _case_units(claims: Claims) -> Iterator[Flag]:
     ratio = float(np.median(falls[running_off] / claims.paid[..., 1:][running_off]))
     if not 1 / _OTHER_UNITS < ratio < _OTHER_UNITS:
         yield Flag(
-            "other_units",
+            Code.OTHER_UNITS,
             "review",
             f"Case estimates look to be in other units: they fall by {_times(ratio)} what is paid.",
             "Restate them in the units of the payments.",
@@ -147,7 +147,7 @@ def _index(claims: Claims) -> Iterator[Flag]:
     else:
         return
     remedy = "Check that it has one base throughout, and holds price levels, not factors or rates."
-    yield Flag("odd_index", "review", f"The index {odd}.", remedy)
+    yield Flag(Code.ODD_INDEX, "review", f"The index {odd}.", remedy)
 
 
 def _times(ratio: float) -> str:
@@ -160,7 +160,7 @@ def _units(claims: Claims) -> Iterator[Flag]:
             position, ratio = odd[-1]
             size = _times(ratio)
             yield Flag(
-                "other_units",
+                Code.OTHER_UNITS,
                 "review",
                 f"{name} in {_periods(claims, [at for at, _ in odd])} look to be in other units: "
                 f"in {claims.grid.period(position)} they are about {size} the usual for their age.",
@@ -202,7 +202,7 @@ def _zero_future(claims: Claims) -> Iterator[Flag]:
     if stopped.sum() >= _SAME_AGE and on_last.sum() >= _SAME_AGE and stopped[:, 1:].any():
         period = claims.grid.period(last)
         yield Flag(
-            "zeros_after",
+            Code.ZEROS_AFTER,
             "review",
             f"Every payment after {period} is zero, even at ages at which older origins all paid.",
             f"If those cells are in the future, value with --as-at {period}.",
@@ -210,7 +210,7 @@ def _zero_future(claims: Claims) -> Iterator[Flag]:
     elif claims.past.all() and min(claims.past.shape) >= _SAME_AGE:
         newest = claims.grid.period(len(paying) * claims.grid.step - 1)
         yield Flag(
-            "complete_square",
+            Code.COMPLETE_SQUARE,
             "note",
             f"Every origin is developed to the greatest age, so the data run to {claims.as_at}.",
             f"If the later cells are projections or hindsight, value with --as-at {newest}.",
@@ -227,7 +227,7 @@ def _counts(claims: Claims) -> Iterator[Flag]:
         worst = np.where(over, excess, 0).max(axis=2).sum()
         material = worst > _OVER_FINALISED * np.nansum(claims.reported)
         yield Flag(
-            "finalised_exceeds_reported",
+            Code.FINALISED_EXCEEDS_REPORTED,
             "review" if material else "note",
             "More claims are finalised than were reported for "
             f"{_cells(claims, over & (over.cumsum(axis=2) == 1))}.",
@@ -243,7 +243,7 @@ def _case_estimates(claims: Claims) -> Iterator[Flag]:
     movements = negative.sum() >= _SAME_AGE and negative[..., 1:].sum() > 2 * _MANY * later.sum()
     severity: Severity = "review" if movements else "note"
     yield Flag(
-        "negative_case_estimates",
+        Code.NEGATIVE_CASE_ESTIMATES,
         severity,
         f"Case estimates are negative for {_cells(claims, negative)}.",
         "Check that they are balances at each period's end, and not movements.",
@@ -258,7 +258,7 @@ def _by_origin(claims: Claims) -> Iterator[Flag]:
     ):
         if values is not None and (unusable := paying & ~(values > 0)).any():
             yield Flag(
-                f"unusable_{name}",
+                Code[f"UNUSABLE_{name.upper()}"],
                 "note",
                 f"There are payments, but `{name}` is nil, negative or unknown, for "
                 f"{_cells(claims, unusable)}.",

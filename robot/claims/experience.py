@@ -1,17 +1,17 @@
 """One line's claims experience, on the full calendar grid."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from robot.arrays import Bools, Floats, Ints
+from robot.claims.measures import MEASURES
 from robot.claims.periods import Grid, Period
 from robot.errors import DataError
-from robot.flag import Flag
+from robot.flags import Code, Flag
 
-Measure = Literal["paid", "reported", "finalised", "case_estimate"]
-MEASURES: tuple[Measure, ...] = ("paid", "reported", "finalised", "case_estimate")
+Measure = str
 CELL_COLUMNS = (*MEASURES, "paid_unallocated", "forecast_finalised")
 ORIGIN_COLUMNS = ("exposure", "ultimate_claims")
 
@@ -145,8 +145,8 @@ class Claims:
             message = f"Data after {claims.as_at}, up to {self.as_at}, was left out."
             if self.ultimate_claims is not None:
                 message += " The ultimate claim numbers are still those in the file."
-            claims = claims.with_flags(Flag("later_data", "note", message))
+            claims = claims.with_flags(Flag(Code.LATER_DATA, "note", message))
         if as_at.quarter and not claims.as_at.quarter and self.grid.end(position) < as_at.end - 2:
             message = f"This annual line is valued at its last year-end, {claims.as_at}."
-            claims = claims.with_flags(Flag("last_year_end", "note", message))
+            claims = claims.with_flags(Flag(Code.LAST_YEAR_END, "note", message))
         return claims

@@ -12,13 +12,13 @@ import numpy as np
 
 from robot.arrays import Floats
 from robot.claims.experience import Claims
+from robot.classical import gwa
 from robot.classical.estimate import Estimate, in_cells, independent, propagated
 from robot.classical.regression import least_squares, parameters
 from robot.classical.trend_breaks import search_breaks
 from robot.classical.trend_risk import fit_autoregression
 from robot.classical.trend_terms import TrendTerms
 from robot.errors import DefinitionError, ModelError
-from robot.filters import gwa
 
 MAX_LOG_FORECAST = np.log(1e3)  # A future cell this far above every past one is a runaway trend.
 

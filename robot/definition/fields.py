@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from robot.claims.periods import Period
-from robot.definition.formula import parse_formula
 from robot.errors import DefinitionError
+from robot.models.specification.formula import parse_formula
 
 ModelName = Literal["ppci", "ppcf", "pce", "ppcp"]
 FilterName = Literal[

@@ -2,12 +2,20 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, StringConstraints, model_validator
+from pydantic import AfterValidator, Field, StringConstraints, model_validator
 
-from robot.claims.experience import Measure
+from robot.claims.measures import MEASURES
 from robot.claims.periods import Period
 from robot.definition.fields import Count, FilterName, Number, PeriodText, Table, Weights
-from robot.definition.filter_settings import FilterSettings
+from robot.models.specification.settings import FilterSettings
+
+Measure = Annotated[str, AfterValidator(lambda name: _one_of(name))]
+
+
+def _one_of(name: str) -> str:
+    if name not in MEASURES:
+        raise ValueError(f"it should be one of {', '.join(MEASURES)}, not {name!r}")
+    return name
 
 
 class _Dated(Table):

@@ -14,7 +14,7 @@ from robot.definition.problems import describe
 from robot.definition.settings import Definition
 from robot.errors import DataError, DefinitionError
 from robot.limits import MAX_DEFINITION_BYTES
-from robot.readers.files import DATA_SUFFIXES, decode, read_bytes
+from robot.readers.formats.files import DATA_SUFFIXES, decode, read_bytes
 from robot.readers.options import ReadOptions
 from robot.readers.reading import Reading, read_index, read_lines, read_yield_curve
 

@@ -5,9 +5,9 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, StrictBool, model_validator
 
 from robot.definition.fields import Count, FilterName, ModelName, PeriodText, Rate, Table, Weights
-from robot.definition.filter_settings import FilterSettings
 from robot.definition.interventions import Intervention
 from robot.limits import MAX_PERIODS
+from robot.models.specification.settings import FilterSettings
 from robot.readers.options import ReadOptions
 
 

@@ -10,7 +10,7 @@ from robot.claims.experience import Measure
 from robot.definition.fields import FilterName
 from robot.diagnostics.evidence import MATERIAL, SHIFT_Z, SUBJECTS
 from robot.filters.shifts import shifts
-from robot.flag import Flag
+from robot.flags import Code, Flag
 from robot.models.fitting import FittedRatio
 
 RECENT = {1: 2, 4: 4}  # Diagonals that are tested, by development periods in a year.
@@ -102,7 +102,7 @@ def _flag(surprise: Surprise, reserve: float) -> Flag:
     if name == "payment_factor":
         remedy += ' If it is the case estimates that moved, use measure = "case_estimate".'
     return Flag(
-        "calendar_shift",
+        Code.CALENDAR_SHIFT,
         "review" if surprise.needs_review else "note",
         f"{subject.words} {when} were {abs(surprise.size):.0%} "
         f"{'above' if surprise.size > 0 else 'below'} the forecast made without them "

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from robot.diagnostics.evidence import MATERIAL
-from robot.flag import Flag
+from robot.flags import Code, Flag
 from robot.models.experience import Experience, opening
-from robot.uncertainty.blend import Blend
+from robot.uncertainty.blend.distribution import Blend
 
 FAR_BELOW = 0.6  # An origin's reserve, over what its case estimates call for.
 # The shortfall on such origins, as a share of the line's reserve.
@@ -28,7 +28,7 @@ def shortfall(line: Experience, blend: Blend) -> Iterator[Flag]:
     segment, origin = worst = np.unravel_index(gaps.argmax(), gaps.shape)
     place = f"{claims.segments[segment]} {claims.origins[origin]}".strip()
     yield Flag(
-        "below_case_estimates",
+        Code.BELOW_CASE_ESTIMATES,
         "review" if gap > WORTH_A_REVIEW * reserve else "note",
         f"Origin {place} holds case estimates of {held[worst]:,.0f}, but its reserve is "
         f"{reserves[worst]:,.0f}. Over all such origins the shortfall is {gap:,.0f}.",
@@ -53,7 +53,7 @@ def excluded_balances(line: Experience, blend: Blend) -> Iterator[Flag]:
     # One cell is a large claim, which should be projected but not learnt from.
     if excluded.sum() > 1 and abs(gap) > MATERIAL * abs(blend.cells.sum()):
         yield Flag(
-            "excluded_balances",
+            Code.EXCLUDED_BALANCES,
             "review",
             f"The newest case estimates that are excluded are {abs(gap):,.0f} "
             f"{'above' if gap > 0 else 'below'} their usual course, and pce still projects from "

@@ -12,7 +12,7 @@ import numpy as np
 from robot.claims.experience import Measure
 from robot.definition.fields import FilterName
 from robot.diagnostics.evidence import DRIFT_Z, SUBJECTS
-from robot.flag import Flag
+from robot.flags import Code, Flag
 from robot.models.fitting import FittedRatio
 
 SPAN_YEARS = 5
@@ -110,5 +110,7 @@ def drift_flags(
             f"{watch.rising if change > 0 else watch.falling} moved {np.expm1(change):+.0%} over "
             f"{years} years. Taken the wrong way, that is worth up to {abs(worth):,.0f} of reserve."
         )
-        flags.setdefault(watch.remedy, Flag("drift", "review", message, watch.remedy, worth, name))
+        flags.setdefault(
+            watch.remedy, Flag(Code.DRIFT, "review", message, watch.remedy, worth, name)
+        )
     return list(flags.values())

@@ -10,7 +10,7 @@ import numpy as np
 
 from robot.arrays import Floats
 from robot.claims.experience import Measure
-from robot.flag import Flag
+from robot.flags import Code, Flag
 from robot.models.experience import Experience
 
 TIMES_THE_NEXT = 4
@@ -48,7 +48,7 @@ def outliers(line: Experience, reserve: float) -> Iterator[Flag]:
         segment, origin, age = cell = np.unravel_index(excess.argmax(), excess.shape)
         place = f"{claims.segments[segment]} {claims.origins[origin]}".strip()
         yield Flag(
-            f"outlying_{subject.replace(' ', '_')}",
+            Code[f"OUTLYING_{subject.replace(' ', '_').upper()}"],
             "review",
             f"The {subject} of {cells[cell]:,.0f} for {place} at development {age} is "
             f"{sizes[cell] / others[cell]:,.0f} times the next largest at about that age.",

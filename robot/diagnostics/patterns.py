@@ -8,7 +8,7 @@ from scipy.special import chdtrc
 from robot.arrays import Floats
 from robot.definition.fields import FilterName
 from robot.diagnostics.evidence import PATTERN_CHANCE, SUBJECTS
-from robot.flag import Flag
+from robot.flags import Code, Flag
 from robot.models.fitting import FittedRatio
 
 WORTH_A_NOTE = 0.01  # The chance of such a pattern, over all of a line's tests.
@@ -51,7 +51,7 @@ def _flag(
     share = float(np.abs(gaps).sum() / expected.sum())
     name = fitted.ratio.name
     return Flag(
-        f"{axis}_pattern",
+        Code[f"{axis.upper()}_PATTERN"],
         "review" if chance < PATTERN_CHANCE and share > MATERIAL else "note",
         f"{SUBJECTS[name].words} show a pattern by {axis} period. It is clearest at {label}, "
         f"where actual is {actual[groups == worst].sum() / expected[groups == worst].sum():.0%} "

@@ -7,11 +7,11 @@ import numpy as np
 from robot.claims.experience import Claims
 from robot.definition.fields import ModelName
 from robot.diagnostics.evidence import MATERIAL
-from robot.flag import Flag
+from robot.flags import Code, Flag
 from robot.models.experience import Experience
 from robot.models.fitting import FittedRatio
-from robot.models.future import Future
-from robot.uncertainty.blend import Blend, is_unstable
+from robot.models.projection.grid import ProjectionGrid
+from robot.uncertainty.blend.distribution import Blend, is_unstable
 
 FEWEST_PAYMENTS = 12  # Cells above zero. With fewer, the priors say more than the data.
 FEWEST_DIAGONALS = 3
@@ -35,11 +35,11 @@ def thin_data(claims: Claims, reserve: float) -> Iterator[Flag]:
             f"Recoveries exceed payments, by {-claims.paid_to_date:,.0f}. The models forecast net "
             "payments of no less than nil, so further recoveries are not counted."
         )
-        yield Flag("thin_data", "review", message, remedy, reserve)
+        yield Flag(Code.THIN_DATA, "review", message, remedy, reserve)
     elif cells < FEWEST_PAYMENTS or diagonals < FEWEST_DIAGONALS:
         rests = "the robot's priors more than on the data" if reserve else "nothing but that"
         message = f"Cells with a payment: {cells}. The reserve of {reserve:,.0f} rests on {rests}."
-        yield Flag("thin_data", "review", message, remedy, reserve)
+        yield Flag(Code.THIN_DATA, "review", message, remedy, reserve)
 
 
 def unused_models(line: Experience, left_out: Mapping[ModelName, str]) -> Iterator[Flag]:
@@ -51,7 +51,7 @@ def unused_models(line: Experience, left_out: Mapping[ModelName, str]) -> Iterat
             continue
         newest = cells[:, line.claims.positions == line.claims.latest]
         yield Flag(
-            "model_left_out",
+            Code.MODEL_LEFT_OUT,
             "review" if np.isnan(newest).all() else "note",
             f"The {name} model was left out: {why}.",
         )
@@ -61,7 +61,7 @@ def spread(blend: Blend) -> Iterator[Flag]:
     totals = blend.totals.sum(axis=(0, 1))
     if (sd := float(totals.std())) > WIDEST_CV * abs(totals.mean()):
         yield Flag(
-            "wide_distribution",
+            Code.WIDE_DISTRIBUTION,
             "review",
             f"The standard deviation of {sd:,.0f} is larger than the reserve, so the mean says "
             "little.",
@@ -84,7 +84,7 @@ def disagreement(blend: Blend) -> Iterator[Flag]:
     sd = np.hypot(*(blend.bootstrap.models[n].totals.sum(axis=(0, 1)).std() for n in (low, high)))
     if gap > max(APART_IN_SD * sd, APART_AS_SHARE * reserves.sum()):
         yield Flag(
-            "models_disagree",
+            Code.MODELS_DISAGREE,
             "review",
             f"The models disagree by {gap:,.0f}: {high} gives {means[high]:,.0f} and {low} "
             f"{means[low]:,.0f}.",
@@ -101,12 +101,12 @@ def instability(blend: Blend, filters: Sequence[FittedRatio]) -> Iterator[Flag]:
         used = bool(blend.weights[model].any())
         outcome = "It is still in the blend." if used else "It was given no weight."
         message = f"The {model} model's mean rests on a few extreme replicates. {outcome}"
-        yield Flag("unstable_simulation", "review" if used else "note", message, remedy)
+        yield Flag(Code.UNSTABLE_SIMULATION, "review" if used else "note", message, remedy)
     if error > ROUGH_SIMULATION * abs(totals.mean()):
         message = f"Another seed could move the mean by {2 * error:,.0f}."
         severe = not blend.unstable and len(totals) >= 1000 and is_unstable(totals)
         yield Flag(
-            "unstable_simulation",
+            Code.UNSTABLE_SIMULATION,
             "review" if severe else "note",
             message,
             "Run more replicates.",
@@ -116,13 +116,13 @@ def instability(blend: Blend, filters: Sequence[FittedRatio]) -> Iterator[Flag]:
         name = fitted.ratio.name
         if not fitted.fit.converged:
             message = f"The {name} filter had not quite settled on its mode when it was stopped."
-            yield Flag("not_converged", "note", message, filter=name)
+            yield Flag(Code.NOT_CONVERGED, "note", message, filter=name)
         if fitted.left_out:
             message = (
                 f"The log-normal {name} filter left out cells that are not above zero "
                 f"({fitted.left_out}), and so overstates the reserve."
             )
-            yield Flag("cells_left_out", "note", message, "Use a GLM family.", filter=name)
+            yield Flag(Code.CELLS_LEFT_OUT, "note", message, "Use a GLM family.", filter=name)
 
 
 def misfit(filters: Sequence[FittedRatio], reserve: float) -> Iterator[Flag]:
@@ -132,7 +132,7 @@ def misfit(filters: Sequence[FittedRatio], reserve: float) -> Iterator[Flag]:
         ratio = float(actual / fitted.fitted.sum())
         if fitted.settings.model_dump(exclude_none=True) and not 1 / MISFIT < ratio < MISFIT:
             yield Flag(
-                "misfit",
+                Code.MISFIT,
                 "review",
                 f"In all, the {name} filter's cells are {ratio:.3g} times its fitted values.",
                 "Check its `start` and `ratio_scale`, or give it larger variances.",
@@ -144,7 +144,7 @@ def misfit(filters: Sequence[FittedRatio], reserve: float) -> Iterator[Flag]:
 def rough_update(reserve: float, if_iterated: float | None) -> Iterator[Flag]:
     if if_iterated is not None and abs(reserve - if_iterated) > MATERIAL * abs(if_iterated):
         yield Flag(
-            "rough_update",
+            Code.ROUGH_UPDATE,
             "review",
             f"The one-pass update is a poor approximation here: it gives {reserve:,.0f}, and the "
             f"same model with the default update gives {if_iterated:,.0f}.",
@@ -153,13 +153,13 @@ def rough_update(reserve: float, if_iterated: float | None) -> Iterator[Flag]:
         )
 
 
-def extent(future: Future, blend: Blend) -> Iterator[Flag]:
+def extent(future: ProjectionGrid, blend: Blend) -> Iterator[Flag]:
     """What the reserve covers that a reader might not expect."""
     claims, reserve = future.claims, float(blend.cells.sum())
     tail = float(blend.cells[..., future.seen_ages :].sum())
     if tail > LARGE_TAIL * abs(reserve):
         yield Flag(
-            "large_tail",
+            Code.LARGE_TAIL,
             "review",
             f"{tail / reserve:.0%} of the reserve ({tail:,.0f}) lies beyond the oldest development "
             "period that claims have reached, and so is extrapolated.",
@@ -172,7 +172,7 @@ def extent(future: Future, blend: Blend) -> Iterator[Flag]:
         whole = float(blend.cells[:, newest].sum())
         unearned = whole * ahead / claims.grid.origin_months
         yield Flag(
-            "unexpired_origin",
+            Code.UNEXPIRED_ORIGIN,
             "note",
             f"Origin {claims.origins[-1]} has {ahead} months to run and is projected in full. At "
             f"least {unearned:,.0f} of its {whole:,.0f} is for claims that have yet to occur.",
@@ -181,7 +181,7 @@ def extent(future: Future, blend: Blend) -> Iterator[Flag]:
         )
     if claims.months_to_run:
         yield Flag(
-            "part_period",
+            Code.PART_PERIOD,
             "note",
             f"The newest diagonal is {claims.months_to_run} months short. It was not filtered: the "
             "rest of its period was estimated pro rata, and is in the next period's cash flow.",

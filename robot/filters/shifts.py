@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from robot.arrays import Bools, Floats
-from robot.filters.augmented import backward, forward
-from robot.filters.candidates import Prior, sample
-from robot.filters.tuning import Fit, variances_of
+from robot.filters.augmented_kalman import backward, forward
+from robot.filters.hyperparameters import Prior, sample
+from robot.filters.iterated_glm import Fit, variances_of
 
 LEAST_INFORMATION = 1e-4
 

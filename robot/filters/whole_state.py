@@ -7,10 +7,10 @@ from typing import Literal
 import numpy as np
 
 from robot.arrays import Floats
-from robot.filters.augmented import Posterior
-from robot.filters.glm import glm_filter
+from robot.filters.augmented_kalman import Posterior
+from robot.filters.iterated_glm import Fit
 from robot.filters.kalman import Gaussian, Row, kalman_filter, smooth
-from robot.filters.tuning import Fit
+from robot.filters.one_pass_glm import glm_filter
 
 # An innovation says something of the process error only if that is this share of its variance.
 LEAST_PROCESS_SHARE = 0.25

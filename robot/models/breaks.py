@@ -13,8 +13,8 @@ from robot.claims.experience import Measure
 from robot.definition.fields import FilterName
 from robot.models.experience import Experience, Shift, opening
 from robot.models.fitting import filter_ratio
-from robot.models.priors import CLOSING_RECIPE
-from robot.models.ratios import Ratio, cushion, per_volume
+from robot.models.specification.denominators import Ratio, cushion, per_volume
+from robot.models.specification.priors import CLOSING_RECIPE
 
 ROOM = 0.3  # The prior standard deviation of a break's size, on the log scale, when it is learnt.
 # Quicker settlement also pays case estimates out sooner, but by an amount that has to be learnt.
@@ -29,7 +29,7 @@ _TOUCHED: dict[Measure, tuple[FilterName, ...]] = {
 class Declared:
     label: str
     measure: Measure
-    after: Bools  # The cells at the new level, on `Future.positions`.
+    after: Bools  # The cells at the new level, on `ProjectionGrid.positions`.
     across_origins: bool  # Otherwise across calendar periods.
     size: float | None
 

@@ -9,8 +9,8 @@ from robot.arrays import Bools, Floats
 from robot.claims.experience import Claims, Measure
 from robot.definition.fields import FilterName
 from robot.definition.settings import Definition
-from robot.flag import Flag
-from robot.models.future import Future
+from robot.flags import Code, Flag
+from robot.models.projection.grid import ProjectionGrid
 
 # Of an average origin's. One claim on a tiny origin must not be scaled up to all the others.
 LEAST_TYPICAL_SIZE = 0.25
@@ -22,7 +22,7 @@ class Shift:
 
     label: str
     filters: tuple[FilterName, ...]
-    cells: Bools  # On `Future.positions`.
+    cells: Bools  # On `ProjectionGrid.positions`.
     mean: float
     sd: float
 
@@ -39,7 +39,7 @@ class Volume:
 class Experience:
     claims: Claims  # In current values.
     definition: Definition
-    future: Future
+    future: ProjectionGrid
     exposure: Volume
     cell_weights: Mapping[Measure, Floats] = field(default_factory=dict)
     shifts: tuple[Shift, ...] = ()
@@ -98,7 +98,7 @@ def exposure_of(claims: Claims) -> tuple[Volume, list[Flag]]:
             "Exposure is missing, nil or negative for an origin that has claims, "
             "so it was not used: each origin's level comes from its own experience."
         )
-        flags.append(Flag("free_level", "note", message))
+        flags.append(Flag(Code.FREE_LEVEL, "note", message))
     return Volume(written.astype(float), known=False), flags
 
 

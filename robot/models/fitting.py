@@ -6,19 +6,25 @@ from functools import cached_property
 import numpy as np
 
 from robot.arrays import Bools, Floats
-from robot.definition.filter_settings import FilterSettings
-from robot.definition.formula import parse_formula
 from robot.errors import DefinitionError, ModelError
 from robot.filters.dispersion import DispersionModel, dispersion_at
 from robot.filters.families import Family
-from robot.filters.tuning import Fit, Observations, tune
+from robot.filters.iterated_glm import Fit, Observations, tune
 from robot.filters.whole_state import with_update
-from robot.models import priors
-from robot.models.design import COVARIATES, Cells, Design, evaluate, grid_variables
 from robot.models.experience import Experience
-from robot.models.priors import Recipe
-from robot.models.ratios import Ratio, net_negatives
-from robot.models.terms import BasisTerm, default_basis, effects, own_basis, step_sizes
+from robot.models.specification import priors
+from robot.models.specification.denominators import Ratio, net_negatives
+from robot.models.specification.design import COVARIATES, Cells, Design, evaluate, grid_variables
+from robot.models.specification.formula import parse_formula
+from robot.models.specification.priors import Recipe
+from robot.models.specification.settings import FilterSettings
+from robot.models.specification.terms import (
+    BasisTerm,
+    default_basis,
+    effects,
+    own_basis,
+    step_sizes,
+)
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from robot.arrays import Floats
 from robot.definition.fields import ModelName
 from robot.models.fitting import FittedRatio
-from robot.models.forecast import Forecasts, Payments
+from robot.models.projection.forecast import Forecasts, Payments
 
-Reports = list[Floats]  # Claims reported in each of `Future.steps`; empty if they are not modelled.
+Reports = list[
+    Floats
+]  # Claims reported in each of `ProjectionGrid.steps`; empty if they are not modelled.
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,14 +8,14 @@ the other: filter the hindsight estimate (5.9), and then the share of it that wa
 import numpy as np
 
 from robot.arrays import Floats
-from robot.definition.filter_settings import FilterSettings
-from robot.definition.formula import parse_formula
 from robot.models.experience import Experience, filled, opening
 from robot.models.fitting import filter_ratio
-from robot.models.forecast import Forecasts, Payments, per_replicate
 from robot.models.model import FittedModel, Reports
-from robot.models.priors import CLOSING_RECIPE
-from robot.models.ratios import Ratio, cushion
+from robot.models.projection.forecast import Forecasts, Payments, per_replicate
+from robot.models.specification.denominators import Ratio, cushion
+from robot.models.specification.formula import parse_formula
+from robot.models.specification.priors import CLOSING_RECIPE
+from robot.models.specification.settings import FilterSettings
 
 # The share of origins whose latest case estimate may be unknown, and so taken as typical.
 MOST_UNKNOWN = 0.25

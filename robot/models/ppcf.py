@@ -3,12 +3,12 @@
 import numpy as np
 
 from robot.arrays import Floats
-from robot.models.counts import is_complete, reported_to_date, still_to_report
+from robot.models.claim_numbers import is_complete, reported_to_date, still_to_report
 from robot.models.experience import Experience, opening
 from robot.models.fitting import filter_ratio
-from robot.models.forecast import Forecasts, Payments, per_replicate
 from robot.models.model import FittedModel, Reports
-from robot.models.ratios import Ratio, cushion, has_net_amounts
+from robot.models.projection.forecast import Forecasts, Payments, per_replicate
+from robot.models.specification.denominators import Ratio, cushion, has_net_amounts
 
 NEW_CLAIM_EXPOSURE = 1 / 3  # Equation 5.5: a claim reported in the period has less time to close.
 

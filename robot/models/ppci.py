@@ -5,12 +5,12 @@ Without claim numbers the denominator is exposure, and without that a level of t
 
 import numpy as np
 
-from robot.models.counts import reported_to_date, still_to_report
+from robot.models.claim_numbers import reported_to_date, still_to_report
 from robot.models.experience import Experience
 from robot.models.fitting import filter_ratio
-from robot.models.forecast import Forecasts, Payments
 from robot.models.model import FittedModel, Reports
-from robot.models.ratios import has_net_amounts, per_volume
+from robot.models.projection.forecast import Forecasts, Payments
+from robot.models.specification.denominators import has_net_amounts, per_volume
 
 
 def fit_ppci(line: Experience) -> FittedModel:

@@ -5,9 +5,9 @@ import numpy as np
 from robot.arrays import Floats
 from robot.models.experience import Experience, filled, opening
 from robot.models.fitting import filter_ratio
-from robot.models.forecast import Forecasts, Payments, per_replicate
 from robot.models.model import FittedModel, Reports
-from robot.models.ratios import Ratio, cushion, has_net_amounts
+from robot.models.projection.forecast import Forecasts, Payments, per_replicate
+from robot.models.specification.denominators import Ratio, cushion, has_net_amounts
 
 # With less of its past than this known, an origin's cumulative payments are mostly guesswork.
 LEAST_KNOWN = 0.75

@@ -9,17 +9,22 @@ from typing import Any
 from robot.arrays import Ints
 from robot.claims.experience import Claims
 from robot.errors import DataError
-from robot.flag import Flag
+from robot.flags import Code, Flag
 from robot.limits import MAX_CELLS
-from robot.readers.account import account, describe_table, skipped
-from robot.readers.assembly import assemble
-from robot.readers.cumulative import FLOWS, check_reported_are_counts, evidence, is_cumulative
-from robot.readers.entries import Parsed, Part, parse_table, read_part, split_lines
-from robot.readers.extent import Extent, find_extent
-from robot.readers.index import read_index
+from robot.readers.layouts.sources import find_tables, naming
 from robot.readers.options import ReadOptions
-from robot.readers.sources import find_tables, naming
-from robot.readers.yield_curve import read_yield_curve
+from robot.readers.series.index import read_index
+from robot.readers.series.yield_curve import read_yield_curve
+from robot.readers.summary import account, describe_table, skipped
+from robot.readers.triangles.assembly import assemble
+from robot.readers.triangles.cumulative import (
+    FLOWS,
+    check_reported_are_counts,
+    evidence,
+    is_cumulative,
+)
+from robot.readers.triangles.entries import Parsed, Part, parse_table, read_part, split_lines
+from robot.readers.triangles.extent import Extent, find_extent
 
 __all__ = ["Reading", "read_index", "read_lines", "read_yield_curve"]
 
@@ -63,7 +68,7 @@ def read_lines(
     unread = skipped(found)
     files = tuple(dict.fromkeys(each.path for each in found if each.path))
     flags = [*found[0].flags, *doubts]
-    flags += [Flag("left_out", "note", f"{note}.") for note in tables[0].table.notes]
+    flags += [Flag(Code.LEFT_OUT, "note", f"{note}.") for note in tables[0].table.notes]
 
     lines: dict[str, Reading | DataError] = {**refused}
     for line, extent in extents.items():
@@ -131,7 +136,7 @@ def _forms(
     if not (paid and unasked and evidence(paid, "paid")):
         return cumulative, []
     doubt = Flag(
-        "looks_cumulative",
+        Code.LOOKS_CUMULATIVE,
         "review",
         "The payments look cumulative, but were read as increments, as the long format has them.",
         "Give --cumulative, or `cumulative = true` under [data]. If they are increments, give "

@@ -15,7 +15,7 @@ from robot.report.pages import render
 from robot.report.settings import settings_of
 from robot.store.catalogue import Store
 from robot.store.revision import LineRevision
-from robot.valuation.comparison import compare
+from robot.validation.comparison import compare
 from robot.valuation.result import Result
 
 # Origins times development periods. Beyond this the slower classical methods would take longer

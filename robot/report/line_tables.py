@@ -10,7 +10,7 @@ from robot.report.charts.reserve import summed_by_origin
 from robot.report.table import Column, Row, Table
 from robot.report.words import over
 from robot.store.revision import LineRevision
-from robot.valuation.comparison import without_tail
+from robot.validation.comparison import without_tail
 from robot.valuation.result import Result
 
 PERCENTILES = (1, 5, 25, 50, 75, 90, 95, 99)

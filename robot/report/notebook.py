@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from robot.claims.experience import MEASURES
 from robot.claims.long_format import Columns
+from robot.claims.measures import MEASURES
 from robot.classical.methods import run_methods
 from robot.diagnostics.actual_expected import select
 from robot.errors import DefinitionError
@@ -14,7 +14,7 @@ from robot.report import line_tables, words
 from robot.report.charts import blend, fit, reserve, triangles
 from robot.report.charts.chart import THEME, Chart, plain
 from robot.report.pages import render
-from robot.valuation.comparison import compare
+from robot.validation.comparison import compare
 from robot.valuation.result import Result
 
 TITLE_ROOM = 50  # Pixels. A page sets a chart's title in its own text.

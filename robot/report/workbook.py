@@ -9,7 +9,8 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from robot import numerals
-from robot.claims.experience import MEASURES, ORIGIN_COLUMNS
+from robot.claims.experience import ORIGIN_COLUMNS
+from robot.claims.measures import MEASURES
 from robot.diagnostics.actual_expected import places_in
 from robot.report import line_tables, words
 from robot.report.book import Book, Entry

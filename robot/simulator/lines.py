@@ -7,8 +7,9 @@ from typing import Literal
 import numpy as np
 
 from robot.arrays import Floats, Ints
-from robot.claims.experience import MEASURES, Claims, PriceIndex
+from robot.claims.experience import Claims, PriceIndex
 from robot.claims.long_format import Columns, to_columns
+from robot.claims.measures import MEASURES
 from robot.claims.periods import QUARTER, YEAR, Grid, Period
 from robot.simulator.economy import Economy
 from robot.simulator.histories import Histories, live

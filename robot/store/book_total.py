@@ -13,7 +13,7 @@ from robot.numerals import count
 from robot.store.catalogue import members_of
 from robot.store.revision import LineRevision
 from robot.store.writing import Run, write_total
-from robot.uncertainty import synchronised
+from robot.uncertainty.total import synchronised
 
 _CELL_COLUMNS = ["filter", "position", "fitted", "innovation"]
 

@@ -11,7 +11,7 @@ from robot.claims.long_format import Columns, from_columns
 from robot.claims.periods import Grid
 from robot.claims.yield_curve import YieldCurve
 from robot.definition.loading import parse_definition
-from robot.flag import Flag
+from robot.flags import Code, Flag
 from robot.store.layout import digest
 from robot.store.records import to_json
 from robot.valuation.inputs import Inputs
@@ -37,7 +37,9 @@ def rebuild_inputs(kept: Mapping[str, Any], columns: Columns, where: str) -> Inp
         from_columns(kept["line"], columns, Grid(**kept["grid"]), kept["latest"]),
         index=index and PriceIndex(np.array(index["average"]), np.array(index["end"])),
         months_to_run=kept["months_to_run"],
-        flags=tuple(Flag(**flag) for flag in kept["data_flags"]),
+        flags=tuple(
+            Flag(**flag | {"code": Code[flag["code"].upper()]}) for flag in kept["data_flags"]
+        ),
     )
     return Inputs(
         claims,

@@ -6,7 +6,7 @@ import numpy as np
 
 from robot.arrays import Floats
 from robot.models.fitting import FittedRatio
-from robot.models.terms import STEP_KEYS
+from robot.models.specification.terms import STEP_KEYS
 
 
 def _rounded(values: Floats) -> list[float]:

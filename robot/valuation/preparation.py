@@ -5,23 +5,24 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from robot.arrays import Floats
-from robot.claims.experience import MEASURES, Claims
+from robot.claims.experience import Claims
 from robot.claims.indexation import in_current_values
+from robot.claims.measures import MEASURES
 from robot.definition.fields import ModelName
-from robot.definition.formula import parse_formula
 from robot.definition.interventions import Break, Intervention
 from robot.definition.settings import Definition
 from robot.errors import DefinitionError
-from robot.flag import Flag
+from robot.flags import Code, Flag
 from robot.models.breaks import with_break
-from robot.models.catalogue import MODELS
-from robot.models.counts import filter_reports, ultimate_claims
+from robot.models.claim_numbers import filter_reports, ultimate_claims
 from robot.models.experience import Experience, exposure_of, usable
 from robot.models.fitting import FittedRatio
-from robot.models.future import lay_out
-from robot.models.part_period import completed
-from robot.valuation import interventions
+from robot.models.projection.grid import lay_out
+from robot.models.projection.part_period import completed
+from robot.models.registry import MODELS
+from robot.models.specification.formula import parse_formula
 from robot.valuation.inputs import Inputs
+from robot.valuation.interventions import applying as interventions
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +76,7 @@ def _experience(
             "Ultimate claim numbers are missing or nil for an origin that has claims, "
             "so they were not used."
         )
-        flags.append(Flag("free_level", "note", message))
+        flags.append(Flag(Code.FREE_LEVEL, "note", message))
     weights, rest = interventions.cell_weights(claims, active), None
     if claims.months_to_run:
         claims, rest = completed(claims, (given or exposure).values)

@@ -14,19 +14,19 @@ from robot.diagnostics.case_estimates import excluded_balances, shortfall
 from robot.diagnostics.drift import drift_flags
 from robot.diagnostics.outliers import outliers
 from robot.diagnostics.patterns import pattern_flags
-from robot.flag import Flag
+from robot.flags import Code, Flag
 from robot.models.fitting import FittedRatio
 from robot.models.model import FittedModel
-from robot.uncertainty.blend import Blend
-from robot.uncertainty.calendar_risk import past_rate
+from robot.uncertainty.blend.distribution import Blend
+from robot.uncertainty.bootstrap.calendar_risk import past_rate
 from robot.uncertainty.margins import risk_margin
 from robot.valuation import tables
 from robot.valuation.chosen import chosen_settings
-from robot.valuation.interventions import not_yet_in_force
-from robot.valuation.money import value_in_money
+from robot.valuation.interventions.applying import not_yet_in_force
+from robot.valuation.interventions.set_reserve import used_up
 from robot.valuation.preparation import Prepared
+from robot.valuation.provision import value_in_money
 from robot.valuation.result import Result
-from robot.valuation.set_reserve import used_up
 
 
 def _flags(
@@ -49,7 +49,7 @@ def _flags(
     discounted = money.discount_rate is not None or money.yield_curve is not None
     if inputs.claims.index is not None and discounted and money.inflation is None:
         message = "Payments in today's money were discounted with no inflation: use real rates."
-        yield Flag("real_discounting", "note", message, "Or set `money.inflation`.")
+        yield Flag(Code.REAL_DISCOUNTING, "note", message, "Or set `money.inflation`.")
     if not thin:
         yield from outliers(line, reserve)
         yield from shortfall(line, blend)

@@ -11,10 +11,10 @@ from robot.claims.indexation import in_current_values
 from robot.claims.long_format import Columns
 from robot.diagnostics.residuals import deviance_residuals, parameter_paths, previous_curve
 from robot.models.fitting import FittedRatio
-from robot.models.future import Future
-from robot.uncertainty.blend import Blend
-from robot.valuation.money import Money
+from robot.models.projection.grid import ProjectionGrid
+from robot.uncertainty.blend.distribution import Blend
 from robot.valuation.preparation import Prepared
+from robot.valuation.provision import Money
 
 FAN = (5, 25, 50, 75, 95)
 CELLS = dict.fromkeys(("filter", "segment", "origin", "period"), str) | dict.fromkeys(
@@ -91,7 +91,7 @@ def origins(prepared: Prepared, blend: Blend) -> Columns:
     )
 
 
-def cash_flows(future: Future, blend: Blend, money: Money) -> Columns:
+def cash_flows(future: ProjectionGrid, blend: Blend, money: Money) -> Columns:
     positions = future.claims.latest + 1 + np.arange(future.periods)
     fan = np.percentile(blend.by_period, FAN, axis=1).reshape(len(FAN), -1)
     return {
@@ -105,7 +105,7 @@ def cash_flows(future: Future, blend: Blend, money: Money) -> Columns:
     }
 
 
-def projection(future: Future, blend: Blend) -> Columns:
+def projection(future: ProjectionGrid, blend: Blend) -> Columns:
     segment, origin, development = np.nonzero(np.broadcast_to(future.counted, blend.cells.shape))
     return {
         "segment": np.array(future.claims.segments)[segment],

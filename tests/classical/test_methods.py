@@ -10,7 +10,7 @@ from pytest import approx
 from robot.claims.experience import CELL_COLUMNS, ORIGIN_COLUMNS, PriceIndex
 from robot.classical.methods import METHODS, run_methods
 from robot.simulator import simulate
-from robot.valuation.comparison import classical_figures
+from robot.validation.comparison import classical_figures
 from tests.classical.lines import line, means, poisson_square, taylor_ashe
 
 

@@ -2,8 +2,8 @@
 
 import pytest
 
+from robot.movement.analysis import PARTS
 from robot.simulator.example_book import example_line, write_data, write_example
-from robot.valuation.movement import PARTS
 
 BREAK = """
 [[intervention]]

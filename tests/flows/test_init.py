@@ -10,7 +10,7 @@ from flows.cli import app
 from robot.claims.long_format import to_columns
 from robot.definition.loading import parse_definition
 from robot.simulator import simulate
-from robot.valuation.steps import value_line
+from robot.valuation.pipeline import value_line
 
 
 def cells(seed, **options):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import gamma
 
-from robot.models.process import RANKS, gamma_draws, share_draws
+from robot.models.projection.process_error import RANKS, gamma_draws, share_draws
 
 EVERY_RANK = np.arange(RANKS)
 

@@ -1,6 +1,6 @@
 import numpy as np
 
-from robot.models.ratios import net_negatives
+from robot.models.specification.denominators import net_negatives
 
 
 def test_a_negative_cell_is_netted_pro_rata_within_its_development_period():

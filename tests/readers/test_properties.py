@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 from robot.claims.checks import with_checks
-from robot.definition.formula import parse_formula
 from robot.definition.loading import load_definition
 from robot.errors import DataError, RobotError
+from robot.models.specification.formula import parse_formula
 from robot.readers.reading import read_index, read_yield_curve
 from tests.readers.samples import CUMULATIVE, YEARS, long, read, save, text, turned, wide
 

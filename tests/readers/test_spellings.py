@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from robot.readers.numbers import BLANK, DASH, TEXT, parse_number
+from robot.readers.cells.numbers import BLANK, DASH, TEXT, parse_number
 from robot.readers.options import ReadOptions
 from robot.readers.reading import read_lines
 from tests.readers.samples import (

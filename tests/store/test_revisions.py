@@ -13,7 +13,7 @@ from robot.store.catalogue import Store, members_of
 from robot.store.kept_inputs import hash_inputs
 from robot.store.writing import Run, Source, write_line
 from robot.valuation.inputs import Inputs
-from robot.valuation.steps import value_line
+from robot.valuation.pipeline import value_line
 
 SETTINGS = {
     "models": {"tail": 2},

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from robot.errors import DefinitionError
-from robot.uncertainty.blend import is_unstable
+from robot.uncertainty.blend.distribution import is_unstable
+from robot.uncertainty.blend.weights import blend_weights
 from robot.uncertainty.margins import risk_margin
-from robot.uncertainty.weights import blend_weights
 from tests.lines import annual, hoerl, summary, table, triangle, valued
 
 NO_CASE_ESTIMATES = np.full(6, np.nan)

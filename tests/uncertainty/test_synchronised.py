@@ -6,9 +6,9 @@ import pytest
 
 from robot.simulator import Economy, simulate
 from robot.uncertainty.margins import risk_margin
-from robot.uncertainty.synchronised import LARGEST_LINES, LineRisk, book_total
+from robot.uncertainty.total.synchronised import LARGEST_LINES, LineRisk, book_total
 from robot.valuation.inputs import Inputs
-from robot.valuation.steps import value_line
+from robot.valuation.pipeline import value_line
 
 END = 2026 * 12
 DRAWS = np.random.default_rng(0).gamma(25, 4, 1000)

@@ -5,7 +5,7 @@ import pytest
 
 from robot.classical.chain_ladder import chain_ladder
 from robot.simulator import PROFILES, simulate
-from robot.valuation.scoring import Outcome, calibration, percentiles_from_moments, relative_errors
+from robot.validation.scoring import Outcome, calibration, percentiles_from_moments, relative_errors
 from tests.lines import summary
 
 pytestmark = pytest.mark.xdist_group("accuracy")

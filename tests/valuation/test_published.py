@@ -8,7 +8,7 @@ import pytest
 from robot.definition.loading import load_line
 from robot.definition.settings import Definition
 from robot.valuation.inputs import Inputs
-from robot.valuation.steps import value_line
+from robot.valuation.pipeline import value_line
 from tests.lines import table
 
 MOTOR = Path(__file__).parents[2] / "lines_of_business/published/motor_bi.toml"

@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from robot.models.catalogue import MODELS
+from robot.models.registry import MODELS
 from tests.lines import flagged, hoerl, still_to_pay, summary, triangle
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

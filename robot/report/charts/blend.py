@@ -20,7 +20,7 @@ from robot.report.charts.chart import (
     series,
 )
 from robot.report.charts.reserve import model_place, summed_by_origin
-from robot.valuation.comparison import without_tail
+from robot.validation.comparison import without_tail
 from robot.valuation.result import Result
 
 _HATCHING = ("", "/", ".", "\\")

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from robot.arrays import Floats
-from robot.claims.experience import MEASURES, Claims
+from robot.claims.experience import Claims
 from robot.claims.long_format import Columns
+from robot.claims.measures import MEASURES
 from robot.diagnostics.actual_expected import places_in, quotient
 from robot.numerals import WHOLE_UNITS_FROM
 from robot.report import words

@@ -1,0 +1,1 @@
+"""From a fitted filter to future cells."""

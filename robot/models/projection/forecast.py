@@ -1,0 +1,139 @@
+"""One filter's forecasts, a development period at a time, for many replicates at once."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from robot.arrays import Floats, Ints
+from robot.definition.fields import FilterName
+from robot.errors import ModelError
+from robot.models.fitting import FittedRatio
+from robot.models.projection.curve import Curve, unfold
+from robot.models.projection.process_error import gamma_draws, share_draws
+from robot.models.specification.priors import BEND, GROWTH_LEFT, SLOWEST_DECAY
+
+Payments = Iterator[Floats]  # One array for each of `ProjectionGrid.steps`.
+
+
+@dataclass(frozen=True, eq=False)
+class Luck:
+    """What a block of replicates holds in store for one filter."""
+
+    calendar: Floats  # (periods + 1, R): new calendar effects, from none at the valuation date
+    dispersion: Floats  # (R,): a multiple of the estimate
+    ranks: Mapping[int, Ints]  # By development period, for process error
+
+
+@dataclass(eq=False)
+class Forecast:
+    """Ask for the development periods in order: the tail's decay builds on the one before."""
+
+    fitted: FittedRatio
+    parameters: Floats  # (m, R)
+    luck: Luck | None = None  # None gives expected values, with no process error.
+    _last: Floats | None = field(default=None, init=False)
+    _held_down: Floats | float = field(default=0.0, init=False)
+
+    def amounts(
+        self, age: int, origins: slice, denominators: Floats, **covariates: Floats
+    ) -> Floats:
+        """By (segment, origin, replicate)."""
+        mean, variance = self._moments(age, origins, denominators, covariates)
+        return mean if self.luck is None else gamma_draws(mean, variance, self.luck.ranks[age])
+
+    def part_of(self, whole: Floats, age: int, origins: slice, denominators: Floats) -> Floats:
+        """What is settled of `whole`."""
+        mean, variance = self._moments(age, origins, denominators, {})
+        least = self.fitted.line.future.least_settled(age)
+        share: Floats = np.clip(mean / np.maximum(whole, 1e-20), least, 1)
+        if self.luck is not None:
+            share = share_draws(share, variance, self.luck.ranks[age])
+        return whole * share
+
+    def _moments(
+        self, age: int, origins: slice, denominators: Floats, covariates: Mapping[str, Floats]
+    ) -> tuple[Floats, Floats]:
+        """Each cell's mean and squared CV."""
+        fitted, predictor = self.fitted, self._predictor(age, origins, covariates)
+        mean = fitted.family.mean(predictor) * denominators
+        if fitted.scale != 1:
+            mean /= fitted.scale
+        if self.luck is None:
+            return mean, np.zeros(1)
+        dispersion = fitted.dispersion[:, age, None, None].astype(np.float32) * self.luck.dispersion
+        logs = -fitted.weighting * np.log(denominators + 1e-20)
+        if fitted.family.power != 2:  # The link is then the log.
+            logs = logs + (fitted.family.power - 2) * predictor
+        return mean, dispersion * np.exp(logs)
+
+    def _predictor(self, age: int, origins: slice, covariates: Mapping[str, Floats]) -> Floats:
+        fitted, future = self.fitted, self.fitted.line.future
+        if (
+            fitted.family.link == "log"
+            and fitted.recipe.tail == "decay"
+            and age >= future.seen_ages
+        ):
+            return self._decaying(age)[:, origins]
+        curve = self._drawn_curve(age, origins, covariates)
+        if fitted.family.link == "reciprocal" and (curve <= 0).any():
+            raise ModelError(
+                f"{future.claims.line}: filters.{fitted.ratio.name}: the reciprocal link gives "
+                f"a negative mean at development {age}; use smaller variances, or a log link"
+            )
+        if fitted.recipe.tail == "fade" and age >= future.seen_ages:
+            years = (age + 1 - future.seen_ages) / future.claims.grid.per_year
+            unit = math.log(fitted.scale) if fitted.family.link == "log" else 1 / fitted.scale
+            curve = unit + (curve - unit) * GROWTH_LEFT**years
+        return curve
+
+    def _decaying(self, age: int) -> Floats:
+        """Follow the curve beyond the data, but only while its amounts fall fast enough to end."""
+        fitted, every = self.fitted, slice(0, None)
+        last = self._drawn_curve(age - 1, every, {}) if self._last is None else self._last
+        self._last = curve = self._drawn_curve(age, every, {})
+        rise = curve - last + SLOWEST_DECAY / fitted.line.claims.grid.per_year
+        if fitted.recipe.accumulates:  # The last payment has swollen the denominator.
+            rise += np.log1p(np.exp(last - self._held_down) / fitted.scale)
+        self._held_down = self._held_down + np.maximum(rise, 0)
+        return curve - self._held_down
+
+    @cached_property
+    def _curves(self) -> tuple[Curve, Curve]:
+        """The estimate, and each replicate's departure from it."""
+        fitted = self.fitted
+        return Curve(fitted, fitted.estimate), Curve(fitted, self.parameters - fitted.estimate)
+
+    def _drawn_curve(self, age: int, origins: slice, covariates: Mapping[str, Floats]) -> Floats:
+        fitted = self.fitted
+        unfolded = unfold(fitted, age, origins, covariates)
+        centre, error = (curve.at(age, origins, unfolded) for curve in self._curves)
+        if self.luck is not None and fitted.family.link == "log":
+            error += self.luck.calendar[fitted.line.future.ahead[origins, age]]
+            if not (fitted.settings.cv or fitted.settings.family in ("gamma", "lognormal")):
+                error = np.minimum(error, BEND * np.arcsinh(error * (1 / BEND)))
+        return centre + error
+
+
+Forecasts = Mapping[FilterName, Forecast]
+
+
+def per_replicate(values: Floats, forecasts: Forecasts) -> Floats:
+    """A (segment, origin) array, copied for each replicate."""
+    replicates = next(iter(forecasts.values())).parameters.shape[1]
+    return np.repeat(values[:, :, None].astype(np.float32), replicates, axis=2)
+
+
+def at_filtered_parameters(filters: Sequence[FittedRatio]) -> Forecasts:
+    """Forecasts as in McGuire's Table 4.2: at each origin's parameters, with no uncertainty."""
+    return {
+        fitted.ratio.name: Forecast(
+            fitted,
+            (fitted.prior_mean + fitted.fit.weights @ fitted.fit.posterior.filtered)[
+                :, None
+            ].astype(np.float32),
+        )
+        for fitted in filters
+    }

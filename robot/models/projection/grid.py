@@ -1,0 +1,101 @@
+"""Which cells a line's models project, and how far its tail runs."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from robot.arrays import Bools, Floats, Ints
+from robot.claims.experience import Claims
+
+# The tail runs until what remains, halving each year, is this share of an origin's cost.
+NEGLIGIBLE_REMAINDER = 0.002
+TAIL_YEARS = (1, 12)
+
+
+@dataclass(frozen=True, eq=False)
+class ProjectionGrid:
+    """The grid of origins by development, out to the end of the projection."""
+
+    claims: Claims
+    ages: int  # Development periods that count towards the reserve.
+    to_ultimate: bool  # Nothing is then left outstanding after the last period.
+
+    @property
+    def triangle_ages(self) -> int:
+        return int(self.claims.paid.shape[2])
+
+    @cached_property
+    def positions(self) -> Ints:
+        """(origin, development), covering the data and the projection."""
+        origins = np.arange(self.claims.paid.shape[1])
+        return origins[:, None] * self.claims.grid.step + np.arange(
+            max(self.ages, self.triangle_ages)
+        )
+
+    @cached_property
+    def ahead(self) -> Ints:
+        """How many periods after the valuation date each projected cell ends; 0 for the past."""
+        return np.maximum(self.positions[:, : self.ages] - self.claims.latest, 0)
+
+    @property
+    def counted(self) -> Bools:
+        """The cells whose payments make up the reserve."""
+        return self.ahead > 0
+
+    def by_period(self, cells: Floats) -> Floats:
+        """Sum projected (segment, origin, development) cells by payment period."""
+        sums = np.bincount(self.ahead.ravel(), cells.sum(axis=0).ravel(), self.periods + 1)
+        return sums[1:].astype(float)
+
+    @cached_property
+    def last_seen(self) -> Ints:
+        """Each origin's last development period inside the data."""
+        seen: Ints = self.claims.past.sum(axis=1) - 1
+        return seen
+
+    @cached_property
+    def seen_ages(self) -> int:
+        """Development periods that some claim has reached. Curves are extrapolated beyond them."""
+        return int(self.last_seen[self.claims.active.any(axis=0).argmax()]) + 1
+
+    @cached_property
+    def steps(self) -> list[tuple[int, slice]]:
+        """Each development period to project, with the origins that have yet to reach it.
+
+        In a trapezoid that includes past cells beyond the data, which lead to counted ones.
+        """
+        return [
+            (age, slice(int((self.last_seen >= age).sum()), None))
+            for age in range(self.last_seen.min() + 1, self.ages)
+        ]
+
+    @property
+    def periods(self) -> int:
+        """Calendar periods from the valuation date to the last payment."""
+        return int(self.ahead.max())
+
+    def least_settled(self, age: int) -> float:
+        """The share of what is open that must close in a period, for the tail to end evenly."""
+        return 1 / (self.ages - age) if self.to_ultimate and age >= self.triangle_ages else 0.0
+
+
+def choose_tail(claims: Claims) -> int:
+    """A length in development periods, from what the oldest ages still pay and hold."""
+    per_year = claims.grid.per_year
+    seen = np.maximum((~np.isnan(claims.paid)).sum(axis=(0, 1)), 1)
+    average = np.nansum(np.abs(claims.paid), axis=(0, 1)) / seen
+    remainder = average[-2 * per_year :].sum()
+    if claims.case_estimate is not None:
+        held = np.nansum(np.abs(claims.case_estimate[..., -1])) / seen[-1]
+        remainder = max(remainder, held)
+    share = remainder / (average.sum() + remainder) if remainder else 0.0
+    years = np.log2(max(share / NEGLIGIBLE_REMAINDER, 1))
+    return int(np.clip(np.ceil(years), *TAIL_YEARS)) * per_year
+
+
+def lay_out(claims: Claims, tail: int | None, horizon: int | None) -> ProjectionGrid:
+    if horizon is not None:
+        return ProjectionGrid(claims, horizon, to_ultimate=False)
+    tail = choose_tail(claims) if tail is None else tail
+    return ProjectionGrid(claims, claims.paid.shape[2] + tail, to_ultimate=tail > 0)

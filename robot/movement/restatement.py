@@ -1,0 +1,113 @@
+"""Past cells that are no longer as they were at the last valuation."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from robot.arrays import Bools, Floats
+from robot.claims.experience import Claims
+from robot.claims.measures import MEASURES
+from robot.errors import RobotError
+from robot.flags import Code, Flag
+from robot.running import ParallelMap
+from robot.valuation.pipeline import value_line
+from robot.valuation.result import Result
+
+MATERIAL = 0.01  # Of the reserve. A smaller restatement is noted, and calls nobody.
+SIMULATION_ERRORS = 3  # Two valuations differ by chance too, so a worth must exceed this many.
+ROUNDING = 1e-9  # Of the largest cell: what differencing a cumulative file can leave.
+_NOUNS = {
+    "paid": "payments",
+    "reported": "claims reported",
+    "finalised": "claims finalised",
+    "case_estimate": "case estimates",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class _Change:
+    measure: str
+    now: Floats
+    before: Floats  # Today's triangle, with the cells known last time as they then stood.
+    cells: Bools
+
+    @property
+    def difference(self) -> Floats:
+        return np.where(self.cells, np.nan_to_num(self.now) - np.nan_to_num(self.before), 0.0)
+
+
+def restatement_flags(result: Result, last: Claims, parallel_map: ParallelMap = map) -> list[Flag]:
+    claims = result.inputs.claims
+    changes = _changes(claims, last)
+    if not changes:
+        return []
+    message = f"Past cells have changed since the valuation at {last.as_at}. " + " ".join(
+        _describe(change, claims) for change in changes
+    )
+    bar = MATERIAL * abs(result.summary["mean"])
+    amounts = [change for change in changes if change.measure in ("paid", "case_estimate")]
+    material = any(np.abs(change.difference).sum() > bar for change in amounts)
+    as_they_were: dict[str, Any] = {change.measure: change.before for change in changes}
+    worth = None
+    try:
+        inputs = replace(result.inputs, claims=replace(claims, **as_they_were))
+        worth = (
+            result.summary["mean"] - value_line(inputs, parallel_map=parallel_map).summary["mean"]
+        )
+        material |= abs(worth) > bar + SIMULATION_ERRORS * result.summary["simulation_error"]
+    except RobotError as error:
+        message += f" What that is worth in reserve is not known: {error}."
+        material = True
+    remedy = (
+        "Check the extract against last time's. If the new figures are right, accept the line; "
+        'if not, correct them, or leave them out with an intervention of kind = "exclude".'
+    )
+    return [Flag(Code.RESTATED, "review" if material else "note", message, remedy, worth)]
+
+
+def _changes(claims: Claims, last: Claims) -> list[_Change]:
+    shift, misfit = divmod(last.grid.start - claims.grid.start, claims.grid.origin_months)
+    if misfit or replace(last.grid, start=claims.grid.start) != claims.grid:
+        return []  # The cells are not the same cells. The movement says so.
+    complete = last.latest - bool(last.months_to_run)  # A part period has grown since.
+    segment, origin, age = np.nonzero(np.broadcast_to(last.positions <= complete, last.paid.shape))
+    places = np.array(
+        [claims.segments.index(s) if s in claims.segments else -1 for s in last.segments]
+    )
+    _, origins, ages = claims.paid.shape
+    shared = (places[segment] >= 0) & (origin + shift >= 0) & (origin + shift < origins)
+    shared &= age < ages
+    old = (segment[shared], origin[shared], age[shared])
+    new = (places[old[0]], old[1] + shift, old[2])
+    changes = []
+    for measure in MEASURES:
+        now, then = getattr(claims, measure), getattr(last, measure)
+        if now is None or then is None:
+            continue
+        before = now.copy()
+        before[new] = then[old]
+        tolerance = ROUNDING * np.abs(np.nan_to_num(now)).max()
+        cells = ~np.isclose(now, before, rtol=0, atol=tolerance, equal_nan=True)
+        if cells.any():
+            changes.append(_Change(measure, now, before, cells))
+    return changes
+
+
+def _describe(change: _Change, claims: Claims) -> str:
+    sizes = np.where(change.cells, np.abs(change.difference), -1)
+    segment, origin, age = cell = np.unravel_index(sizes.argmax(), sizes.shape)
+    place = f"origin {claims.origins[origin]}, development {age}"
+    if claims.segments[segment]:
+        place = f"{claims.segments[segment]}, {place}"
+    step = f"{place}, from {_figure(change.before[cell])} to {_figure(change.now[cell])}"
+    noun, cells = _NOUNS[change.measure].capitalize(), int(change.cells.sum())
+    if cells == 1:
+        return f"{noun}: {step}."
+    return f"{noun}: {cells} cells, by {_figure(change.difference.sum())} net; most at {step}."
+
+
+def _figure(value: float) -> str:
+    if np.isnan(value):
+        return "unknown"
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"

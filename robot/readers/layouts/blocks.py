@@ -1,0 +1,141 @@
+"""Where a triangle ends. A row or a column of its amounts is never dropped for a mistyped label."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from robot.arrays import Floats
+from robot.readers.cells.labels import parse_age, parse_label
+from robot.readers.cells.names import is_earlier_origins, is_total, role_named
+from robot.readers.cells.numbers import NUMBER, TEXT
+from robot.readers.formats.sheet import Sheet, quoted
+from robot.readers.layouts.axes import is_development_axis
+
+_STRAY_ROWS = 6  # A triangle has ended after this many rows running that have no origin.
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """A row of ages and a column of origins."""
+
+    sheet: Sheet
+    header: int
+    origin: int
+    ages: list[int]  # The columns of the ages' labels,
+    columns: list[int]  # and of their amounts, which are one further on if there is no corner.
+
+    def amounts_in(self, row: int) -> int:
+        return int((self.sheet.numbers.kind[self.sheet.codes[row, self.columns]] == NUMBER).sum())
+
+    def has_ages(self, row: int) -> bool:
+        codes = self.sheet.codes[row, self.columns].tolist()
+        labels = [self.sheet.values[code] for code in codes if code]
+        return is_development_axis(labels) and not is_total(self.sheet.text(row, self.origin))
+
+    def has_headings(self, row: int) -> bool:
+        texts = (self.sheet.numbers.kind[self.sheet.codes[row, self.columns]] == TEXT).sum()
+        return bool(texts > 1 and not self.amounts_in(row)) or self.has_ages(row)
+
+
+@dataclass
+class Block:
+    """The rows of one triangle, as they are gathered."""
+
+    top: int  # Its title is above this row.
+    rows: list[int] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)
+
+
+def find_blocks(frame: Frame, grouped: bool) -> list[Block]:
+    """The triangles that share a frame. If `grouped`, a column of lines lets origins repeat."""
+    sheet, origin = frame.sheet, frame.origin
+    blocks, seen = [Block(frame.header)], set[int]()
+    strays: list[int] = []
+    for row in range(frame.header + 1, len(sheet.rows)):
+        if parse_label(sheet.value(row, origin)) is None:
+            strays.append(row)
+            if len(strays) > _STRAY_ROWS or (seen and frame.has_headings(row)):
+                break
+            continue
+        if not seen and any(map(frame.has_ages, strays)):
+            return []
+        begins_again = bool(strays) and not grouped and sheet.codes[row, origin] in seen
+        _account_for(frame, strays, blocks[-1], last=begins_again)
+        if begins_again:
+            blocks.append(Block(row))
+            seen.clear()
+        strays = []
+        blocks[-1].rows.append(row)
+        seen.add(sheet.codes[row, origin])
+        if not grouped and len(blocks[-1].rows) > len(seen) + _STRAY_ROWS:
+            break  # So many repeats are no triangle's origins.
+    if not seen:
+        return []
+    _account_for(frame, strays, blocks[-1], last=True)
+    return blocks
+
+
+def _account_for(frame: Frame, strays: list[int], block: Block, last: bool) -> None:
+    """Rows with amounts but no origin: totals, earlier years together, or a mistyped label."""
+    sheet = frame.sheet
+    for row in strays:
+        label = sheet.text(row, frame.origin)
+        margin = [sheet.text(row, column) for column in range(frame.columns[0])]
+        if not frame.amounts_in(row) or any(map(is_total, margin)):
+            continue
+        if is_earlier_origins(label):
+            block.notes.append(f"{label!r} is not one origin, so it has no reserve here")
+        elif not last or _carries_on(frame, row, block.rows):
+            place = sheet.place(row, frame.origin)
+            block.faults.append(f"{place}: {quoted(label)} is not an origin")
+
+
+def _carries_on(frame: Frame, row: int, rows: list[int]) -> bool:
+    """Whether a row just under a triangle looks like its next origin, and not like workings."""
+    sheet = frame.sheet
+    label = sheet.text(row, frame.origin)
+    if row != rows[-1] + 1 or sheet.rows[row] != sheet.rows[row - 1] + 1:
+        return False
+    if sum(letter.isdigit() for letter in label) >= 2 and len(label) <= 10:
+        return not frame.has_headings(row)
+    if label or len(rows) < 2:
+        return False
+    before, last, this = map(frame.amounts_in, (rows[-2], rows[-1], row))
+    return this - last == last - before != 0
+
+
+def stray_columns(frame: Frame, rows: list[int]) -> Iterator[str]:
+    """Faults for the columns that look like part of a triangle, but have no age over them."""
+    sheet, last = frame.sheet, frame.columns[-1]
+
+    def amounts(down: int | list[int], across: int | list[int]) -> Floats:
+        return sheet.numbers.either(sheet.codes[down, across])
+
+    def paying(column: int) -> int:
+        return int((np.abs(amounts(rows, column)) > 0).sum())
+
+    def heading(column: int) -> str:
+        return sheet.text(frame.header, column)
+
+    # A row with its only amount outside the triangle shows that the first age is out there.
+    bare = [row for row in rows if not np.nan_to_num(amounts(row, frame.columns)).any()]
+    strays = [
+        at
+        for at in range(frame.origin + 1, frame.columns[0])
+        if paying(at) and role_named(heading(at)) is None
+        if not re.search(r"[^\W\d]{2}", heading(at)) or np.nan_to_num(amounts(bare, at)).any()
+    ]
+    after = last + 1
+    if after < len(sheet.columns) and sheet.columns[after] == sheet.columns[last] + 1:
+        named = role_named(heading(after)) is not None or is_total(heading(after))
+        # Workings beside a triangle have a figure for each origin. A later age has fewer.
+        if not named and 0 < paying(after) <= min(paying(last), len(rows) - 1):
+            strays.append(after)
+    for column in [at for at in strays if parse_age(heading(at)) is None] or strays:
+        yield (
+            f"{sheet.place(frame.header, column)}: {quoted(heading(column))} is not an age, but "
+            "has amounts under it. Mend it, or leave it out with --range"
+        )

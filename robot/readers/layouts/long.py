@@ -1,0 +1,95 @@
+"""Finding a long table, one row a cell, on a sheet."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from robot.arrays import Bools, Ints
+from robot.claims.experience import ORIGIN_COLUMNS
+from robot.errors import DataError
+from robot.readers.cells.headings import candidates, choose
+from robot.readers.cells.labels import is_dated, parse_age, parse_label
+from robot.readers.cells.names import MEASURE, is_total, own_name
+from robot.readers.cells.numbers import NUMBER, TEXT, Value
+from robot.readers.formats.sheet import Sheet, as_text
+from robot.readers.layouts.table import KEYS, Field, Table, overrun_faults
+from robot.readers.options import ReadOptions
+
+_TITLE_ROWS = 60  # The headings come within this many rows.
+_SAMPLE_ROWS = 30
+_WIDEST = 500  # Columns searched for headings.
+
+
+def find_long(sheet: Sheet, options: ReadOptions, by_origin: bool = False) -> Table | None:
+    """With `by_origin`, a table of one row an origin, such as premiums."""
+    for header in range(min(len(sheet.rows), _TITLE_ROWS)):
+        is_text = sheet.numbers.kind[sheet.codes[header, :_WIDEST]] == TEXT
+        headings = {at: sheet.text(header, at) for at in np.flatnonzero(is_text).tolist()}
+        roles = candidates(headings, options)
+        if by_origin:
+            roles = {role: roles[role] for role in roles if role in (*KEYS[:3], *ORIGIN_COLUMNS)}
+        if "origin" not in roles or not set(roles) - {*KEYS, MEASURE}:
+            continue
+        own = {"origin", "development", "paid"} <= {own_name(text) for text in headings.values()}
+        if own or (by_origin and header + 1 < len(sheet.rows)) or _has_keys(sheet, header, roles):
+            return _table(sheet, header, headings, roles, own, options)
+    return None
+
+
+def _has_keys(sheet: Sheet, header: int, roles: dict[str, list[int]]) -> bool:
+    """Captions over a triangle can read as headings, but have no keys beneath them."""
+    sample = sheet.codes[header + 1 : header + 1 + _SAMPLE_ROWS]
+    for column in roles.get("development", []) if len(sample) else []:
+        origins, ages = sample[:, roles["origin"][0]], sample[:, column]
+        is_age = _each(sheet, ages, lambda value: parse_age(value) is not None or is_dated(value))
+        under_ages = is_age[0] and not origins[0]
+        if not under_ages and is_age.mean() >= 0.5:
+            return True
+    return False
+
+
+def _each(sheet: Sheet, codes: Ints, test: Callable[[Value], object]) -> Bools:
+    distinct, places = np.unique(codes, return_inverse=True)
+    return np.array([bool(test(sheet.values[code])) for code in distinct.tolist()], bool)[places]
+
+
+def _table(
+    sheet: Sheet,
+    header: int,
+    headings: dict[int, str],
+    roles: dict[str, list[int]],
+    own: bool,
+    options: ReadOptions,
+) -> Table:
+    rows = _data_rows(sheet, header, roles)
+    if not rows.size:
+        raise DataError(f"there are no data under the headings in row {sheet.rows[header]}")
+    found = {
+        role: [Field.at(sheet, headings[column], rows, column) for column in columns]
+        for role, columns in roles.items()
+    }
+    fields = choose(found, options)
+    if "development" in fields and not own:
+        fields["origin"] = fields["origin"].filled_down()
+    return Table(sheet, "long", fields, header, own, row_faults=overrun_faults(sheet, header, rows))
+
+
+def _data_rows(sheet: Sheet, header: int, roles: dict[str, list[int]]) -> Ints:
+    """All but totals, footnotes and repeated headings. A row in doubt stays, to be refused."""
+    body = sheet.codes[header + 1 :]
+    keys = [column for role in KEYS for column in roles.get(role, [])]
+    amounts = [column for role in roles if role not in (*KEYS, MEASURE) for column in roles[role]]
+    origins = body[:, roles["origin"][0]]
+    ages = body[:, roles.get("development", roles["origin"])[0]]
+    has_origin = _each(sheet, origins, parse_label)
+    has_age = _each(sheet, ages, lambda value: parse_age(value) is not None or is_dated(value))
+    has_amount = (sheet.numbers.kind[body[:, amounts]] == NUMBER).any(axis=1)
+    wanted = has_origin & has_age
+    doubtful = np.flatnonzero(~wanted & (has_amount | has_origin) & ((origins != 0) | (ages != 0)))
+    totals = np.zeros(len(doubtful), bool)
+    for column in keys:
+        totals |= _each(sheet, body[doubtful, column], lambda value: is_total(as_text(value)))
+    wanted[doubtful[~totals]] = True
+    wanted[doubtful[~has_amount[doubtful] & (ages[doubtful] == 0)]] = False
+    rows: Ints = np.flatnonzero(wanted) + header + 1
+    return rows

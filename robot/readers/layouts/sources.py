@@ -1,0 +1,242 @@
+"""From a source to its sheets, and from its sheets to one table for each measure."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from itertools import islice
+from pathlib import Path
+
+from robot.claims.experience import ORIGIN_COLUMNS
+from robot.errors import DataError
+from robot.flags import Code, Flag
+from robot.readers.cells.headings import by_measure, candidates, with_names_alike, without_totals
+from robot.readers.cells.names import AMOUNT, WORKINGS, quantity_named, same_subject
+from robot.readers.formats.delimited import text_sheet
+from robot.readers.formats.files import decode, read_bytes
+from robot.readers.formats.frames import (
+    PARQUET,
+    frame_sheet,
+    is_triangle,
+    parquet_sheet,
+    triangle_sheet,
+)
+from robot.readers.formats.sheet import Sheet, as_text, quoted
+from robot.readers.formats.workbook import COMPOUND, ZIP, workbook_sheets
+from robot.readers.layouts.long import find_long
+from robot.readers.layouts.table import Table
+from robot.readers.layouts.unlabelled import find_unlabelled
+from robot.readers.layouts.wide import find_triangles
+from robot.readers.options import Place, ReadOptions
+
+_SHOWN = 12  # Cells of the first row, in a refusal.
+_SUGGESTED_FROM = 5000  # The first values of a file, among which are its headings.
+
+
+@dataclass(frozen=True)
+class Found:
+    """The tables to read from one source, and the sheets on which they were sought."""
+
+    where: str
+    path: Path | None
+    sheets: list[Sheet]
+    tables: list[Table]
+    options: ReadOptions
+    flags: tuple[Flag, ...] = ()
+
+
+@contextmanager
+def naming(where: object) -> Iterator[None]:
+    """Put the file's name, or the sheet's, in front of a refusal."""
+    try:
+        yield
+    except DataError as error:
+        if not where or str(error).startswith((f"{where}:", f"{where},")):
+            raise
+        raise DataError(f"{where}: {error}") from error
+
+
+def file_sheets(path: Path, options: ReadOptions) -> list[Sheet]:
+    """The format is known by the file's first bytes, since a suffix can be wrong."""
+    data = read_bytes(path)
+    if data.startswith((ZIP, COMPOUND)):
+        return workbook_sheets(data, options.sheet)
+    if options.sheet is not None:
+        raise DataError(f"it is not a workbook, so it has no sheet {options.sheet!r}")
+    if data.startswith(PARQUET):
+        return [parquet_sheet(data)]
+    text, encoding = decode(data, str(path), options.encoding)
+    return [replace(text_sheet(text, options.separator), encoding=encoding)]
+
+
+def find_tables(source: object, options: ReadOptions) -> list[Found]:
+    """The first holds the payments. A measure that `tables` places is sought only there."""
+    places = {str(quantity): place for quantity, place in (options.tables or {}).items()}
+    paid = places.pop("paid", Place())
+    main = _find(source, paid, options, "paid")
+    kept = [
+        table.renamed({name: name for name in table.quantities if name not in places})
+        for table in main.tables
+    ]
+    others = [_find(source, place, options, quantity) for quantity, place in places.items()]
+    return [replace(main, tables=[table for table in kept if table.quantities]), *others]
+
+
+def _find(source: object, place: Place, options: ReadOptions, wanted: str) -> Found:
+    given = {key: value for key, value in place if value is not None and key != "file"}
+    if wanted != "paid":
+        given = {"range": None} | ({"sheet": None} if place.file else {}) | given
+    options = options.model_copy(update=given)
+    if place.file is not None:
+        source = (source.parent if isinstance(source, Path) else Path()) / place.file
+    path = source if isinstance(source, Path) else None
+    where = str(path or f"the {type(source).__name__}")
+    with naming(where):
+        if path is not None:
+            sheets = file_sheets(path, options)
+        elif is_triangle(source):
+            sheet, options = triangle_sheet(source, options)
+            sheets = [sheet]
+        else:
+            sheets = [frame_sheet(source)]
+        if options.range is not None:
+            sheets = [sheet.within(options.range) for sheet in sheets]
+        _check_headings_exist(sheets, options)
+        tables = _tables(sheets, options)
+        pointed_at = options.sheet is not None or options.range is not None or wanted != "paid"
+        chosen, flags = _choose(tables, wanted, pointed_at)
+    if path is not None and not pointed_at and not any("paid" in t.fields for t in tables):
+        flags = flags or _doubt_from_name(path)
+    return Found(where, path, sheets, chosen, options, flags)
+
+
+def _doubt_from_name(path: Path) -> tuple[Flag, ...]:
+    """For amounts with no title. A name such as `case_study` says too little to doubt them."""
+    if quantity_named(path.stem) not in ("incurred", "reported"):
+        return ()
+    return (_not_payments(f"the file is named {path.name!r}"),)
+
+
+def _not_payments(cause: str) -> Flag:
+    return Flag(
+        Code.NOT_PAYMENTS,
+        "review",
+        f"The only amounts in the data were valued as payments, but {cause}.",
+        "If they are payments, say so with --range, or --column paid=HEADING.",
+    )
+
+
+def _check_headings_exist(sheets: list[Sheet], options: ReadOptions) -> None:
+    """With several files, a heading may be meant for another."""
+    if not options.columns or any(place.file for place in (options.tables or {}).values()):
+        return
+    texts = {cell.casefold(): cell for sheet in sheets for cell in map(as_text, sheet.values)}
+    for heading in options.columns.values():
+        if heading.strip().casefold() not in texts:
+            nearest = get_close_matches(heading.casefold(), islice(texts, _SUGGESTED_FROM), n=1)
+            hint = f": did you mean {texts[nearest[0]]!r}?" if nearest else ""
+            raise DataError(f"it has no column {heading!r}{hint}")
+
+
+def _tables(sheets: list[Sheet], options: ReadOptions) -> list[Table]:
+    shown = [sheet for sheet in sheets if sheet.codes.size and not sheet.hidden]
+    if not shown:
+        raise DataError(f"there is nothing in {options.range or 'it'}")
+    tables: list[Table] = []
+    for sheet in shown:
+        with naming(sheet.name and f"sheet {sheet.name}"):
+            tables += _on_sheet(sheet, options)
+    if not any("development" in table.fields for table in tables) and options.layout != "long":
+        tables += filter(None, (find_unlabelled(sheet, options) for sheet in shown))
+    if not tables:
+        raise DataError(_nothing_found(shown[0], options))
+    tidied = [with_names_alike(without_totals(table)) for table in tables]
+    return [_named(part) for table in tidied for part in by_measure(table)]
+
+
+def _nothing_found(sheet: Sheet, options: ReadOptions) -> str:
+    row = {
+        at: as_text(sheet.values[code]) for at, code in enumerate(sheet.codes[0, :_SHOWN]) if code
+    }
+    roles = candidates(row, options)
+    lacking = [role for role in ("origin", "development", "paid") if role not in roles]
+    cause = f"no column for {' or '.join(lacking)}" if lacking else "no rows with ages or dates"
+    return (
+        f"it has no triangle with origins and ages, and {cause}. It begins "
+        f"{', '.join(map(quoted, row.values()))}. Name its columns with --column, or its cells "
+        "with --range"
+    )
+
+
+def _on_sheet(sheet: Sheet, options: ReadOptions) -> list[Table]:
+    if options.layout != "wide" and (table := find_long(sheet, options)):
+        return [table]
+    if options.layout != "long" and (triangles := find_triangles(sheet, options)):
+        return triangles
+    return list(filter(None, [find_long(sheet, options, by_origin=True)]))
+
+
+def _named(table: Table) -> Table:
+    """Amounts take their measure from the nearest title that names one, or from the sheet."""
+    if AMOUNT not in table.fields:
+        return table
+    others = {name: name for name in table.quantities if name != AMOUNT}
+    if "paid" in others:
+        return table.renamed(others)
+    amounts = table.fields[AMOUNT]
+    lines = [*amounts.heading.split("\n"), table.sheet.name]
+    quantity = next(filter(None, map(quantity_named, lines)), AMOUNT)
+    titled = replace(amounts, heading="\n".join(filter(None, lines)))
+    table = replace(table, fields={**table.fields, AMOUNT: titled})
+    return table.renamed(others | {AMOUNT: AMOUNT if quantity in others else quantity})
+
+
+def _choose(
+    tables: list[Table], wanted: str, pointed_at: bool
+) -> tuple[list[Table], tuple[Flag, ...]]:
+    holders: defaultdict[str, list[Table]] = defaultdict(list)
+    for table in tables:
+        for quantity in table.quantities:
+            holders[quantity].append(table)
+    stand_in, flags = _stand_in(tables, holders, wanted, pointed_at)
+    rivals = _without_restatements(holders[stand_in], stand_in)
+    if len(rivals) > 1:
+        places = "; ".join(table.where for table in rivals[:8])
+        raise DataError(
+            f"{wanted} could be in any of these: {places}. Say which with --sheet or --range, "
+            "or under [data.tables] in a definition"
+        )
+    names = {rivals[0]: {stand_in: wanted}}
+    for quantity, holding in holders.items() if wanted == "paid" else ():
+        holding = [rivals[0]] if rivals[0] in holding else _without_restatements(holding, quantity)
+        if quantity not in (stand_in, AMOUNT, WORKINGS) and len(holding) == 1:
+            names.setdefault(holding[0], {})[quantity] = quantity
+    return [table.renamed(kept) for table, kept in names.items()], flags
+
+
+def _stand_in(
+    tables: list[Table], holders: dict[str, list[Table]], wanted: str, pointed_at: bool
+) -> tuple[str, tuple[Flag, ...]]:
+    """The name under which the wanted measure was found."""
+    for name in (wanted, AMOUNT):
+        if name in holders:
+            return name, ()
+    measures = [name for name in holders if name not in ORIGIN_COLUMNS] or list(holders)
+    if len(tables) == 1 and len(measures) == 1 and "development" in tables[0].fields:
+        title = tables[0].fields[measures[0]].heading.replace("\n", "; ")
+        return measures[0], () if pointed_at else (_not_payments(f"are headed {title!r}"),)
+    raise DataError(
+        f"nothing in it is headed {wanted}, though it has {', '.join(holders) or 'keys'}. "
+        f"Say where that is with --column {wanted}=HEADING, --sheet or --range"
+    )
+
+
+def _without_restatements(tables: list[Table], quantity: str) -> list[Table]:
+    """A workbook often shows the same amounts twice, cumulative and incremental."""
+    titles = [table.fields[quantity].heading for table in tables]
+    if len(tables) == 2 and (
+        same_subject(*titles) or same_subject(*(title.split("\n")[0] for title in titles))
+    ):
+        return tables[:1]
+    return tables

@@ -1,0 +1,115 @@
+"""A triangle that lacks its ages, its origins or both, and is known by its shape."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from robot.arrays import Floats, Ints
+from robot.errors import DataError
+from robot.readers.cells.labels import MAX_AGE, is_dated, parse_age, parse_label
+from robot.readers.cells.names import AMOUNT, is_total
+from robot.readers.cells.numbers import NUMBER, TEXT, Value
+from robot.readers.formats.sheet import Sheet
+from robot.readers.layouts.axes import check_origins_run_down, is_age_axis, is_period_axis
+from robot.readers.layouts.table import Field, Table
+from robot.readers.layouts.wide import titles
+from robot.readers.options import ReadOptions
+
+
+def find_unlabelled(sheet: Sheet, options: ReadOptions) -> Table | None:
+    """It must be the sheet's only numbers, and a true staircase: nothing else vouches for it."""
+    if options.origins == "across":
+        sheet = sheet.turned()
+    is_number = sheet.numbers.kind[sheet.codes] == NUMBER
+    rows = np.flatnonzero(is_number.any(axis=1))
+    rows = rows[[not is_total(sheet.text(row, 0)) for row in rows.tolist()]] if rows.size else rows
+    if (
+        not 2 <= rows.size <= MAX_AGE + 2
+        or len(sheet.columns) > MAX_AGE + 2
+        or (np.diff(rows) > 1).any()
+    ):
+        return None
+    columns = np.flatnonzero(is_number[rows].any(axis=0))
+    columns = np.arange(columns[0], columns[-1] + 1)
+    header = None
+    if _counts_ages([sheet.value(rows[0], column) for column in columns.tolist()]):
+        header, rows = int(rows[0]), rows[1:]
+    origin = _origin_column(sheet, rows, int(columns[0]))
+    columns = columns[columns != origin]
+    amounts = sheet.numbers.either(sheet.codes[np.ix_(rows, columns)])
+    if _ends_in_totals(amounts):
+        rows, amounts = rows[:-1], amounts[:-1]
+    if not _is_staircase(amounts, dated=origin is not None) or _has_headings(sheet, rows, columns):
+        return None
+    if origin is None and header is None and options.origins is None:
+        check_origins_run_down(amounts)
+    return _table(sheet, rows, columns, header, origin)
+
+
+def _counts_ages(values: list[Value]) -> bool:
+    ages = [age for value in values if (age := parse_age(value)) is not None]
+    steps = set(np.diff(ages).tolist())
+    return is_age_axis(values) and len(steps) == 1 and 0 <= ages[0] <= steps.pop()
+
+
+def _origin_column(sheet: Sheet, rows: Ints, first: int) -> int | None:
+    for column in range(max(first - 1, 0), first + 1):
+        values = [sheet.value(row, column) for row in rows.tolist()]
+        labels = [label for value in values if (label := parse_label(value))]
+        numbers = [label.year for label in labels if label.kind == "number"]
+        if numbers in ([*range(len(rows))], [*range(1, len(rows) + 1)]):
+            return column
+        if 2 * sum(map(is_dated, values)) > len(rows) and is_period_axis(values):
+            return column
+        if column < first and any(map(str, filter(None, values))):
+            raise DataError(f"{sheet.place(rows[0], column)}: these labels are not origins")
+    return None
+
+
+def _ends_in_totals(amounts: Floats) -> bool:
+    if len(amounts) < 3 or not np.nan_to_num(amounts[-1]).any():
+        return False
+    return bool(np.allclose(np.nansum(amounts[:-1], axis=0), amounts[-1], rtol=1e-3))
+
+
+def _is_staircase(amounts: Floats, dated: bool) -> bool:
+    """Each row is shorter than the last by the same step, after any that have the full width."""
+    if min(amounts.shape) < 2:
+        return False
+    filled = ~np.isnan(amounts)
+    if filled.all():
+        filled = amounts != 0
+    lengths = (filled * np.arange(1, amounts.shape[1] + 1)).max(axis=1)
+    if dated and lengths[0] < lengths[-1]:
+        lengths = lengths[::-1]
+    short = lengths[np.argmax(lengths < lengths[0]) :]
+    steps = set((-np.diff(short)).tolist()) or {int(lengths[0] - short[0])}
+    step = steps.pop()
+    return not steps and step in (1, 3, 4, 12) and 0 < lengths[0] - short[0] <= step >= short[-1]
+
+
+def _has_headings(sheet: Sheet, rows: Ints, columns: Ints) -> bool:
+    """Headings over only some of the columns mean that those columns are something else."""
+    above = sheet.numbers.kind[sheet.codes[rows[0] - 1, columns]] if rows[0] else np.array([])
+    headings = [sheet.text(rows[0] - 1, column) for column in columns[: len(above)].tolist()]
+    numbered = [any(letter.isdigit() for letter in heading) for heading in headings]
+    return bool((above == TEXT).sum() > 1 and not all(numbered))
+
+
+def _table(
+    sheet: Sheet, rows: Ints, columns: Ints, header: int | None, origin: int | None
+) -> Table:
+    down, across = np.repeat(rows, len(columns)), np.tile(columns, len(rows))
+    top = int(rows[0]) if header is None else header
+    lines = titles(sheet, top, range(len(sheet.columns)), np.zeros(sheet.codes.shape, bool))
+    amounts = Field.at(sheet, "\n".join(lines), down, across)
+
+    def counted(places: Ints, first: int) -> Field:
+        numbers: list[Value] = ["", *map(float, range(first, first + int(places.max()) + 1))]
+        return replace(amounts, heading="", values=numbers, codes=places + 1)
+
+    origins = counted(down - rows[0], 1) if origin is None else Field.at(sheet, "", down, origin)
+    ages = Field.at(sheet, "", top, across)
+    if header is None:
+        ages = counted(across - columns[0], 0)
+    return Table(sheet, "wide", {"origin": origins, "development": ages, AMOUNT: amounts}, header)

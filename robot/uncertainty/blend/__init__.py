@@ -1,0 +1,1 @@
+"""Blending the models by origin (McGuire section 4.10)."""

@@ -1,0 +1,1 @@
+"""Simulating each model's outstanding payments (McGuire section 4.9)."""

@@ -1,0 +1,157 @@
+"""Bootstrapping a line's models in step, in blocks of replicates so that memory stays flat."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from robot.arrays import Floats, Ints
+from robot.claims.experience import Measure
+from robot.definition.fields import FilterName, ModelName
+from robot.errors import ModelError
+from robot.models.claim_numbers import project_reports
+from robot.models.fitting import FittedRatio
+from robot.models.model import FittedModel
+from robot.models.projection.forecast import Forecast, Forecasts, Luck, at_filtered_parameters
+from robot.models.projection.grid import ProjectionGrid
+from robot.models.projection.process_error import RANKS
+from robot.running import ParallelMap
+from robot.uncertainty.bootstrap.calendar_risk import future_effects
+from robot.uncertainty.bootstrap.stoffer_wall import Resampler, draw_parameters, resampler
+
+# Each block has a stream of its own, so that a replicate depends on neither the number of
+# replicates nor the number of cores.
+BLOCK = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """One model's counted payments."""
+
+    totals: Floats  # (segment, origin, replicate)
+    cells: Floats  # (segment, origin, development): the mean
+    sample: list[Floats]  # The first block in full, for each of `ProjectionGrid.steps`.
+
+
+@dataclass(frozen=True, eq=False)
+class Bootstrap:
+    """Holds whole blocks, and so perhaps more replicates than were asked for."""
+
+    models: dict[ModelName, Projection]
+    at_filtered_parameters: dict[ModelName, Floats]  # (segment, origin)
+    innovations: dict[FilterName, Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    future: ProjectionGrid
+    models: Sequence[FittedModel]
+    reports: FittedRatio | None
+    loading: (
+        Floats  # (origin, development): 0 for a cell that does not count, and otherwise about 1
+    )
+    doubt: Mapping[ModelName, float] = field(default_factory=dict)  # Log sd of a further factor.
+    rest_of_period: Floats | None = None  # (segment, origin): added to the first counted cell
+
+
+def _counted(plan: Plan, age: int, origins: slice, paid: Floats) -> Floats:
+    """One step's payments as they count towards the reserve."""
+    if ((loading := plan.loading[origins, age, None]) != 1).any():
+        paid = paid * loading.astype(np.float32)
+    if plan.rest_of_period is not None:
+        rest = (plan.rest_of_period * (plan.future.ahead[:, age] == 1))[:, origins, None]
+        mean = paid.mean(axis=2, keepdims=True)
+        # It is taken to be as uncertain as the cell that follows it.
+        paid = paid + rest * np.divide(paid, mean, out=np.ones_like(paid), where=mean > 0)
+    return paid
+
+
+def _project(plan: Plan, forecasts: Forecasts, normals: Floats, counts: int) -> list[Projection]:
+    """One block. `normals` has a draw for each replicate, of which the first `counts` count."""
+    future, shape = plan.future, plan.future.claims.paid.shape[:2]
+    reports = project_reports(forecasts["reported"]) if plan.reports else []
+    projections = []
+    for model in plan.models:
+        totals = np.zeros((*shape, len(normals)), np.float32)
+        cells, sample = np.zeros((*shape, future.ages)), []
+        doubt = plan.doubt.get(model.name, 0.0) * normals.any()
+        for (age, origins), paid in zip(
+            future.steps, model.project(forecasts, reports), strict=True
+        ):
+            paid = _counted(plan, age, origins, paid)
+            if doubt:
+                paid = paid * np.exp(doubt * normals - doubt**2 / 2, dtype=np.float32)
+            totals[:, origins] += paid
+            cells[:, origins, age] = paid[..., :counts].sum(axis=2)
+            sample.append(paid)
+        if not np.isfinite(totals).all():
+            raise ModelError(
+                f"{future.claims.line}: the {model.name} model's projection has no finite value; "
+                "check its basis and variances, or leave it out with `models.run`"
+            )
+        projections.append(Projection(totals, cells, sample))
+    return projections
+
+
+def _ranks(future: ProjectionGrid, random: np.random.Generator) -> dict[int, Ints]:
+    shape = (future.claims.paid.shape[0], -1, BLOCK)
+    ranks = {}
+    for age, origins in future.steps:
+        count = shape[0] * (future.claims.paid.shape[1] - origins.start) * BLOCK
+        # Four ranks from each 64 random bits.
+        bits = random.bit_generator.random_raw(count // 4).view(np.uint16)
+        ranks[age] = (bits & (RANKS - 1)).reshape(shape)
+    return ranks
+
+
+def _forecasts(
+    future: ProjectionGrid, samplers: Sequence[Resampler], random: np.random.Generator
+) -> Forecasts:
+    """Filters share their source cells, and those of one measure share their future too."""
+    cells = len(samplers[0].pool) if samplers else 1
+    sources = random.integers(cells, size=(cells, BLOCK))
+    futures: dict[Measure, tuple[Floats, dict[int, Ints]]] = {}
+    forecasts = {}
+    for sampler in samplers:
+        fitted = sampler.fitted
+        if (measure := fitted.recipe.measures[0]) not in futures:
+            normals = random.standard_normal((3, future.periods, BLOCK), dtype=np.float32)
+            futures[measure] = normals, _ranks(future, random)
+        normals, ranks = futures[measure]
+        parameters, dispersion = draw_parameters(sampler, sources, random)
+        luck = Luck(future_effects(sampler, normals), dispersion, ranks)
+        forecasts[fitted.ratio.name] = Forecast(fitted, parameters, luck)
+    return forecasts
+
+
+def run_bootstrap(
+    plan: Plan, replicates: int, seed: np.random.SeedSequence, parallel_map: ParallelMap = map
+) -> Bootstrap:
+    claims = plan.future.claims
+    filters = [*filter(None, [plan.reports]), *(f for model in plan.models for f in model.filters)]
+    past = np.broadcast_to(claims.past, claims.paid.shape)
+    numbers = past.cumsum().reshape(past.shape) - 1
+    samplers = [resampler(fitted, numbers) for fitted in filters]
+
+    def block(number: int) -> list[Projection]:
+        random = np.random.default_rng(np.random.SeedSequence(seed.entropy, spawn_key=(0, number)))
+        normals = random.standard_normal(BLOCK)
+        with np.errstate(over="ignore", invalid="ignore"):  # `_project` refuses what results.
+            forecasts = _forecasts(plan.future, samplers, random)
+            parts = _project(plan, forecasts, normals, replicates - number * BLOCK)
+        return parts if number == 0 else [replace(part, sample=[]) for part in parts]
+
+    blocks = list(parallel_map(block, range(-(-replicates // BLOCK))))
+    plain = _project(plan, at_filtered_parameters(filters), np.zeros(1), 1)
+    return Bootstrap(
+        {
+            model.name: Projection(
+                np.concatenate([part.totals for part in parts], axis=2),
+                np.sum([part.cells for part in parts], axis=0) / replicates,
+                parts[0].sample,
+            )
+            for model, parts in zip(plan.models, zip(*blocks, strict=True), strict=True)
+        },
+        {model.name: part.totals[..., 0] for model, part in zip(plan.models, plain, strict=True)},
+        {sampler.fitted.ratio.name: sampler.innovations for sampler in samplers},
+    )

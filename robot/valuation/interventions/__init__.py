@@ -1,0 +1,1 @@
+"""What an actuary's interventions do to a line."""

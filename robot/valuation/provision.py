@@ -1,0 +1,56 @@
+"""From payments in today's money to a provision: inflation, discounting and claims handling."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from robot.arrays import Floats
+from robot.claims.periods import YEAR
+from robot.claims.yield_curve import YieldCurve
+from robot.definition.settings import MoneySettings
+from robot.errors import DefinitionError
+from robot.models.projection.grid import ProjectionGrid
+from robot.uncertainty.blend.distribution import Blend, rescaled
+from robot.uncertainty.margins import risk_margin
+from robot.valuation.inputs import Inputs
+
+
+@dataclass(frozen=True, eq=False)
+class Money:
+    years: Floats  # From the valuation date to the middle of each payment period.
+    expected: Floats  # By payment period, as are the next two.
+    inflated: Floats
+    discounted: Floats
+    draws: Floats  # Inflated, discounted and loaded for claims handling.
+    settings: MoneySettings
+
+    @property
+    def summary(self) -> dict[str, float]:
+        discounted = float(self.discounted.sum())
+        handling = discounted * self.settings.claims_handling
+        margin = risk_margin(self.draws, self.settings.margin_percentile)
+        return {
+            "inflated": float(self.inflated.sum()),
+            "discounted": discounted,
+            "claims_handling": handling,
+            "central_estimate": discounted + handling,
+            "risk_margin": margin,
+            "provision": discounted + handling + margin,
+        }
+
+
+def value_in_money(inputs: Inputs, future: ProjectionGrid, blend: Blend) -> Money:
+    settings, claims = inputs.definition.money, inputs.claims
+    if settings.yield_curve and inputs.yield_curve is None:
+        raise DefinitionError(f"{claims.line}: the yield curve {settings.yield_curve} was not read")
+    curve = inputs.yield_curve or YieldCurve((0.0,), (settings.discount_rate or 0.0,))
+    years = (np.arange(future.periods) + 0.5) / claims.grid.per_year + claims.months_to_run / YEAR
+    inflation, discount = (1 + (settings.inflation or 0)) ** years, curve.discount(years)
+    expected = future.by_period(blend.cells)
+
+    # A replicate's origins are discounted on their expected timing.
+    factors = np.append(0, inflation * discount * (1 + settings.claims_handling))
+    present = (blend.cells * factors[future.ahead]).sum(axis=2)
+    draws = rescaled(blend.totals, present, blend.cells.sum(axis=2)).sum(axis=(0, 1))
+    inflated = expected * inflation
+    return Money(years, expected, inflated, inflated * discount, draws, settings)
