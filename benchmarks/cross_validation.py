@@ -6,6 +6,7 @@ Prints a Markdown table, in percentages, for the steadiest Schedule P lines.
 """
 
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -14,26 +15,27 @@ from threadpoolctl import threadpool_limits
 from benchmarks.accuracy import figures
 from benchmarks.squares import Case, schedule_p, steadiest
 from benchmarks.tables import markdown
+from robot.models.registry import MODELS
 from robot.uncertainty.blend import distribution as blend
-from robot.uncertainty.blend import weights
 from robot.validation.scoring import Outcome
 from robot.valuation import pipeline as steps
 from robot.valuation.inputs import Inputs
 from robot.valuation.preparation import prepare
 
 FOLDS = 5
-DEFAULTS = (weights.UNSEEN_RISK["ppci"], blend.FAVOUR, blend.WIDENING)
+DEFAULTS = (MODELS["ppci"].model_error_loading, blend.MIXTURE_SHARE, blend.WIDENING)
 GRID = list(product((1.0, 2.5, 5.0, 10.0, 20.0), (0.0, 0.35, 0.7, 1.0), (1.0, 1.1, 1.2)))
 
 
 def over_the_grid(case: Case) -> list[Outcome]:
     """One bootstrap, blended with each choice. The constants change only in a worker's process."""
     prepared = prepare(Inputs(case.claims, horizon=case.horizon))
-    fitted = [steps.filter_model(prepared, name) for name in prepared.models]
+    fitted = {name: steps.filter_model(prepared, name) for name in prepared.models}
     simulated, outcomes = steps.bootstrap(prepared, fitted), []
-    for unseen, favour, widening in GRID:
-        weights.UNSEEN_RISK.update(ppci=unseen, ppcp=unseen)
-        blend.FAVOUR, blend.WIDENING = favour, widening
+    for loading, mixture, widening in GRID:
+        for name in ("ppci", "ppcp"):
+            MODELS[name] = replace(MODELS[name], model_error_loading=loading)
+        blend.MIXTURE_SHARE, blend.WIDENING = mixture, widening
         totals = steps.blend(prepared, simulated).totals.sum(axis=(0, 1))
         percentiles = np.percentile(totals, np.arange(1, 100))
         outcomes.append(Outcome(case.outstanding, totals.mean(), percentiles))
@@ -60,7 +62,10 @@ def main() -> None:
         for number, case in enumerate(cases)
     ]
     print(markdown([figures(name, results) for name in choices]))
-    print("Each fold's unseen risk, favour and widening:", *(GRID[choice] for choice in best))
+    print(
+        "Each fold's model-error loading, mixture share and widening:",
+        *(GRID[choice] for choice in best),
+    )
 
 
 if __name__ == "__main__":

@@ -2,23 +2,15 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, StringConstraints, model_validator
+from pydantic import Field, StringConstraints, model_validator
 
-from robot.claims.measures import MEASURES
 from robot.claims.periods import Period
-from robot.definition.fields import Count, FilterName, Number, PeriodText, Table, Weights
+from robot.definition.fields import FilterName, MeasureName, PeriodText, Weights
+from robot.fields import Count, Number, SettingsTable
 from robot.models.specification.settings import FilterSettings
 
-Measure = Annotated[str, AfterValidator(lambda name: _one_of(name))]
 
-
-def _one_of(name: str) -> str:
-    if name not in MEASURES:
-        raise ValueError(f"it should be one of {', '.join(MEASURES)}, not {name!r}")
-    return name
-
-
-class _Dated(Table):
+class _Dated(SettingsTable):
     reason: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
     applies_from: PeriodText = Field(alias="from")
     until: PeriodText | None = None  # The last valuation date at which it applies.
@@ -42,7 +34,7 @@ class Exclude(_Dated):
     development: Count | None = None
     period: PeriodText | None = None
     segment: str | None = None
-    measure: Measure | None = None
+    measure: MeasureName | None = None
     weight: Annotated[float, Field(strict=True, ge=0, lt=1)] = 0.0
 
     @model_validator(mode="after")
@@ -58,7 +50,7 @@ class Break(_Dated):
     kind: Literal["break"]
     origin: PeriodText | None = None
     period: PeriodText | None = None
-    measure: Measure = "paid"
+    measure: MeasureName = "paid"
     size: Annotated[float, Field(strict=True, gt=-1, le=100)] | None = None  # 0.25 is 25% up.
 
     @model_validator(mode="after")

@@ -4,10 +4,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictBool, model_validator
 
-from robot.definition.fields import Count, FilterName, ModelName, PeriodText, Rate, Table, Weights
+from robot.definition.fields import FilterName, ModelName, PeriodText, Weights
 from robot.definition.interventions import Intervention
+from robot.fields import Count, Rate, SettingsTable
 from robot.limits import MAX_PERIODS
-from robot.models.specification.settings import FilterSettings
+from robot.models.specification.settings import FilterSettings, FittingSettings
 from robot.readers.options import ReadOptions
 
 
@@ -19,24 +20,24 @@ class DataSettings(ReadOptions):
     index: str | None = None
 
 
-class ModelSettings(Table):
+class ModelSettings(SettingsTable):
     run: Annotated[list[ModelName], Field(min_length=1)] | None = None
     tail: Annotated[Count, Field(le=MAX_PERIODS)] | None = None  # In development periods.
     operational_time: StrictBool | None = None
     case_development: Literal["hindsight", "closing"] | None = None  # Equation 5.9 or 5.10.
 
 
-class CalendarSettings(Table):
+class CalendarSettings(SettingsTable):
     enabled: StrictBool = True
     future_rate: Rate | None = None
 
 
-class BlendSettings(Table):
+class BlendSettings(SettingsTable):
     weights: Weights | None = None
     origins: dict[PeriodText, Weights] = Field(default_factory=dict)
 
 
-class MoneySettings(Table):
+class MoneySettings(SettingsTable):
     inflation: Rate | None = None
     discount_rate: Rate | None = None
     yield_curve: str | None = None
@@ -50,7 +51,7 @@ class MoneySettings(Table):
         return self
 
 
-class Definition(Table):
+class Definition(SettingsTable):
     name: Annotated[str, Field(min_length=1)] | None = None  # By default, the file's stem.
     description: str | None = None
     units: str | None = None
@@ -61,3 +62,10 @@ class Definition(Table):
     blend: BlendSettings = Field(default_factory=BlendSettings)
     money: MoneySettings = Field(default_factory=MoneySettings)
     interventions: list[Intervention] = Field(default_factory=list, alias="intervention")
+
+    @property
+    def fitting(self) -> FittingSettings:
+        models = self.models
+        return FittingSettings(
+            self.filters, self.calendar.enabled, models.operational_time, models.case_development
+        )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from robot.diagnostics.evidence import MATERIAL
+from robot.diagnostics.evidence import MATERIAL_CHANGE
 from robot.flags import Code, Flag
 from robot.models.experience import Experience, opening
 from robot.uncertainty.blend.distribution import Blend
@@ -35,6 +35,10 @@ def shortfall(line: Experience, blend: Blend) -> Iterator[Flag]:
         "If a large claim is open, give that origin's weight to pce under [blend.origins], or set "
         'it with a "reserve" intervention.',
         gap,
+        measure="case_estimate",
+        segment=claims.segments[segment] or None,
+        origin=claims.origins[origin],
+        figures={"case_estimates": float(held[worst]), "reserve": float(reserves[worst])},
     )
 
 
@@ -51,7 +55,7 @@ def excluded_balances(line: Experience, blend: Blend) -> Iterator[Flag]:
     excluded = known & ~trusted & (claims.positions == claims.latest)
     gap = float((case - usual)[excluded].sum())
     # One cell is a large claim, which should be projected but not learnt from.
-    if excluded.sum() > 1 and abs(gap) > MATERIAL * abs(blend.cells.sum()):
+    if excluded.sum() > 1 and abs(gap) > MATERIAL_CHANGE * abs(blend.cells.sum()):
         yield Flag(
             Code.EXCLUDED_BALANCES,
             "review",
@@ -60,4 +64,6 @@ def excluded_balances(line: Experience, blend: Blend) -> Iterator[Flag]:
             "them.",
             'Correct the data, or declare a "break" with measure = "case_estimate" instead.',
             -gap,
+            measure="case_estimate",
+            period=str(claims.as_at),
         )

@@ -9,7 +9,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from robot.arrays import Floats
-from robot.claims.experience import Measure
 from robot.flags import Code, Flag
 from robot.models.experience import Experience
 
@@ -17,7 +16,10 @@ TIMES_THE_NEXT = 4
 FEWEST_PEERS = 3
 # Of the reserve. An older cell has been seen before, and bears less on the forecast.
 MATERIAL_IF_NEWEST, MATERIAL_IF_OLDER = 0.05, 0.5
-_SUBJECTS: dict[Measure, str] = {"paid": "payment", "case_estimate": "case estimate"}
+_SUBJECTS = {
+    "paid": ("payment", Code.OUTLYING_PAYMENT),
+    "case_estimate": ("case estimate", Code.OUTLYING_CASE_ESTIMATE),
+}
 
 
 def _next_largest(sizes: Floats) -> Floats:
@@ -36,7 +38,7 @@ def outliers(line: Experience, reserve: float) -> Iterator[Flag]:
     claims = line.claims
     least = np.where(claims.positions == claims.latest, MATERIAL_IF_NEWEST, MATERIAL_IF_OLDER)
     least = least * min(abs(reserve), abs(claims.paid_to_date))  # It may have swollen the reserve.
-    for measure, subject in _SUBJECTS.items():
+    for measure, (subject, code) in _SUBJECTS.items():
         if (cells := getattr(claims, measure)) is None:
             continue
         sizes = np.nan_to_num(np.abs(cells)) * (line.weights(measure) == 1)
@@ -48,10 +50,15 @@ def outliers(line: Experience, reserve: float) -> Iterator[Flag]:
         segment, origin, age = cell = np.unravel_index(excess.argmax(), excess.shape)
         place = f"{claims.segments[segment]} {claims.origins[origin]}".strip()
         yield Flag(
-            Code[f"OUTLYING_{subject.replace(' ', '_').upper()}"],
+            code,
             "review",
             f"The {subject} of {cells[cell]:,.0f} for {place} at development {age} is "
             f"{sizes[cell] / others[cell]:,.0f} times the next largest at about that age.",
             'Check it against the ledger. If it is right but will not recur, "exclude" that cell.',
             float(excess[cell]),
+            measure=measure,
+            segment=claims.segments[segment] or None,
+            origin=claims.origins[origin],
+            development=int(age),
+            figures={"amount": float(cells[cell]), "next_largest": float(others[cell])},
         )

@@ -6,14 +6,18 @@ import numpy as np
 from scipy.special import chdtrc
 
 from robot.arrays import Floats
-from robot.definition.fields import FilterName
-from robot.diagnostics.evidence import PATTERN_CHANCE, SUBJECTS
+from robot.diagnostics.evidence import PATTERN_CHANCE
 from robot.flags import Code, Flag
 from robot.models.fitting import FittedRatio
 
 WORTH_A_NOTE = 0.01  # The chance of such a pattern, over all of a line's tests.
 LONGEST_INNOVATION = 3  # One large claim is not a pattern.
-MATERIAL = 0.05  # Of the reserve.
+MATERIAL_MISS = 0.05  # Of the reserve.
+_CODES = {
+    "origin": Code.ORIGIN_PATTERN,
+    "development": Code.DEVELOPMENT_PATTERN,
+    "calendar": Code.CALENDAR_PATTERN,
+}
 _REMEDY = {
     "origin": 'Add a "break" at that origin, or raise `drift_variance`, in an intervention.',
     "development": "Change the `basis`, or raise `development_step`, in an intervention.",
@@ -49,22 +53,28 @@ def _flag(
     actual, expected = fitted.ratio.amounts[fitted.cells], fitted.fitted
     gaps = np.bincount(groups, actual - expected)
     share = float(np.abs(gaps).sum() / expected.sum())
+    ratio = float(actual[groups == worst].sum() / expected[groups == worst].sum())
     name = fitted.ratio.name
     return Flag(
-        Code[f"{axis.upper()}_PATTERN"],
-        "review" if chance < PATTERN_CHANCE and share > MATERIAL else "note",
-        f"{SUBJECTS[name].words} show a pattern by {axis} period. It is clearest at {label}, "
-        f"where actual is {actual[groups == worst].sum() / expected[groups == worst].sum():.0%} "
+        _CODES[axis],
+        "review" if chance < PATTERN_CHANCE and share > MATERIAL_MISS else "note",
+        f"{fitted.specification.subject} show a pattern by {axis} period. It is clearest at "
+        f"{label}, where actual is {ratio:.0%} "
         f"of expected. The average miss of {share:.0%} would be {abs(share * reserve):,.0f} of "
         "reserve.",
         _REMEDY[axis],
         share * reserve,
         name,
+        fitted.specification.measures[0],
+        origin=str(label) if axis == "origin" else None,
+        development=worst if axis == "development" else None,
+        period=str(label) if axis == "calendar" else None,
+        figures={"actual_over_expected": ratio, "average_miss": share},
     )
 
 
 def pattern_flags(
-    filters: Sequence[FittedRatio], innovations: Mapping[FilterName, Floats], reserve: float
+    filters: Sequence[FittedRatio], innovations: Mapping[str, Floats], reserve: float
 ) -> list[Flag]:
     """At most one for each direction."""
     flags = []

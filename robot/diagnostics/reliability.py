@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from robot.claims.experience import Claims
-from robot.definition.fields import ModelName
-from robot.diagnostics.evidence import MATERIAL
+from robot.diagnostics.evidence import MATERIAL_CHANGE
 from robot.flags import Code, Flag
 from robot.models.experience import Experience
 from robot.models.fitting import FittedRatio
 from robot.models.projection.grid import ProjectionGrid
+from robot.models.registry import MODELS
 from robot.uncertainty.blend.distribution import Blend, is_unstable
 
 FEWEST_PAYMENTS = 12  # Cells above zero. With fewer, the priors say more than the data.
@@ -42,13 +42,13 @@ def thin_data(claims: Claims, reserve: float) -> Iterator[Flag]:
         yield Flag(Code.THIN_DATA, "review", message, remedy, reserve)
 
 
-def unused_models(line: Experience, left_out: Mapping[ModelName, str]) -> Iterator[Flag]:
+def unused_models(line: Experience, left_out: Mapping[str, str]) -> Iterator[Flag]:
     """A model that the data has the columns for, but that a gap in them has stopped."""
-    wanted = line.definition.models.run
-    columns = {"pce": line.claims.case_estimate, "ppcf": line.claims.finalised}
     for name, why in left_out.items():
-        if wanted or (cells := columns.get(name)) is None:
+        others = [getattr(line.claims, one) for one in MODELS[name].measures if one != "paid"]
+        if not others or any(cells is None for cells in others):
             continue
+        cells = np.sum(others, axis=0)
         newest = cells[:, line.claims.positions == line.claims.latest]
         yield Flag(
             Code.MODEL_LEFT_OUT,
@@ -90,6 +90,7 @@ def disagreement(blend: Blend) -> Iterator[Flag]:
             f"{means[low]:,.0f}.",
             'Decide which suits the line, and fix the weights with a "settings" intervention.',
             gap,
+            figures={name: means[name] for name in (low, high)},
         )
 
 
@@ -138,11 +139,12 @@ def misfit(filters: Sequence[FittedRatio], reserve: float) -> Iterator[Flag]:
                 "Check its `start` and `ratio_scale`, or give it larger variances.",
                 reserve * (ratio - 1),
                 name,
+                figures={"actual_over_expected": ratio},
             )
 
 
 def rough_update(reserve: float, if_iterated: float | None) -> Iterator[Flag]:
-    if if_iterated is not None and abs(reserve - if_iterated) > MATERIAL * abs(if_iterated):
+    if if_iterated is not None and abs(reserve - if_iterated) > MATERIAL_CHANGE * abs(if_iterated):
         yield Flag(
             Code.ROUGH_UPDATE,
             "review",
@@ -150,6 +152,7 @@ def rough_update(reserve: float, if_iterated: float | None) -> Iterator[Flag]:
             f"same model with the default update gives {if_iterated:,.0f}.",
             "Remove `update` from the definition.",
             if_iterated - reserve,
+            figures={"reserve": reserve, "if_iterated": if_iterated},
         )
 
 
@@ -165,6 +168,7 @@ def extent(future: ProjectionGrid, blend: Blend) -> Iterator[Flag]:
             "period that claims have reached, and so is extrapolated.",
             "Check it against a benchmark, and set `models.tail`.",
             tail,
+            figures={"share": tail / reserve},
         )
     newest = len(claims.origins) - 1
     origin_ends = claims.grid.start + (newest + 1) * claims.grid.origin_months
@@ -178,6 +182,8 @@ def extent(future: ProjectionGrid, blend: Blend) -> Iterator[Flag]:
             f"least {unearned:,.0f} of its {whole:,.0f} is for claims that have yet to occur.",
             'To hold only the earned part, use a "reserve" intervention.',
             -unearned,
+            origin=claims.origins[-1],
+            figures={"months_to_run": ahead, "reserve": whole},
         )
     if claims.months_to_run:
         yield Flag(

@@ -21,9 +21,11 @@ class Path:
 
 
 def deviance_residuals(fitted: FittedRatio) -> Floats:
-    seen, mean = fitted.fit.observations, fitted.family.mean(fitted.fit.predictor)
-    deviance = fitted.family.deviance(seen.values, mean) * seen.weights
-    return np.sign(seen.values - mean) * np.sqrt(deviance / fitted.fit.linearised.dispersion)
+    observations, mean = fitted.fit.observations, fitted.family.mean(fitted.fit.predictor)
+    deviance = fitted.family.deviance(observations.values, mean) * observations.weights
+    return np.sign(observations.values - mean) * np.sqrt(
+        deviance / fitted.fit.linearised.dispersion
+    )
 
 
 def previous_curve(fitted: FittedRatio) -> Floats:

@@ -11,10 +11,10 @@ open. These are LAPACK's. Others move the motor reserve by up to 5%: hence it is
 import numpy as np
 
 from robot.errors import ModelError
-from robot.filters.kalman import Gaussian, Row, principal_axes
+from robot.filters.kalman import Epoch, Gaussian, principal_axes
 
 
-def appendix_a_update(prior: Gaussian, row: Row) -> Gaussian:
+def appendix_a_update(prior: Gaussian, row: Epoch) -> Gaussian:
     variances, axes = principal_axes(prior.covariance)  # Q and M of (A.5).
     centre = prior.mean - np.log1p(variances / 2) @ axes  # (A.6) to (A.10).
     ratio = row.values / np.exp(row.design @ centre)  # To the forecast of (A.17).

@@ -95,7 +95,7 @@ class Variances:
 
 
 @dataclass(frozen=True, eq=False)
-class Pass:
+class ForwardPass:
     """One forward pass. Given static terms s, row i's filtered mean is `columns[i] @ [-s, 1]`."""
 
     columns: Floats  # (K, I, p, q + 1)
@@ -105,8 +105,8 @@ class Pass:
     variances: Variances
     log_likelihood: Floats  # (K,): the sum of the rows' one-step predictive log densities
 
-    def __getitem__(self, chosen: Ints) -> "Pass":
-        return Pass(
+    def __getitem__(self, chosen: Ints) -> "ForwardPass":
+        return ForwardPass(
             self.columns[chosen],
             self.covariances[chosen],
             self.static_precision[chosen],
@@ -129,8 +129,24 @@ def _diagonal(variances: Floats) -> Floats:
     return np.maximum(variances, LEAST_VARIANCE)[:, :, None] * np.eye(variances.shape[1])
 
 
-def forward(space: StateSpace, variances: Variances, values: Floats, weights: Floats) -> Pass:
-    """Equations 2.4 to 2.10, on each row's sufficient statistics. `weights` are 1 / V."""
+def forward(
+    space: StateSpace, variances: Variances, values: Floats, weights: Floats
+) -> ForwardPass:
+    """McGuire's equations 2.4 to 2.10, on each row's sufficient statistics.
+
+    Her beta is `mean`, Theta `covariance`, Phi `transition`, R `drift`, X `space.drifting`, and
+    V is 1 / `weights`. For each row, with `information` = X' V^-1 X and `cross` = X' V^-1 Y:
+
+        mean = transition @ mean                                           (2.4)
+        covariance = transition @ covariance @ transition' + drift         (2.5)
+        covariance = (1 + covariance @ information)^-1 @ covariance        (2.10)
+        mean = mean + covariance @ (cross - information @ mean)            (2.9)
+
+    The gain (2.8) is the new `covariance` times X' V^-1, so L of (2.7), which has a row for each
+    cell, is never formed. The likelihood needs only its determinant, det(V) det(`variance_ratio`),
+    and `innovation_products`, the sum of (Y - X beta)' L^-1 (Y - X beta). Y has a column for the
+    data and one for each static term, whose generalised least squares fit follows from those sums.
+    """
     (p, q), rows, candidates = space.sizes, space.rows, len(variances.drift)
     root = np.sqrt(weights)[:, None]
     data = np.column_stack([space.static, values]) * root
@@ -141,35 +157,50 @@ def forward(space: StateSpace, variances: Variances, values: Floats, weights: Fl
     mean: Floats = np.zeros((candidates, p, q + 1))
     covariance = _diagonal(variances.start)
     predicted, scores, columns = np.empty((3, candidates, rows, p, q + 1))
-    shrinks, covariances = np.empty((2, candidates, rows, p, p))
+    variance_ratios, covariances = np.empty((2, candidates, rows, p, p))
     for row in range(rows):
         predicted[:, row] = mean = transition @ mean
         covariance = transition @ covariance @ transition.T + drift
-        shrinks[:, row] = shrink = identity + covariance @ information[row]
+        variance_ratios[:, row] = variance_ratio = identity + covariance @ information[row]
         # (P^-1 + X'WX)^-1 with no subtraction, so that it cannot lose its sign.
-        covariances[:, row] = covariance = np.linalg.solve(shrink, covariance)
+        covariances[:, row] = covariance = np.linalg.solve(variance_ratio, covariance)
         scores[:, row] = score = cross[row] - information[row] @ mean
         columns[:, row] = mean = mean + covariance @ score
 
     # The innovations' weighted sums of squares and products, for every column of the data.
     flat = (candidates, rows * p, q + 1)
-    squares = data.T @ data - cross.reshape(flat[1:]).T @ predicted.reshape(flat)
-    squares -= columns.reshape(flat).mT @ scores.reshape(flat)
+    innovation_products = data.T @ data - cross.reshape(flat[1:]).T @ predicted.reshape(flat)
+    innovation_products -= columns.reshape(flat).mT @ scores.reshape(flat)
     scale = np.column_stack([np.sqrt(variances.static), np.ones(candidates)])
-    squares *= scale[:, :, None] * scale[:, None, :]
-    # Bordering by the data's column makes the factor's last pivot the residual sum of squares.
-    squares += np.eye(q + 1)
-    pivots = np.diagonal(np.linalg.cholesky(squares), axis1=1, axis2=2)
-    log_determinant = np.linalg.slogdet(shrinks)[1].sum(axis=1) + 2 * np.log(pivots[:, :q]).sum(1)
+    innovation_products *= scale[:, :, None] * scale[:, None, :]
+    # Bordering by the data's column makes the factor's last entry give the residuals' sum.
+    innovation_products += np.eye(q + 1)
+    cholesky_diagonal = np.diagonal(np.linalg.cholesky(innovation_products), axis1=1, axis2=2)
+    log_determinant = np.linalg.slogdet(variance_ratios)[1].sum(axis=1) + 2 * np.log(
+        cholesky_diagonal[:, :q]
+    ).sum(1)
     constant = np.log(2 * np.pi / weights[weights > 0]).sum()
-    log_likelihood = -(constant + log_determinant + pivots[:, q] ** 2 - 1) / 2
-    return Pass(
-        columns, covariances, squares[:, :q, :q], squares[:, :q, q], variances, log_likelihood
+    log_likelihood = -(constant + log_determinant + cholesky_diagonal[:, q] ** 2 - 1) / 2
+    return ForwardPass(
+        columns,
+        covariances,
+        innovation_products[:, :q, :q],
+        innovation_products[:, :q, q],
+        variances,
+        log_likelihood,
     )
 
 
-def backward(space: StateSpace, run: Pass) -> Posterior:
-    """The Rauch-Tung-Striebel smoother, kept joint across rows."""
+def backward(space: StateSpace, run: ForwardPass) -> Posterior:
+    """The Rauch-Tung-Striebel smoother, kept joint across rows.
+
+    With a row's filtered `covariance`, and from the last row back:
+
+        gain = covariance @ transition' @ (transition @ covariance @ transition' + drift)^-1
+        parameters[row] = (1 - gain @ transition) @ filtered + gain @ parameters[row + 1] + noise
+
+    The noise is independent from row to row, with covariance `own`.
+    """
     (p, q), rows, candidates = space.sizes, space.rows, len(run.columns)
     sd = np.sqrt(run.variances.static)
     inverse = np.linalg.inv(run.static_precision)

@@ -31,26 +31,32 @@ def dispersion_at(design: Floats, coefficients: Floats) -> Floats:
 
 
 def revise(
-    model: DispersionModel, coefficients: Floats, squares: Floats, free: Floats, spread: Floats
+    model: DispersionModel,
+    coefficients: Floats,
+    squares: Floats,
+    one_less_leverage: Floats,
+    spread: Floats,
 ) -> Floats:
     """One step towards Pearson's estimate, as a gamma regression of the squared residuals.
 
     `squares` are squared Pearson residuals and `spread` squared CVs, both at unit dispersion.
-    `free` is one less the leverage: the share of a cell's variance that is left in its residual.
+    `one_less_leverage` is the share of a cell's variance that is left in its residual.
     """
     dispersion = dispersion_at(model.design, coefficients)
     weights = 1 / (1 + KURTOSIS * dispersion * spread)
-    prior = PRIOR_CELLS * np.exp(-free.sum() / FADES_OVER_CELLS) + LEAST_PRIOR_CELLS
+    prior = PRIOR_CELLS * np.exp(-one_less_leverage.sum() / FADES_OVER_CELLS) + LEAST_PRIOR_CELLS
     prior *= weights.mean()
     guessed = model.guess / np.exp(coefficients[0])
     ratio = np.append(weights * squares / dispersion, prior * guessed)
-    free = np.append(weights * free, prior)
-    level = ratio.sum() / free.sum()
+    one_less_leverage = np.append(weights * one_less_leverage, prior)
+    level = ratio.sum() / one_less_leverage.sum()
     ratio /= level
 
     design = np.vstack([model.design, np.eye(1, len(coefficients))])
     penalty = np.diag(np.append(0, 2 / model.slope_sd**2))
-    curvature = (design.T * (ratio + free) / 2) @ design + penalty
-    step = np.linalg.solve(curvature, design.T @ (ratio - free) - penalty @ coefficients)
+    curvature = (design.T * (ratio + one_less_leverage) / 2) @ design + penalty
+    step = np.linalg.solve(
+        curvature, design.T @ (ratio - one_less_leverage) - penalty @ coefficients
+    )
     step[0] += np.log(level)
     return coefficients + step

@@ -1,8 +1,25 @@
-"""The self-tuning GLM filter.
+"""The default filter: McGuire's GLM filter (section 2.2), iterated and self-tuning.
 
-Filter and smoother are repeated on the last linearisation until they reach the posterior mode,
-which is then shifted to the mean. Candidate settings share that linearisation, and are weighted
-by their predictive likelihood.
+Her model is the system equation (2.1) with the observation equation (2.11):
+
+    parameters[row] = transition @ parameters[row - 1] + drift
+    values = exp(predictor) + error,     predictor = offset + design @ parameters
+    variance of the error = dispersion * mean**power / weights,     mean = exp(predictor)
+
+She makes one pass, approximating after each row (`one_pass_glm.py`). This filter repeats:
+
+1. `_linearise`. About the current predictor, Fisher scoring gives the normal model
+
+       linearised.values = predictor + values / mean - 1 - offset
+       linearised.weights = weights * mean**(2 - power) / dispersion
+
+   The values also gain (power - 1.5) * predictor_variance, which to second order moves the
+   answer from the posterior's mode to its mean.
+2. `_weigh_candidates`. That model goes through equations 2.4 to 2.10 and the smoother
+   (`augmented_kalman.py`), for each candidate set of variances (`hyperparameters.py`). A
+   candidate's weight is its prior times its predictive likelihood.
+3. `_relinearise`. The predictor moves to the smoothed one, and the dispersion is estimated again
+   (`dispersion.py`), until neither moves.
 """
 
 from dataclasses import dataclass
@@ -21,8 +38,10 @@ MOST_ITERATIONS = 30
 # shorter than the last, and the rough one serves where the settings have yet to be chosen.
 TOLERANCE, ROUGH_TOLERANCE = 0.15, 0.7
 LONGEST_STEP = 1.5  # On the log scale. A full scoring step overshoots far from the mode.
-DEEPEST = 25  # A mean this far below the largest, on the log scale, is as good as nil.
-NEAR = 0.3  # The average step, on the log scale, below which the dispersion is revised too.
+LOWEST_LOG_MEAN = 25  # A mean this far below the largest, on the log scale, is as good as nil.
+NEAR_THE_MODE = (
+    0.3  # The average step, on the log scale, below which the dispersion is revised too.
+)
 LEAST_WEIGHT = 0.01  # Of the best candidate's. Lighter ones are not worth smoothing.
 
 
@@ -30,7 +49,7 @@ LEAST_WEIGHT = 0.01  # Of the best candidate's. Lighter ones are not worth smoot
 class Observations:
     """Ratios with variance `dispersion * mean**power / weight`."""
 
-    values: Floats  # (n,), as seen: these set the dispersion
+    values: Floats  # (n,), as recorded: these set the dispersion
     netted: Floats  # (n,), none negative: these set the mean
     weights: Floats
     offset: Floats  # The linear predictor at the parameters' prior means.
@@ -87,8 +106,8 @@ class Fit:
         return self.space.predictor_variance(self.covariance)
 
     @property
-    def free(self) -> Floats:
-        """One less each cell's leverage."""
+    def one_less_leverage(self) -> Floats:
+        """The share of each cell's variance that is left in its residual."""
         return np.clip(1 - self.linearised.weights * self.predictor_variance, 0, 1)
 
 
@@ -99,99 +118,113 @@ def variances_of(space: StateSpace, sd: Floats) -> Variances:
 
 
 def _linearise(
-    seen: Observations, predictor: Floats, variance: Floats, coefficients: Floats
+    observations: Observations, predictor: Floats, variance: Floats, coefficients: Floats
 ) -> Linearised:
-    dispersion = seen.dispersion
+    dispersion = observations.dispersion
     if isinstance(dispersion, DispersionModel):
         dispersion = dispersion_at(dispersion.design, coefficients)
-    if seen.lognormal:
-        log_variance = np.log1p(dispersion / seen.weights)
+    if observations.lognormal:
+        log_variance = np.log1p(dispersion / observations.weights)
         # Half the variance is the bias correction: the predictor is then the log of the mean.
-        values: Floats = np.log(seen.values) + log_variance / 2
-        return Linearised(values - seen.offset, 1 / log_variance, dispersion, coefficients)
-    values, weights = seen.family.linearise(seen.netted, predictor)
-    if seen.family.link == "log":
+        values: Floats = np.log(observations.values) + log_variance / 2
+        return Linearised(values - observations.offset, 1 / log_variance, dispersion, coefficients)
+    values, weights = observations.family.linearise(observations.netted, predictor)
+    if observations.family.link == "log":
         # The likelihood's third derivative is (2p - 3) times its weight: this gives the mean.
-        values = values + (seen.family.power - 1.5) * np.minimum(variance, 1)
-    weights = weights * seen.weights / dispersion
-    return Linearised(values - seen.offset, weights, dispersion, coefficients)
+        values = values + (observations.family.power - 1.5) * np.minimum(variance, 1)
+    weights = weights * observations.weights / dispersion
+    return Linearised(values - observations.offset, weights, dispersion, coefficients)
 
 
 def _revise_dispersion(fit: Fit, predictor: Floats) -> Floats:
-    seen, line = fit.observations, fit.linearised
-    if not isinstance(seen.dispersion, DispersionModel):
-        return line.coefficients
-    mean = seen.family.mean(predictor)
-    spread = seen.family.variance(mean) / mean**2 / seen.weights
-    squares = (seen.values / mean - 1) ** 2 / spread
-    if seen.lognormal:
-        squares = (line.values + seen.offset - predictor) ** 2 * line.weights * line.dispersion
-    return revise(seen.dispersion, line.coefficients, squares, fit.free, spread)
+    observations, linearised = fit.observations, fit.linearised
+    if not isinstance(observations.dispersion, DispersionModel):
+        return linearised.coefficients
+    mean = observations.family.mean(predictor)
+    spread = observations.family.variance(mean) / mean**2 / observations.weights
+    squares = (observations.values / mean - 1) ** 2 / spread
+    if observations.lognormal:
+        squares = (
+            (linearised.values + observations.offset - predictor) ** 2
+            * linearised.weights
+            * linearised.dispersion
+        )
+    return revise(
+        observations.dispersion, linearised.coefficients, squares, fit.one_less_leverage, spread
+    )
 
 
-def _weigh(
-    space: StateSpace, seen: Observations, line: Linearised, candidates: Candidates
+def _weigh_candidates(
+    space: StateSpace, observations: Observations, linearised: Linearised, candidates: Candidates
 ) -> tuple[Fit, Floats]:
     """One pass for all the candidates. Also returns every candidate's weight."""
-    run = forward(space, variances_of(space, candidates.sd), line.values, line.weights)
+    run = forward(space, variances_of(space, candidates.sd), linearised.values, linearised.weights)
     evidence = run.log_likelihood + candidates.log_prior
     weights = np.exp(evidence - evidence.max())
     order: Ints = np.argsort(-weights, kind="stable")[: (weights >= LEAST_WEIGHT).sum()]
     kept = weights[order] / weights[order].sum()
-    fit = Fit(space, seen, line, candidates.sd[order], kept, backward(space, run[order]))
+    fit = Fit(
+        space, observations, linearised, candidates.sd[order], kept, backward(space, run[order])
+    )
     return fit, weights / weights.sum()
 
 
-def _advance(fit: Fit, predictor: Floats) -> tuple[Floats, Linearised, float]:
+def _relinearise(fit: Fit, predictor: Floats) -> tuple[Floats, Linearised, float]:
     """Move the linearisation towards the fit. Also says how far, as `TOLERANCE` measures it."""
-    seen, step = fit.observations, fit.predictor - predictor
-    if seen.family.link == "log":
-        floor = seen.first_guess.max() - DEEPEST
+    observations, step = fit.observations, fit.predictor - predictor
+    if observations.family.link == "log":
+        floor = observations.first_guess.max() - LOWEST_LOG_MEAN
         moved = np.maximum(predictor + np.minimum(step, LONGEST_STEP), floor)
     else:
         moved = np.maximum(fit.predictor, predictor / 2)  # A reciprocal must stay positive.
     # Residuals from a fit that is still far from its mode would be taken for process error.
-    near = np.average(np.abs(step), weights=fit.linearised.weights) < NEAR
+    near = np.average(np.abs(step), weights=fit.linearised.weights) < NEAR_THE_MODE
     coefficients = _revise_dispersion(fit, moved) if near else fit.linearised.coefficients
-    line = _linearise(seen, moved, fit.predictor_variance, coefficients)
+    linearised = _linearise(observations, moved, fit.predictor_variance, coefficients)
     in_mean = np.abs(moved - predictor) / np.sqrt(fit.predictor_variance + 1e-12)
-    in_dispersion = np.abs(np.log(line.dispersion / fit.linearised.dispersion))
-    return moved, line, float(max(in_mean.max(), in_dispersion.max()))
+    in_dispersion = np.abs(np.log(linearised.dispersion / fit.linearised.dispersion))
+    return moved, linearised, float(max(in_mean.max(), in_dispersion.max()))
 
 
-def _settle(
+def _iterate_to_mode(
     space: StateSpace,
-    seen: Observations,
+    observations: Observations,
     one: Candidates,
     start: tuple[Floats, Linearised],
     tolerance: float,
 ) -> tuple[Floats, Linearised, bool]:
     """Iterate one candidate to its mode."""
-    predictor, line = start
+    predictor, linearised = start
     for _ in range(MOST_ITERATIONS):
-        fit, _weights = _weigh(space, seen, line, one)
-        predictor, line, distance = _advance(fit, predictor)
+        fit, _weights = _weigh_candidates(space, observations, linearised, one)
+        predictor, linearised, distance = _relinearise(fit, predictor)
         if distance < tolerance:
-            return predictor, line, True
-    return predictor, line, False
+            return predictor, linearised, True
+    return predictor, linearised, False
 
 
-def tune(space: StateSpace, prior: Prior, seen: Observations) -> Fit:
+def iterated_glm_filter(space: StateSpace, prior: Prior, observations: Observations) -> Fit:
     """Raises `numpy.linalg.LinAlgError` for variances too far apart in size to compute with."""
     coefficients = np.zeros(0)
-    if isinstance(seen.dispersion, DispersionModel):
-        coefficients = np.eye(seen.dispersion.design.shape[1])[0] * np.log(seen.dispersion.guess)
-    predictor = seen.first_guess
-    line = _linearise(seen, predictor, np.zeros_like(predictor), coefficients)
+    if isinstance(observations.dispersion, DispersionModel):
+        coefficients = np.eye(observations.dispersion.design.shape[1])[0] * np.log(
+            observations.dispersion.guess
+        )
+    predictor = observations.first_guess
+    linearised = _linearise(observations, predictor, np.zeros_like(predictor), coefficients)
     candidates = sample(prior)
     tuning = len(candidates.sd) > 1
     tolerance = ROUGH_TOLERANCE if tuning else TOLERANCE
-    predictor, line, settled = _settle(space, seen, central(prior), (predictor, line), tolerance)
+    predictor, linearised, converged = _iterate_to_mode(
+        space, observations, central(prior), (predictor, linearised), tolerance
+    )
     if tuning:
-        fit, weights = _weigh(space, seen, line, candidates)
+        fit, weights = _weigh_candidates(space, observations, linearised, candidates)
         average = Candidates(np.zeros(0), np.zeros(1), np.sqrt(fit.weights @ fit.sd**2)[None])
-        start = _advance(fit, predictor)[:2]
-        predictor, line, settled = _settle(space, seen, average, start, TOLERANCE)
+        start = _relinearise(fit, predictor)[:2]
+        predictor, linearised, converged = _iterate_to_mode(
+            space, observations, average, start, TOLERANCE
+        )
         candidates = sample(prior, (candidates, weights))
-    fit, _ = _weigh(space, seen, line, candidates)
-    return Fit(space, seen, line, fit.sd, fit.weights, fit.posterior, settled)
+    fit, _ = _weigh_candidates(space, observations, linearised, candidates)
+    return Fit(space, observations, linearised, fit.sd, fit.weights, fit.posterior, converged)

@@ -16,17 +16,17 @@ class Gaussian:
 
 
 @dataclass(frozen=True, eq=False)
-class Row:
+class Epoch:
     """One epoch's observations, which may be none. Their errors are independent."""
 
     design: Floats  # (n, d)
     values: Floats  # (n,), with NaN for an unknown.
     variance: Floats  # (n,)
 
-    def where(self, kept: Bools) -> "Row":
+    def where(self, kept: Bools) -> "Epoch":
         if kept.all():
             return self
-        return Row(self.design[kept], self.values[kept], self.variance[kept])
+        return Epoch(self.design[kept], self.values[kept], self.variance[kept])
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ def predict(state: Gaussian, transition: Floats, drift: Floats) -> Gaussian:
     return Gaussian(transition @ state.mean, transition @ state.covariance @ transition.T + drift)
 
 
-def update(prior: Gaussian, row: Row) -> tuple[Gaussian, Floats, Floats]:
+def update(prior: Gaussian, row: Epoch) -> tuple[Gaussian, Floats, Floats]:
     """Equations 2.6 to 2.10 on known cells: the posterior, the innovations and their sd."""
     if not row.values.size:
         return prior, np.empty(0), np.empty(0)
@@ -75,7 +75,7 @@ def update(prior: Gaussian, row: Row) -> tuple[Gaussian, Floats, Floats]:
 
 
 def kalman_filter(
-    rows: Sequence[Row], start: Gaussian, transition: Floats, drift: Floats
+    rows: Sequence[Epoch], start: Gaussian, transition: Floats, drift: Floats
 ) -> Filtered:
     """Filter the rows in turn. `start` is the state before the first, so it drifts too."""
     size = start.mean.size

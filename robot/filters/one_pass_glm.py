@@ -1,4 +1,6 @@
-"""The GLM filter (McGuire section 2.2): one pass, with a normal approximation after each row.
+"""The paper's GLM filter (McGuire section 2.2): one pass, with a normal approximation each row.
+
+It runs only where a definition sets `update`. The default filter is in `iterated_glm.py`.
 
 A row's `variance` is here each cell's dispersion: for the gamma, its CV squared.
 
@@ -16,7 +18,7 @@ from robot.arrays import Floats
 from robot.errors import ModelError
 from robot.filters.appendix_a import appendix_a_update
 from robot.filters.families import GAMMA, Family
-from robot.filters.kalman import Gaussian, Row, States, predict, principal_axes
+from robot.filters.kalman import Epoch, Gaussian, States, predict, principal_axes
 
 Update = Literal["mode", "second_order", "appendix_a"]
 
@@ -25,8 +27,8 @@ MAX_HALVINGS = 60
 TOLERANCE = 1e-9  # On the squared length of a step, in posterior standard deviations.
 
 
-def glm_filter(
-    rows: Sequence[Row],
+def one_pass_glm_filter(
+    rows: Sequence[Epoch],
     start: Gaussian,
     transition: Floats,
     drift: Floats,
@@ -64,7 +66,7 @@ def _check_forecast(forecast: Floats, number: int) -> None:
         )
 
 
-def _newton_update(prior: Gaussian, row: Row, family: Family, to_mean: bool) -> Gaussian:
+def _newton_update(prior: Gaussian, row: Epoch, family: Family, to_mean: bool) -> Gaussian:
     """Climb to the posterior's mode, in coordinates in which the prior is standard normal."""
     variances, axes = principal_axes(prior.covariance)
     root = axes.T * np.sqrt(variances)

@@ -13,15 +13,15 @@ LEAST_INFORMATION = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
-class Shifts:
+class ShiftEstimates:
     size: Floats  # On the link's scale.
     sd: Floats  # Of that size, if nothing has changed. Huge for a pattern with no cells.
     evidence: Floats  # Twice the log likelihood that the test's patterns together gain.
 
 
-def shifts(
+def estimate_shifts(
     fit: Fit, prior: Prior, held_out: Bools, patterns: Floats, others_sd: float = np.inf
-) -> Shifts:
+) -> ShiftEstimates:
     """The generalised least squares size of each pattern in the forecast errors.
 
     `patterns` is (tests, k, n). In each test the first is measured, allowing for the others,
@@ -30,21 +30,23 @@ def shifts(
     one pass of the smoother gives every test's statistic, the same as refitting with its patterns
     free (de Jong and Penzer).
     """
-    space, line, candidates = fit.space, fit.linearised, sample(prior)
+    space, linearised, candidates = fit.space, fit.linearised, sample(prior)
     earlier = forward(
-        space, variances_of(space, candidates.sd), line.values, line.weights * ~held_out
+        space, variances_of(space, candidates.sd), linearised.values, linearised.weights * ~held_out
     )
     weights = np.exp(earlier.log_likelihood - earlier.log_likelihood.max())
     average = np.sqrt(weights @ candidates.sd**2 / weights.sum())[None]
     posterior = backward(
-        space, forward(space, variances_of(space, average), line.values, line.weights)
+        space, forward(space, variances_of(space, average), linearised.values, linearised.weights)
     )
 
-    weighted = patterns * line.weights
-    score = weighted @ (line.values - space.predictor(posterior.mean[0]))
+    weighted = patterns * linearised.weights
+    score = weighted @ (linearised.values - space.predictor(posterior.mean[0]))
     pull = weighted @ space.design
     information = weighted @ patterns.mT - pull @ posterior.covariance[0] @ pull.mT
     known = LEAST_INFORMATION + (np.arange(patterns.shape[1]) > 0) / others_sd**2
     covariance = np.linalg.inv(information + np.diag(known))
     sizes = (covariance @ score[..., None])[..., 0]
-    return Shifts(sizes[:, 0], np.sqrt(np.abs(covariance[:, 0, 0])), (sizes * score).sum(axis=1))
+    return ShiftEstimates(
+        sizes[:, 0], np.sqrt(np.abs(covariance[:, 0, 0])), (sizes * score).sum(axis=1)
+    )

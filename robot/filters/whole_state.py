@@ -9,18 +9,18 @@ import numpy as np
 from robot.arrays import Floats
 from robot.filters.augmented_kalman import Posterior
 from robot.filters.iterated_glm import Fit
-from robot.filters.kalman import Gaussian, Row, kalman_filter, smooth
-from robot.filters.one_pass_glm import glm_filter
+from robot.filters.kalman import Epoch, Gaussian, kalman_filter, smooth
+from robot.filters.one_pass_glm import one_pass_glm_filter
 
 # An innovation says something of the process error only if that is this share of its variance.
 LEAST_PROCESS_SHARE = 0.25
 
 
-def _rows(fit: Fit, values: Floats, variance: Floats) -> list[Row]:
+def _rows(fit: Fit, values: Floats, variance: Floats) -> list[Epoch]:
     space = fit.space
     design = np.hstack([space.static, space.drifting])
     edges = np.searchsorted(space.row, np.arange(space.rows + 1))
-    return [Row(design[a:b], values[a:b], variance[a:b]) for a, b in pairwise(edges)]
+    return [Epoch(design[a:b], values[a:b], variance[a:b]) for a, b in pairwise(edges)]
 
 
 def _system(fit: Fit) -> tuple[Gaussian, Floats, Floats]:
@@ -45,11 +45,11 @@ def with_update(
     fit: Fit, start_mean: Floats, update: Literal["mode", "second_order", "appendix_a"]
 ) -> Fit:
     """Centre the fit on one pass of the GLM filter, with the named update, and its smoother."""
-    space, seen, (_, q) = fit.space, fit.observations, fit.space.sizes
+    space, observations, (_, q) = fit.space, fit.observations, fit.space.sizes
     start, transition, drift = _system(fit)
-    rows = _rows(fit, seen.netted, fit.linearised.dispersion / seen.weights)
+    rows = _rows(fit, observations.netted, fit.linearised.dispersion / observations.weights)
     start = Gaussian(start_mean, start.covariance)
-    filtered = glm_filter(rows, start, transition, drift, seen.family, update)
+    filtered = one_pass_glm_filter(rows, start, transition, drift, observations.family, update)
     smoothed = smooth(filtered, transition, drift).means
 
     # Each row's filtered terms, brought into line with the final estimate of the static ones.

@@ -9,6 +9,30 @@ from robot.models.fitting import FittedRatio, filter_ratio
 from robot.models.model import Reports
 from robot.models.projection.forecast import Forecast
 from robot.models.specification.denominators import has_net_amounts, per_volume
+from robot.models.specification.ratio import EARLY, YEARS, RatioSpecification, Term
+
+CLAIMS_REPORTED = RatioSpecification(
+    name="reported",
+    title="Claims reported",
+    subject="Claims reported",
+    measures=("reported",),
+    terms=(
+        Term("1", 3.0, drift=0.08),
+        Term(EARLY, 1.0, drift=0.06),
+        Term(YEARS, 1.0, mean=-1.0),
+        Term("log(j)", 1.5),
+        Term("I(j = 1)", 1.0),
+    ),
+    power=1.0,
+    weighting=1.0,
+    tail="decay",
+    development_step=0.2,
+    calendar_step=0.01,
+    trend_start=0.03,
+    trend_step=0.005,
+    per_volume=True,
+    breaks_with=("reported",),
+)
 
 
 def is_complete(counts: Floats | None, claims: Claims) -> bool:
@@ -25,7 +49,7 @@ def filter_reports(line: Experience) -> FittedRatio | None:
         return None
     if not has_net_amounts(reported, line.weights("reported")):
         return None
-    return filter_ratio(line, per_volume(line, "reported", reported))
+    return filter_ratio(line, per_volume(line, CLAIMS_REPORTED, reported))
 
 
 def project_reports(forecast: Forecast) -> Reports:

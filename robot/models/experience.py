@@ -6,22 +6,21 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from robot.arrays import Bools, Floats
-from robot.claims.experience import Claims, Measure
-from robot.definition.fields import FilterName
-from robot.definition.settings import Definition
+from robot.claims.experience import Claims
 from robot.flags import Code, Flag
 from robot.models.projection.grid import ProjectionGrid
+from robot.models.specification.settings import FittingSettings
 
 # Of an average origin's. One claim on a tiny origin must not be scaled up to all the others.
 LEAST_TYPICAL_SIZE = 0.25
 
 
 @dataclass(frozen=True, eq=False)
-class Shift:
+class BreakTerm:
     """A declared break: one more term in a filter, on the log scale."""
 
     label: str
-    filters: tuple[FilterName, ...]
+    filters: tuple[str, ...]
     cells: Bools  # On `ProjectionGrid.positions`.
     mean: float
     sd: float
@@ -38,11 +37,11 @@ class Volume:
 @dataclass(frozen=True, eq=False)
 class Experience:
     claims: Claims  # In current values.
-    definition: Definition
+    settings: FittingSettings
     future: ProjectionGrid
     exposure: Volume
-    cell_weights: Mapping[Measure, Floats] = field(default_factory=dict)
-    shifts: tuple[Shift, ...] = ()
+    cell_weights: Mapping[str, Floats] = field(default_factory=dict)
+    breaks: tuple[BreakTerm, ...] = ()
     ultimate_claims: Volume | None = None
     claims_are_estimated: bool = False  # By the filter of reports, rather than given.
 
@@ -51,7 +50,7 @@ class Experience:
         """The best measure of size that the line has."""
         return self.ultimate_claims or self.exposure
 
-    def weights(self, *measures: Measure) -> Floats:
+    def weights(self, *measures: str) -> Floats:
         """What an actuary's exclusions leave of cells that rest on these measures."""
         weights = np.ones(self.claims.paid.shape)
         for measure in measures:

@@ -9,14 +9,21 @@ from robot.arrays import Bools, Floats
 from robot.errors import DefinitionError, ModelError
 from robot.filters.dispersion import DispersionModel, dispersion_at
 from robot.filters.families import Family
-from robot.filters.iterated_glm import Fit, Observations, tune
+from robot.filters.iterated_glm import Fit, Observations, iterated_glm_filter
 from robot.filters.whole_state import with_update
 from robot.models.experience import Experience
 from robot.models.specification import priors
-from robot.models.specification.denominators import Ratio, net_negatives
-from robot.models.specification.design import COVARIATES, Cells, Design, evaluate, grid_variables
+from robot.models.specification.denominators import net_negatives
+from robot.models.specification.design import (
+    COVARIATES,
+    Cells,
+    Design,
+    Refusal,
+    evaluate,
+    grid_variables,
+)
 from robot.models.specification.formula import parse_formula
-from robot.models.specification.priors import Recipe
+from robot.models.specification.ratio import Ratio, RatioSpecification
 from robot.models.specification.settings import FilterSettings
 from robot.models.specification.terms import (
     BasisTerm,
@@ -31,7 +38,6 @@ from robot.models.specification.terms import (
 class FittedRatio:
     line: Experience
     ratio: Ratio
-    recipe: Recipe
     settings: FilterSettings
     design: Design
     cells: Cells
@@ -42,6 +48,10 @@ class FittedRatio:
     basis_grid: Floats  # (segment, origin, development, terms); zero for terms with a covariate.
     static_grid: Floats  # Likewise, for the basis terms that do not drift and the effects.
     left_out: int = 0  # Cells that have no logarithm.
+
+    @property
+    def specification(self) -> RatioSpecification:
+        return self.ratio.specification
 
     @property
     def scale(self) -> float:
@@ -74,16 +84,16 @@ class FittedRatio:
         return self.amounts(self.fit.predictor)
 
 
-def _family(recipe: Recipe, settings: FilterSettings) -> tuple[Family, float]:
+def _family(specification: RatioSpecification, settings: FilterSettings) -> tuple[Family, float]:
     """The family, and the weighting by the denominator that goes with it."""
     if settings.family == "poisson":
         return Family(1.0, "log"), 1.0
-    weighting = 0.0 if settings.cv else recipe.weighting
+    weighting = 0.0 if settings.cv else specification.weighting
     if settings.family == "gamma_reciprocal":
         return Family(2.0, "reciprocal"), weighting
     if settings.cv or settings.family in ("gamma", "lognormal"):
         return Family(2.0, "log"), weighting
-    return Family(settings.power or recipe.power, "log"), weighting
+    return Family(settings.power or specification.power, "log"), weighting
 
 
 def _dispersion_design(line: Experience, cells: Cells, values: Floats) -> Floats:
@@ -125,52 +135,55 @@ def _centred(terms: list[BasisTerm], basis: Floats, target: float) -> list[Basis
     return terms
 
 
-def _finite(columns: Floats, formulas: list[str], ages: Floats, where: str) -> None:
+def _finite(columns: Floats, formulas: list[str], ages: Floats, refusal: Refusal) -> None:
     if (bad := np.argwhere(~np.isfinite(columns))).size:
         cell, term = bad[0]
-        raise DefinitionError(f"{where}: `{formulas[term]}` has no value at j = {ages[cell]:.0f}")
+        raise refusal(f"`{formulas[term]}` has no value at j = {ages[cell]:.0f}")
 
 
 def _design(
     line: Experience,
     ratio: Ratio,
-    recipe: Recipe,
     settings: FilterSettings,
     cells: Cells,
     mean: float,
 ) -> tuple[Design, Floats, Floats]:
     """The design, and its basis at the filtered cells and over the whole grid."""
-    where = f"{line.claims.line}: filters.{ratio.name}.basis"
-    terms = default_basis(line, recipe)
+    specification = ratio.specification
+
+    def refusal(cause: str) -> DefinitionError:
+        return DefinitionError(f"filters.{ratio.name}.basis: {cause}", line.claims.line)
+
+    terms = default_basis(line, specification)
     formulas = settings.basis or [term.formula for term in terms]
-    variables = grid_variables(line, recipe)
+    variables = grid_variables(line, specification)
     shape = (len(line.claims.segments), *line.future.positions.shape)
     at_cells = {name: np.broadcast_to(values, shape)[cells] for name, values in variables.items()}
     at_cells |= {name: values[cells] for name, values in ratio.covariates.items()}
-    basis = evaluate(formulas, at_cells, cells[0].shape, where)
-    _finite(basis, formulas, at_cells["j"], where)
+    basis = evaluate(formulas, at_cells, cells[0].shape, refusal)
+    _finite(basis, formulas, at_cells["j"], refusal)
     known = ["0" if parse_formula(text).variables & COVARIATES else text for text in formulas]
-    grid = evaluate(known, variables, shape, where)
+    grid = evaluate(known, variables, shape, refusal)
     for age, origins in line.future.steps:
         if not np.isfinite(columns := grid[:, origins, age].reshape(-1, len(known))).all():
-            _finite(columns, formulas, np.full(len(columns), age + 1), where)
+            _finite(columns, formulas, np.full(len(columns), age + 1), refusal)
 
     if settings.basis:
         terms = own_basis(line, settings, np.sqrt((basis**2).mean(axis=0)))
-    if settings.start is None and not (recipe.compounds and settings.basis is None):
+    if settings.start is None and not (specification.compounds and settings.basis is None):
         terms = _centred(terms, basis, mean)
-    sizes = step_sizes(line, recipe, settings)
+    sizes = step_sizes(line, specification, settings)
     transition = None if settings.transition is None else np.array(settings.transition)
-    free_level = recipe.per_volume and not line.volume.known
+    free_level = specification.per_volume and not line.volume.known
     design = Design(
-        terms, effects(line, ratio.name, recipe, sizes), sizes, transition, free_level, shape[1]
+        terms, effects(line, specification, sizes), sizes, transition, free_level, shape[1]
     )
     return design, basis, grid
 
 
-def filter_ratio(line: Experience, ratio: Ratio, recipe: Recipe | None = None) -> FittedRatio:
-    recipe = recipe or priors.RECIPES[ratio.name]
-    settings = line.definition.filters.get(ratio.name, FilterSettings())
+def filter_ratio(line: Experience, ratio: Ratio) -> FittedRatio:
+    specification = ratio.specification
+    settings = line.settings.of(ratio.name)
     scale, lognormal = settings.ratio_scale or 1.0, settings.family == "lognormal"
     known = ~np.isnan(ratio.amounts) & (ratio.denominators > 0) & (ratio.weights > 0)
     for covariate in ratio.covariates.values():
@@ -181,25 +194,29 @@ def filter_ratio(line: Experience, ratio: Ratio, recipe: Recipe | None = None) -
     denominators = ratio.denominators[cells]
     values = scale * ratio.amounts[cells] / denominators
     netted = scale * net_negatives(np.where(used, ratio.amounts, np.nan))[cells] / denominators
-    if not len(values) or (recipe.level is None and not netted.any()):
+    if not len(values) or (specification.level is None and not netted.any()):
         raise ModelError(f"the {ratio.name} filter has no net positive amounts to learn from")
 
     mean = float(np.average(netted, weights=denominators))
-    if recipe.level is not None:
-        mean = scale * recipe.level / (1 if recipe.compounds else line.claims.grid.per_year)
-    design, basis, basis_grid = _design(line, ratio, recipe, settings, cells, mean)
+    if specification.level is not None:
+        mean = (
+            scale
+            * specification.level
+            / (1 if specification.compounds else line.claims.grid.per_year)
+        )
+    design, basis, basis_grid = _design(line, ratio, settings, cells, mean)
     effect_grid = design.effect_columns(line.future.positions.shape)
     space = design.space(origin, basis, effect_grid[origin, development])
     prior_mean = space.propagation[:, : len(design.start_mean)] @ design.start_mean
 
-    family, weighting = _family(recipe, settings)
+    family, weighting = _family(specification, settings)
     weights = ratio.weights[cells] * denominators**weighting
     given, curve = _given_dispersion(line, settings), _dispersion_design(line, cells, values)
     slopes = np.append(priors.DISPERSION_SLOPE_SD, np.ones(curve.shape[2] - 3))
     guess = priors.GUESSED_CV**2 * mean ** (2 - family.power) * weights.mean()
     model = DispersionModel(curve[segment, development], slopes, float(guess))
     first = _first_guess(netted, denominators, cells, mean / 100)
-    seen = Observations(
+    observations = Observations(
         values,
         netted,
         weights,
@@ -210,11 +227,12 @@ def filter_ratio(line: Experience, ratio: Ratio, recipe: Recipe | None = None) -
         lognormal,
     )
     try:
-        fit = tune(space, design.prior(), seen)
+        fit = iterated_glm_filter(space, design.prior(), observations)
     except np.linalg.LinAlgError as error:
         raise ModelError(
-            f"{line.claims.line}: filters.{ratio.name}: the variances are too far apart in size: "
-            "the cells' are too small, or the parameters' too large"
+            f"filters.{ratio.name}: the variances are too far apart in size: the cells' are too "
+            "small, or the parameters' too large",
+            line.claims.line,
         ) from error
     if settings.update and settings.update != "iterated":
         fit = with_update(fit, design.start_mean, settings.update)
@@ -222,7 +240,6 @@ def filter_ratio(line: Experience, ratio: Ratio, recipe: Recipe | None = None) -
     return FittedRatio(
         line=line,
         ratio=ratio,
-        recipe=recipe,
         settings=settings,
         design=design,
         cells=cells,

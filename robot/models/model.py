@@ -1,20 +1,47 @@
-"""What every model gives to the bootstrap."""
+"""What a reserving model is. `registry.py` lists them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from robot.arrays import Floats
-from robot.definition.fields import ModelName
+from robot.models.experience import Experience
 from robot.models.fitting import FittedRatio
 from robot.models.projection.forecast import Forecasts, Payments
+from robot.models.specification.ratio import RatioSpecification
 
-Reports = list[
-    Floats
-]  # Claims reported in each of `ProjectionGrid.steps`; empty if they are not modelled.
+# Claims reported in each of the projection's steps; empty if they are not modelled.
+Reports = list[Floats]
 
 
 @dataclass(frozen=True, eq=False)
 class FittedModel:
-    name: ModelName
+    """What a model gives to the bootstrap, which calls `project` for each block of replicates."""
+
     filters: tuple[FittedRatio, ...]
     project: Callable[[Forecasts, Reports], Payments]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model:
+    name: str  # Its key in definitions and results.
+    title: str  # Its name spelt out, in lower case.
+    ratios: tuple[RatioSpecification, ...]  # What it filters.
+    fit: Callable[[Experience], FittedModel]
+    lacks: Callable[[Experience], str | None] = lambda _: None  # Why it cannot run on a line.
+    # A bootstrap cannot show what its model leaves out, so the blend multiplies its variance by
+    # this. A model that ignores case estimates leaves out a good deal.
+    model_error_loading: float = 5.0
+    # Otherwise it takes a change in the speed of settlement for a change in cost.
+    follows_settlement: bool = False
+
+    @property
+    def measures(self) -> tuple[str, ...]:
+        """The columns that it rests on."""
+        return tuple(dict.fromkeys(name for ratio in self.ratios for name in ratio.measures))
+
+
+def all_filters(
+    reports: FittedRatio | None, models: Mapping[str, FittedModel]
+) -> list[FittedRatio]:
+    of_models = [fitted for model in models.values() for fitted in model.filters]
+    return [reports, *of_models] if reports else of_models

@@ -6,11 +6,68 @@ from robot.arrays import Floats
 from robot.models.claim_numbers import is_complete, reported_to_date, still_to_report
 from robot.models.experience import Experience, opening
 from robot.models.fitting import filter_ratio
-from robot.models.model import FittedModel, Reports
+from robot.models.model import FittedModel, Model, Reports
 from robot.models.projection.forecast import Forecasts, Payments, per_replicate
-from robot.models.specification.denominators import Ratio, cushion, has_net_amounts
+from robot.models.specification.denominators import credibility_denominator, has_net_amounts
+from robot.models.specification.ratio import EARLY, DriftWarning, Ratio, RatioSpecification, Term
 
 NEW_CLAIM_EXPOSURE = 1 / 3  # Equation 5.5: a claim reported in the period has less time to close.
+
+
+FINALISATION_RATE = RatioSpecification(
+    name="finalisation",
+    title="Finalisation rates",
+    subject="Finalisation rates (settlement speed)",
+    measures=("finalised",),
+    terms=(
+        Term("1", 1.5, drift=0.04),
+        Term(EARLY, 1.0, drift=0.03),
+        Term("log(j)", 0.4),
+        Term("I(j = 1)", 0.7),
+    ),
+    power=1.0,
+    weighting=1.0,
+    tail="hold",
+    development_step=0.1,
+    calendar_step=0.03,
+    calendar_shock=0.03,
+    typical_share=0.02,
+    level=0.5,
+    elasticity=-1,
+    breaks_with=("finalised",),
+    drift_warning=DriftWarning(
+        0.05,  # Small, since a method that rests on payments magnifies it several times.
+        "Settlement has slowed: finalisation rates",
+        "Settlement has sped up: finalisation rates",
+        'Put the weight on ppcf or pce with a "settings" intervention, or add a "break" with '
+        'measure = "finalised" where the change began.',
+    ),
+)
+CLAIM_SIZE = RatioSpecification(
+    name="claim_size",
+    title="Payments per claim finalised",
+    subject="Payments per claim finalised",
+    measures=("paid", "finalised"),
+    terms=(
+        Term("1", 3.0, drift=0.04),
+        Term("ot", 2.0, drift=0.02, basis="operational_time"),
+        Term("ot ^ 2", 1.5, basis="operational_time"),
+        Term("ot ^ 8", 1.0, basis="operational_time"),
+        Term("log(ot + 0.02)", 0.5, basis="operational_time"),
+        Term("log(j)", 1.0, basis="development"),
+        Term(EARLY, 1.0, drift=0.03, basis="development"),
+        Term("I(j = 1)", 0.7),
+    ),
+    power=2.0,
+    weighting=1.0,
+    tail="hold",
+    development_step=0.05,
+    calendar_step=0.02,
+    trend_start=0.04,
+    trend_step=0.005,
+    typical_share=0.2,
+    breaks_with=("paid",),
+)
 
 
 def _operational_time(closed_before: Floats, closing: Floats, ultimate: Floats) -> Floats:
@@ -44,8 +101,8 @@ def fit_ppcf(line: Experience) -> FittedModel:
     exposed = np.maximum(np.nan_to_num(opening(still_open)), 0) + NEW_CLAIM_EXPOSURE * reported
     exposed = np.where(np.isnan(finalised), np.nan, exposed)
     at_risk, closures = (
-        cushion(line, "finalisation", exposed),
-        cushion(line, "claim_size", finalised),
+        credibility_denominator(line, FINALISATION_RATE, exposed),
+        credibility_denominator(line, CLAIM_SIZE, finalised),
     )
 
     def project(forecasts: Forecasts, reports: Reports) -> Payments:
@@ -69,12 +126,23 @@ def fit_ppcf(line: Experience) -> FittedModel:
             denominators = closures.future(closing, age, origins)
             yield forecasts["claim_size"].amounts(age, origins, denominators, ot=time)
 
-    rate = Ratio("finalisation", finalised, at_risk.past(exposed), line.weights("finalised"))
+    rate = Ratio(FINALISATION_RATE, finalised, at_risk.past(exposed), line.weights("finalised"))
     size = Ratio(
-        "claim_size",
+        CLAIM_SIZE,
         line.claims.paid,
         closures.past(finalised),
         line.weights("paid", "finalised"),
         {"ot": _operational_time(closed - finalised, finalised, ultimate[:, :, None])},
     )
-    return FittedModel("ppcf", (filter_ratio(line, rate), filter_ratio(line, size)), project)
+    return FittedModel((filter_ratio(line, rate), filter_ratio(line, size)), project)
+
+
+PPCF = Model(
+    name="ppcf",
+    title="payments per claim finalised",
+    ratios=(CLAIM_SIZE, FINALISATION_RATE),
+    fit=fit_ppcf,
+    lacks=lacks,
+    model_error_loading=2.0,
+    follows_settlement=True,
+)

@@ -8,9 +8,34 @@ import numpy as np
 from robot.models.claim_numbers import reported_to_date, still_to_report
 from robot.models.experience import Experience
 from robot.models.fitting import filter_ratio
-from robot.models.model import FittedModel, Reports
+from robot.models.model import FittedModel, Model, Reports
 from robot.models.projection.forecast import Forecasts, Payments
 from robot.models.specification.denominators import has_net_amounts, per_volume
+from robot.models.specification.ratio import EARLY, YEARS, RatioSpecification, Term
+
+PAYMENTS_PER_CLAIM = RatioSpecification(
+    name="ppci",
+    title="Payments per claim incurred, or per unit of exposure",
+    subject="Payments",
+    measures=("paid",),
+    terms=(  # Equation 4.2's Hoerl curve, and a term for the speed of early payments.
+        Term("1", 3.0, drift=0.08),
+        Term(EARLY, 1.0, drift=0.06),
+        Term(YEARS, 0.4, drift=0.015, mean=-0.6),
+        Term("log(j)", 1.0, mean=0.5),
+        Term("I(j = 1)", 0.7),
+    ),
+    power=1.3,
+    weighting=0.7,
+    tail="decay",
+    development_step=0.15,
+    calendar_step=0.04,
+    trend_start=0.03,
+    trend_step=0.01,
+    per_volume=True,
+    symptom_of=("finalised",),
+    breaks_with=("paid",),
+)
 
 
 def fit_ppci(line: Experience) -> FittedModel:
@@ -27,6 +52,11 @@ def fit_ppci(line: Experience) -> FittedModel:
             yield np.zeros_like(line.volume.values[:, origins, None], np.float32)
 
     if not has_net_amounts(line.claims.paid, line.weights("paid")):
-        return FittedModel("ppci", (), nothing)
-    fitted = filter_ratio(line, per_volume(line, "ppci", line.claims.paid))
-    return FittedModel("ppci", (fitted,), project)
+        return FittedModel((), nothing)
+    fitted = filter_ratio(line, per_volume(line, PAYMENTS_PER_CLAIM, line.claims.paid))
+    return FittedModel((fitted,), project)
+
+
+PPCI = Model(
+    name="ppci", title="payments per claim incurred", ratios=(PAYMENTS_PER_CLAIM,), fit=fit_ppci
+)

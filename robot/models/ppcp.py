@@ -5,12 +5,37 @@ import numpy as np
 from robot.arrays import Floats
 from robot.models.experience import Experience, filled, opening
 from robot.models.fitting import filter_ratio
-from robot.models.model import FittedModel, Reports
+from robot.models.model import FittedModel, Model, Reports
 from robot.models.projection.forecast import Forecasts, Payments, per_replicate
-from robot.models.specification.denominators import Ratio, cushion, has_net_amounts
+from robot.models.specification.denominators import credibility_denominator, has_net_amounts
+from robot.models.specification.ratio import EARLY, YEARS, Ratio, RatioSpecification, Term
 
 # With less of its past than this known, an origin's cumulative payments are mostly guesswork.
 LEAST_KNOWN = 0.75
+
+
+PAYMENTS_OVER_CUMULATIVE = RatioSpecification(
+    name="ppcp",
+    title="Payments over opening cumulative paid",
+    subject="Payments over cumulative paid",
+    measures=("paid",),
+    terms=(
+        Term("1", 2.0, drift=0.08),
+        Term(EARLY, 1.0, drift=0.06),
+        Term(YEARS, 0.3, mean=-0.4),
+        Term("log(j - 1)", 0.7, mean=-1.0),
+        Term("I(j = 2)", 0.5),
+    ),
+    power=1.1,
+    weighting=0.9,
+    tail="decay",
+    development_step=0.15,
+    calendar_step=0.05,
+    calendar_shock=0.03,
+    typical_share=0.1,
+    accumulates=True,
+    symptom_of=("finalised",),
+)
 
 
 def lacks(line: Experience) -> str | None:
@@ -35,7 +60,7 @@ def _cumulative(line: Experience) -> Floats:
 
 def fit_ppcp(line: Experience) -> FittedModel:
     cumulative = _cumulative(line)
-    base = cushion(line, "ppcp", cumulative, following=cumulative)
+    base = credibility_denominator(line, PAYMENTS_OVER_CUMULATIVE, cumulative, following=cumulative)
 
     def project(forecasts: Forecasts, _: Reports) -> Payments:
         paid = per_replicate(line.latest(cumulative), forecasts)
@@ -45,5 +70,19 @@ def fit_ppcp(line: Experience) -> FittedModel:
             paid[:, origins] += payments
             yield payments
 
-    ratio = Ratio("ppcp", line.claims.paid, opening(base.past(cumulative)), line.weights("paid"))
-    return FittedModel("ppcp", (filter_ratio(line, ratio),), project)
+    ratio = Ratio(
+        PAYMENTS_OVER_CUMULATIVE,
+        line.claims.paid,
+        opening(base.past(cumulative)),
+        line.weights("paid"),
+    )
+    return FittedModel((filter_ratio(line, ratio),), project)
+
+
+PPCP = Model(
+    name="ppcp",
+    title="payments per cumulative paid",
+    ratios=(PAYMENTS_OVER_CUMULATIVE,),
+    fit=fit_ppcp,
+    lacks=lacks,
+)

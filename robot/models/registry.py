@@ -1,23 +1,23 @@
-"""The models by name."""
+"""The one list of the reserving models."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from robot.models.claim_numbers import CLAIMS_REPORTED
+from robot.models.model import Model
+from robot.models.pce import PCE
+from robot.models.ppcf import PPCF
+from robot.models.ppci import PPCI
+from robot.models.ppcp import PPCP
+from robot.models.specification.ratio import RatioSpecification
 
-from robot.definition.fields import ModelName
-from robot.models import pce, ppcf, ppci, ppcp
-from robot.models.experience import Experience
-from robot.models.model import FittedModel
-
-
-@dataclass(frozen=True)
-class Model:
-    lacks: Callable[[Experience], str | None]  # Why it cannot run on a line, if it cannot.
-    fit: Callable[[Experience], FittedModel]
+MODELS: dict[str, Model] = {model.name: model for model in (PPCI, PPCF, PCE, PPCP)}
 
 
-MODELS: dict[ModelName, Model] = {
-    "ppci": Model(lambda _: None, ppci.fit_ppci),
-    "ppcf": Model(ppcf.lacks, ppcf.fit_ppcf),
-    "pce": Model(pce.lacks, pce.fit_pce),
-    "ppcp": Model(ppcp.lacks, ppcp.fit_ppcp),
-}
+def ratios() -> dict[str, RatioSpecification]:
+    """Every ratio that is filtered, by name."""
+    of_models = [ratio for model in MODELS.values() for ratio in model.ratios]
+    return {ratio.name: ratio for ratio in (*of_models, CLAIMS_REPORTED)}
+
+
+def model_of(ratio: str) -> Model | None:
+    """None for claims reported, which serve every model."""
+    owners = (model for model in MODELS.values() if ratio in (one.name for one in model.ratios))
+    return next(owners, None)

@@ -1,13 +1,13 @@
 """The steps of a line's valuation. Every engine calls these, in the order of `value_line`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from robot.arrays import Floats
-from robot.definition.fields import ModelName, Weights
+from robot.definition.fields import Weights
 from robot.definition.interventions import Change, SetReserve
 from robot.errors import DefinitionError
 from robot.models.model import FittedModel
@@ -15,7 +15,7 @@ from robot.models.registry import MODELS
 from robot.running import ParallelMap, StepRunner, directly
 from robot.uncertainty.blend.distribution import Blend, blend_models
 from robot.uncertainty.bootstrap.calendar_risk import past_rate
-from robot.uncertainty.bootstrap.replicates import Bootstrap, Plan, run_bootstrap
+from robot.uncertainty.bootstrap.replicates import Bootstrap, BootstrapPlan, run_bootstrap
 from robot.valuation.inputs import Inputs
 from robot.valuation.interventions.applying import origin_of
 from robot.valuation.interventions.set_reserve import with_set_reserve
@@ -24,33 +24,35 @@ from robot.valuation.result import Result
 from robot.valuation.summary import summarise
 
 
-def filter_model(prepared: Prepared, name: ModelName) -> FittedModel:
+def filter_model(prepared: Prepared, name: str) -> FittedModel:
     return MODELS[name].fit(prepared.line)
 
 
 def bootstrap(
-    prepared: Prepared, fitted: Sequence[FittedModel], parallel_map: ParallelMap = map
+    prepared: Prepared, fitted: Mapping[str, FittedModel], parallel_map: ParallelMap = map
 ) -> Bootstrap:
     line, future = prepared.line, prepared.line.future
     loading = prepared.loading[:, : future.ages] * future.counted
-    if (rate := line.definition.calendar.future_rate) is not None:
+    if (rate := prepared.definition.calendar.future_rate) is not None:
         # Only payments per claim show the past rate; the other ratios carry it on unseen.
         past = past_rate(fitted)
         if past is None:
-            past = past_rate([filter_model(prepared, "ppci")]) or 0.0
+            past = past_rate({"ppci": filter_model(prepared, "ppci")}) or 0.0
         loading = loading * ((1 + rate) / (1 + past)) ** (future.ahead / line.claims.grid.per_year)
-    plan = Plan(future, fitted, prepared.reports, loading, prepared.doubt, prepared.rest_of_period)
+    plan = BootstrapPlan(
+        future, fitted, prepared.reports, loading, prepared.break_sd, prepared.rest_of_period
+    )
     return run_bootstrap(plan, prepared.inputs.replicates, prepared.seed, parallel_map)
 
 
 def _fixed_weights(prepared: Prepared) -> dict[int, Floats]:
-    claims, settings = prepared.line.claims, prepared.line.definition.blend
+    claims, settings = prepared.line.claims, prepared.definition.blend
 
     def in_order(weights: Weights) -> Floats:
         for name, weight in weights.items():
             if weight and name in prepared.left_out:
                 why = prepared.left_out[name]
-                raise DefinitionError(f"{claims.line}: {name} has a blend weight, but {why}")
+                raise DefinitionError(f"{name} has a blend weight, but {why}", claims.line)
         return np.array([weights.get(name, 0) / sum(weights.values()) for name in prepared.models])
 
     fixed = {}
@@ -60,7 +62,7 @@ def _fixed_weights(prepared: Prepared) -> dict[int, Floats]:
         if (origin := origin_of(claims, label)) is not None:
             fixed[origin] = in_order(weights)
         elif not (claims.origins[-1] < label and ("Q" in label) == ("Q" in claims.origins[-1])):
-            raise DefinitionError(f"{claims.line}: blend.origins: there is no origin {label}")
+            raise DefinitionError(f"blend.origins: there is no origin {label}", claims.line)
     return fixed
 
 
@@ -79,18 +81,18 @@ def blend(prepared: Prepared, simulated: Bootstrap) -> Blend:
 def _mean_with(inputs: Inputs, parallel_map: ParallelMap, **settings: Any) -> float:
     definition = inputs.definition.model_copy(update=settings)
     prepared = prepare(replace(inputs, definition=definition))
-    fitted = [filter_model(prepared, name) for name in prepared.models]
+    fitted = {name: filter_model(prepared, name) for name in prepared.models}
     return float(blend(prepared, bootstrap(prepared, fitted, parallel_map)).cells.sum())
 
 
 def _mean_if_iterated(prepared: Prepared, parallel_map: ParallelMap) -> float | None:
     """The reserve with the default update, where a one-pass approximation was asked for."""
-    filters = prepared.line.definition.filters
+    filters = prepared.definition.filters
     if all(one.update in (None, "iterated") for one in filters.values()):
         return None
     iterated = {name: one.model_copy(update={"update": None}) for name, one in filters.items()}
     others = [one for one, _ in prepared.interventions if not isinstance(one, Change)]
-    blend_settings = prepared.line.definition.blend
+    blend_settings = prepared.definition.blend
     return _mean_with(
         prepared.inputs, parallel_map, filters=iterated, blend=blend_settings, interventions=others
     )
@@ -98,7 +100,7 @@ def _mean_if_iterated(prepared: Prepared, parallel_map: ParallelMap) -> float | 
 
 def diagnose(
     prepared: Prepared,
-    fitted: Sequence[FittedModel],
+    fitted: Mapping[str, FittedModel],
     blended: Blend,
     parallel_map: ParallelMap = map,
 ) -> Result:
@@ -116,7 +118,9 @@ def value_line(
 ) -> Result:
     """An engine can run each `step` as a named task, and share the replicates among cores."""
     prepared = step("prepare", prepare, inputs)
-    fitted = [step(f"filter {name}", filter_model, prepared, name) for name in prepared.models]
+    fitted = {
+        name: step(f"filter {name}", filter_model, prepared, name) for name in prepared.models
+    }
     simulated = step("bootstrap", bootstrap, prepared, fitted, parallel_map)
     blended = step("blend", blend, prepared, simulated)
     result: Result = step("diagnose", diagnose, prepared, fitted, blended, parallel_map)

@@ -8,7 +8,6 @@ from robot.arrays import Floats
 from robot.claims.experience import Claims
 from robot.claims.indexation import in_current_values
 from robot.claims.measures import MEASURES
-from robot.definition.fields import ModelName
 from robot.definition.interventions import Break, Intervention
 from robot.definition.settings import Definition
 from robot.errors import DefinitionError
@@ -28,19 +27,20 @@ from robot.valuation.interventions import applying as interventions
 @dataclass(frozen=True, eq=False)
 class Prepared:
     inputs: Inputs
+    definition: Definition  # With the interventions' changes to it.
     line: Experience
     reports: FittedRatio | None
-    models: tuple[ModelName, ...]  # Those that have their columns.
-    left_out: dict[ModelName, str]
+    models: tuple[str, ...]  # Those that have their columns.
+    left_out: dict[str, str]
     interventions: list[tuple[Intervention, str]]  # Those in force, each with its description.
     loading: Floats  # (origin, development): undoes a break in the cells that come before it
-    doubt: dict[ModelName, float]  # The log sd that learnt breaks add to each model.
+    break_sd: dict[str, float]  # The log sd that learnt breaks add to each model.
     rest_of_period: Floats | None  # (segment, origin): still to be paid on a part diagonal
     flags: tuple[Flag, ...]
 
     @property
     def seed(self) -> np.random.SeedSequence:
-        """Keyed on the line's payments, so that unrelated lines do not share their luck."""
+        """Keyed on the line's payments, so that unrelated lines do not share random numbers."""
         paid = np.nansum(np.abs(self.inputs.claims.paid), axis=(0, 2))
         shares = np.round(1e4 * paid / (paid.sum() or 1)).astype(int)
         return np.random.SeedSequence([self.inputs.seed, *shares.tolist()])
@@ -50,25 +50,24 @@ def _check(claims: Claims, definition: Definition) -> None:
     """What is wrong with a definition only in the light of the data."""
     if definition.money.inflation is not None and claims.index is None:
         raise DefinitionError(
-            f"{claims.line}: `money.inflation` needs `data.index`. Without an index, past "
-            "inflation is already projected: set `calendar.future_rate` to change its rate"
+            "`money.inflation` needs `data.index`. Without an index, past "
+            "inflation is already projected: set `calendar.future_rate` to change its rate",
+            claims.line,
         )
     if definition.calendar.future_rate is not None and not definition.calendar.enabled:
-        raise DefinitionError(f"{claims.line}: `calendar.future_rate` needs calendar terms enabled")
+        raise DefinitionError("`calendar.future_rate` needs calendar terms enabled", claims.line)
     for name, settings in definition.filters.items():
         named = {s for text in settings.basis or () for s in parse_formula(text).segments}
         if unknown := sorted(named - set(claims.segments)):
             raise DefinitionError(
-                f"{claims.line}: filters.{name}.basis: there is no segment {unknown[0]!r}"
+                f"filters.{name}.basis: there is no segment {unknown[0]!r}", claims.line
             )
 
 
 def _experience(
-    inputs: Inputs, active: list[Intervention]
+    inputs: Inputs, definition: Definition, active: list[Intervention]
 ) -> tuple[Experience, Floats | None, list[Flag]]:
     claims = in_current_values(inputs.claims)
-    definition = interventions.with_changes(claims, inputs.definition, active)
-    _check(inputs.claims, definition)
     exposure, flags = exposure_of(claims)
     given = usable(claims.ultimate_claims, claims)
     if given is None and claims.ultimate_claims is not None:
@@ -83,32 +82,34 @@ def _experience(
         whole = claims.positions < claims.latest
         weights = {measure: weights.get(measure, 1.0) * whole[None] for measure in MEASURES}
     future = lay_out(claims, definition.models.tail, inputs.horizon)
-    return Experience(claims, definition, future, exposure, weights, (), given), rest, flags
+    return Experience(claims, definition.fitting, future, exposure, weights, (), given), rest, flags
 
 
 def _choose_models(
-    line: Experience, active: list[Intervention]
-) -> tuple[tuple[ModelName, ...], dict[ModelName, str]]:
-    wanted = line.definition.models.run
+    line: Experience, wanted: list[str] | None, active: list[Intervention]
+) -> tuple[tuple[str, ...], dict[str, str]]:
     left_out = {name: why for name, model in MODELS.items() if (why := model.lacks(line))}
+    misled = [name for name, model in MODELS.items() if not model.follows_settlement]
     if wanted:
         if lacking := [name for name in wanted if name in left_out]:
             why = left_out[lacking[0]]
             raise DefinitionError(
-                f"{line.claims.line}: `models.run` asks for {lacking[0]}, but {why}"
+                f"`models.run` asks for {lacking[0]}, but {why}", line.claims.line
             )
         left_out |= {name: "it is not in `models.run`" for name in MODELS if name not in wanted}
-    elif {"ppcf", "pce"} - left_out.keys() and any(
+    elif MODELS.keys() - misled - left_out.keys() and any(
         isinstance(one, Break) and one.measure == "finalised" for one in active
     ):
         why = "it would take the declared change in settlement speed for a change in cost"
-        left_out |= {"ppci": why, "ppcp": why}
+        left_out |= dict.fromkeys(misled, why)
     return tuple(name for name in MODELS if name not in left_out), left_out
 
 
 def prepare(inputs: Inputs) -> Prepared:
     active = interventions.in_force(inputs.claims, inputs.definition)
-    line, rest, flags = _experience(inputs, active)
+    definition = interventions.with_changes(inputs.claims, inputs.definition, active)
+    _check(inputs.claims, definition)
+    line, rest, flags = _experience(inputs, definition, active)
     loading = np.ones(line.future.positions.shape)
     variance = dict.fromkeys(MODELS, 0.0)
     described = []
@@ -119,23 +120,24 @@ def prepare(inputs: Inputs) -> Prepared:
             line, size, sd = with_break(line, declared)
             if size is not None and one.measure == "paid":
                 loading /= np.where(declared.after, 1, 1 + size)
-            for name in MODELS:
-                variance[name] += sd**2 * (one.measure == "paid" or name == "pce")
+            for name, model in MODELS.items():
+                variance[name] += sd**2 * (one.measure in model.measures)
         described.append((one, interventions.describe(one, size)))
 
     reports = filter_reports(line)
     if line.ultimate_claims is None and (estimated := ultimate_claims(line, reports)):
         line = replace(line, ultimate_claims=estimated, claims_are_estimated=True)
-    models, left_out = _choose_models(line, active)
+    models, left_out = _choose_models(line, definition.models.run, active)
     return Prepared(
         inputs=inputs,
+        definition=definition,
         line=line,
         reports=reports,
         models=models,
         left_out=left_out,
         interventions=described,
         loading=loading,
-        doubt={name: value**0.5 for name, value in variance.items() if value},
+        break_sd={name: value**0.5 for name, value in variance.items() if value},
         rest_of_period=rest,
         flags=tuple(flags),
     )

@@ -42,7 +42,7 @@ class Money:
 def value_in_money(inputs: Inputs, future: ProjectionGrid, blend: Blend) -> Money:
     settings, claims = inputs.definition.money, inputs.claims
     if settings.yield_curve and inputs.yield_curve is None:
-        raise DefinitionError(f"{claims.line}: the yield curve {settings.yield_curve} was not read")
+        raise DefinitionError(f"the yield curve {settings.yield_curve} was not read", claims.line)
     curve = inputs.yield_curve or YieldCurve((0.0,), (settings.discount_rate or 0.0,))
     years = (np.arange(future.periods) + 0.5) / claims.grid.per_year + claims.months_to_run / YEAR
     inflation, discount = (1 + (settings.inflation or 0)) ** years, curve.discount(years)

@@ -1,6 +1,6 @@
 """Setting out a valued line: its flags, its summary and its tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -9,14 +9,14 @@ import numpy as np
 from robot.arrays import Floats
 from robot.definition.interventions import SetReserve
 from robot.diagnostics import reliability
-from robot.diagnostics.calendar_shift import largest_surprises, shift_flags
+from robot.diagnostics.calendar_shift import calendar_shifts, shift_flags
 from robot.diagnostics.case_estimates import excluded_balances, shortfall
 from robot.diagnostics.drift import drift_flags
 from robot.diagnostics.outliers import outliers
 from robot.diagnostics.patterns import pattern_flags
 from robot.flags import Code, Flag
 from robot.models.fitting import FittedRatio
-from robot.models.model import FittedModel
+from robot.models.model import FittedModel, all_filters
 from robot.uncertainty.blend.distribution import Blend
 from robot.uncertainty.bootstrap.calendar_risk import past_rate
 from robot.uncertainty.margins import risk_margin
@@ -35,7 +35,8 @@ def _flags(
     inputs, line, reserve = prepared.inputs, prepared.line, float(blend.cells.sum())
     yield from (*inputs.claims.flags, *prepared.flags)
     yield from (thin := list(reliability.thin_data(inputs.claims, reserve)))
-    yield from reliability.unused_models(line, prepared.left_out)
+    if not prepared.definition.models.run:
+        yield from reliability.unused_models(line, prepared.left_out)
     yield from reliability.disagreement(blend)
     yield from reliability.rough_update(reserve, if_iterated)
     yield from excluded_balances(line, blend)
@@ -54,9 +55,9 @@ def _flags(
         yield from outliers(line, reserve)
         yield from shortfall(line, blend)
         yield from reliability.spread(blend)
-        surprises = largest_surprises(filters)
-        yield from shift_flags(surprises, reserve)
-        steps = {one.measure: one.size for one in surprises if one.needs_review}
+        shifts = calendar_shifts(filters)
+        yield from shift_flags(shifts, reserve)
+        steps = {one.measure: one.size for one in shifts if one.needs_review}
         yield from drift_flags(filters, steps, reserve)
         yield from pattern_flags(filters, blend.bootstrap.innovations, reserve)
 
@@ -71,7 +72,7 @@ def _split(key: str, labels: Sequence[str], draws: Floats) -> list[dict[str, Any
 
 def summarise(
     prepared: Prepared,
-    fitted: Sequence[FittedModel],
+    fitted: Mapping[str, FittedModel],
     blend: Blend,
     without: Sequence[float],
     if_iterated: float | None,
@@ -79,7 +80,7 @@ def summarise(
     """`without` is the mean without each intervention; its last entry is without them all."""
     inputs, future, simulated = prepared.inputs, prepared.line.future, blend.bootstrap
     claims, definition = inputs.claims, inputs.definition
-    filters = [*filter(None, [prepared.reports]), *(f for model in fitted for f in model.filters)]
+    filters = all_filters(prepared.reports, fitted)
     money = value_in_money(inputs, future, blend)
     draws = tables.draws(blend, money)
     total = draws["blend"]

@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import multivariate_normal
 
 from robot.filters.augmented_kalman import StateSpace, Variances, backward, forward
-from robot.filters.kalman import Gaussian, Row, kalman_filter
+from robot.filters.kalman import Epoch, Gaussian, kalman_filter
 
 ROWS, P, Q = 5, 2, 3
 
@@ -60,7 +60,7 @@ def test_the_last_row_is_that_of_the_kalman_filter_on_the_whole_state(case):
     space, variances, values, weights = case
     design = np.hstack([space.static, space.drifting])
     rows = [
-        Row(design[own], values[own], 1 / weights[own])
+        Epoch(design[own], values[own], 1 / weights[own])
         for own in space.row == np.arange(ROWS)[:, None]
     ]
     transition = np.eye(P + Q)

@@ -87,7 +87,9 @@ def test_the_dispersion_gives_back_the_cells_cv(cv):
 def test_a_shift_is_what_a_refit_with_its_patterns_free_would_give():
     fitted = ppci(noisy(5))
     fit, prior = fitted.fit, fitted.design.prior()
-    prior = replace(prior, dial=np.full_like(prior.dial, -1), spread=np.zeros(0))
+    prior = replace(
+        prior, hyperparameter=np.full_like(prior.hyperparameter, -1), spread=np.zeros(0)
+    )
     newest = fitted.cells[1] + fitted.cells[2] >= 13
     patterns = np.array([newest, newest * fitted.cells[2]], dtype=float)
     found = shifts(fit, prior, newest, patterns[None])

@@ -3,7 +3,7 @@ import pytest
 from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 
 from robot.errors import ModelError
-from robot.filters.kalman import Gaussian, Row, kalman_filter, smooth
+from robot.filters.kalman import Epoch, Gaussian, kalman_filter, smooth
 
 LENGTHS = [5, 4, 0, 5, 3, 2, 1]
 
@@ -11,7 +11,7 @@ LENGTHS = [5, 4, 0, 5, 3, 2, 1]
 def problem(singular):
     random = np.random.default_rng(1)
     rows = [
-        Row(random.normal(size=(n, 4)), random.normal(size=n), random.uniform(0.1, 2, n))
+        Epoch(random.normal(size=(n, 4)), random.normal(size=n), random.uniform(0.1, 2, n))
         for n in LENGTHS
     ]
     rows[1].values[2] = np.nan
@@ -57,7 +57,7 @@ def test_the_filter_and_smoother_agree_with_statsmodels(singular):
 
 
 def test_precise_data_after_a_vague_start_leaves_the_right_small_variance():
-    rows = [Row(np.ones((1, 1)), np.array([3.0]), np.array([1e-9]))] * 4
+    rows = [Epoch(np.ones((1, 1)), np.array([3.0]), np.array([1e-9]))] * 4
     start = Gaussian(np.zeros(1), np.array([[1e9]]))
     filtered = kalman_filter(rows, start, np.eye(1), np.zeros((1, 1)))
     np.testing.assert_allclose(filtered.covariances.ravel(), 1e-9 / np.arange(1, 5), rtol=1e-6)
@@ -65,13 +65,13 @@ def test_precise_data_after_a_vague_start_leaves_the_right_small_variance():
 
 def test_the_smoother_moves_parameters_of_very_different_scales():
     scale = np.array([1e4, 1e-6])
-    rows = [Row(np.diag(1 / scale), np.full(2, y), np.ones(2)) for y in (0.0, 5.0)]
+    rows = [Epoch(np.diag(1 / scale), np.full(2, y), np.ones(2)) for y in (0.0, 5.0)]
     drift = np.diag(scale**2)
     filtered = kalman_filter(rows, Gaussian(np.zeros(2), drift), np.eye(2), drift)
     np.testing.assert_allclose(smooth(filtered, np.eye(2), drift).means[0] / scale, [1.25, 1.25])
 
 
 def test_variances_beyond_the_arithmetic_are_refused():
-    rows = [Row(np.ones((2, 1)), np.ones(2), np.full(2, 1e-30))]
+    rows = [Epoch(np.ones((2, 1)), np.ones(2), np.full(2, 1e-30))]
     with pytest.raises(ModelError, match="too far apart"):
         kalman_filter(rows, Gaussian(np.zeros(1), np.eye(1)), np.eye(1), np.zeros((1, 1)))

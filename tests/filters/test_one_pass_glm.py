@@ -5,8 +5,8 @@ import pytest
 
 from robot.errors import ModelError
 from robot.filters.families import GAMMA, POISSON, Family
-from robot.filters.kalman import Gaussian, Row
-from robot.filters.one_pass_glm import glm_filter
+from robot.filters.kalman import Epoch, Gaussian
+from robot.filters.one_pass_glm import one_pass_glm_filter
 from robot.models.specification.formula import parse_formula
 
 DESIGN = np.column_stack([np.ones(5), np.linspace(0, 1, 5)])
@@ -15,9 +15,9 @@ VALUES = np.array([4.1, 2.2, 0.0, 6.3, 5.0])
 
 
 def one_row(values, family, update, prior=PRIOR, dispersion=0.3, design=DESIGN):
-    row = Row(design, np.asarray(values, float), np.full(len(values), dispersion))
+    row = Epoch(design, np.asarray(values, float), np.full(len(values), dispersion))
     size = prior.mean.size
-    states = glm_filter([row], prior, np.eye(size), np.zeros((size, size)), family, update)
+    states = one_pass_glm_filter([row], prior, np.eye(size), np.zeros((size, size)), family, update)
     return states.means[0], states.covariances[0]
 
 
@@ -75,9 +75,9 @@ def test_an_unknown_cell_is_left_out_and_a_fixed_parameter_stays_fixed(update):
 @pytest.mark.parametrize("family", [POISSON, Family(1.3), GAMMA])
 def test_negative_cells_count_in_full(family):
     values = np.random.default_rng(2).normal(10, 12, (60, 20))  # A fifth are negative.
-    rows = [Row(np.ones((20, 1)), row, np.full(20, 144 / 10**family.power)) for row in values]
+    rows = [Epoch(np.ones((20, 1)), row, np.full(20, 144 / 10**family.power)) for row in values]
     start = Gaussian(np.log([10.0]), np.array([[0.1]]))
-    level = glm_filter(rows, start, np.eye(1), np.zeros((1, 1)), family).means[-1, 0]
+    level = one_pass_glm_filter(rows, start, np.eye(1), np.zeros((1, 1)), family).means[-1, 0]
     assert np.exp(level) == pytest.approx(values.mean(), rel=0.02)
     assert np.maximum(values, 0).mean() > 1.1 * values.mean()
 
@@ -156,8 +156,10 @@ def test_regression_on_1983_to_1985_gives_table_4_1(motor):
 )
 def test_forecasts_at_the_filtered_parameters_give_table_4_2(motor, update, recomputed):
     ppci, claims = motor
-    rows = [Row(BASIS[: row.size], row, CV[: row.size] ** 2) for row in ppci]
-    means = glm_filter(rows, TABLE_4_1, np.eye(4), TABLE_4_1.covariance, GAMMA, update).means
+    rows = [Epoch(BASIS[: row.size], row, CV[: row.size] ** 2) for row in ppci]
+    means = one_pass_glm_filter(
+        rows, TABLE_4_1, np.eye(4), TABLE_4_1.covariance, GAMMA, update
+    ).means
     per_claim = [
         np.exp(BASIS[row.size :] @ mean).sum() for row, mean in zip(ppci, means, strict=True)
     ]

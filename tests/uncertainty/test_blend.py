@@ -14,7 +14,7 @@ def weights(means, cvs, fixed=None):
     """Of two models that are trusted alike, over six origins."""
     normal = np.random.default_rng(0).standard_normal((2, 6, 4000))
     draws = np.reshape(means, (2, 1, 1)) * (1 + np.reshape(cvs, (2, -1, 1)) * normal)
-    return blend_weights(["ppci", "ppcp"], draws, NO_CASE_ESTIMATES, fixed or {}, 1)
+    return blend_weights([1.0, 1.0], draws, NO_CASE_ESTIMATES, fixed or {}, 1)
 
 
 def test_independent_models_are_weighted_by_inverse_relative_variance():

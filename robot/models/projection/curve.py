@@ -14,27 +14,27 @@ from robot.models.fitting import FittedRatio
 from robot.models.specification.design import COVARIATES, grid_variables
 from robot.models.specification.formula import parse_formula
 
-Unfolded = dict[int, Floats]  # By its number, each basis term that has a covariate.
+CovariateTerms = dict[int, Floats]  # By its number, each basis term that has a covariate.
 
 
-def unfold(
+def covariate_terms(
     fitted: FittedRatio, age: int, origins: slice, covariates: Mapping[str, Floats]
-) -> Unfolded:
-    unfolded = {}
+) -> CovariateTerms:
+    with_covariates = {}
     for number, term in enumerate(fitted.design.terms if covariates else ()):
         formula, variables = parse_formula(term.formula), dict(covariates)
         if not formula.variables & COVARIATES:
             continue
         if formula.variables - COVARIATES:
-            grid = grid_variables(fitted.line, fitted.recipe)
+            grid = grid_variables(fitted.line, fitted.specification)
             variables |= {
                 "j": grid["j"][..., age, None].astype(np.float32),
                 "i": grid["i"][:, origins].astype(np.float32),
                 "L": grid["L"].astype(np.float32),
                 "segment": grid["segment"],
             }
-        unfolded[number] = formula.evaluate(variables)
-    return unfolded
+        with_covariates[number] = formula.evaluate(variables)
+    return with_covariates
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,14 +66,14 @@ class Curve:
         shape = (design.origins, len(design.drifting_terms), self.parameters.shape[1])
         return self.parameters[design.statics :].reshape(shape)
 
-    def at(self, age: int, origins: slice, unfolded: Unfolded) -> Floats:
+    def at(self, age: int, origins: slice, with_covariates: CovariateTerms) -> Floats:
         fitted, design, drifting = self.fitted, self.fitted.design, self._drifting[origins]
         static = fitted.static_grid[:, origins, age][..., fitted.differs_by_origin]
         curve: Floats = static @ self._by_origin
         curve += self._by_age[:, age, None]
         columns = fitted.basis_grid[:, origins, age][..., None, design.drifts].astype(np.float32)
         curve += (columns @ drifting)[:, :, 0]
-        for number, term in unfolded.items():
+        for number, term in with_covariates.items():
             place = design.places[number]
             values = drifting[:, place] if design.drifts[number] else self._static[place]
             curve = curve + term * values

@@ -8,19 +8,18 @@ from functools import cached_property
 import numpy as np
 
 from robot.arrays import Floats, Ints
-from robot.definition.fields import FilterName
 from robot.errors import ModelError
 from robot.models.fitting import FittedRatio
-from robot.models.projection.curve import Curve, unfold
+from robot.models.projection.curve import Curve, covariate_terms
 from robot.models.projection.process_error import gamma_draws, share_draws
-from robot.models.specification.priors import BEND, GROWTH_LEFT, SLOWEST_DECAY
+from robot.models.specification.priors import DAMPING, GROWTH_LEFT, SLOWEST_DECAY
 
 Payments = Iterator[Floats]  # One array for each of `ProjectionGrid.steps`.
 
 
 @dataclass(frozen=True, eq=False)
-class Luck:
-    """What a block of replicates holds in store for one filter."""
+class SimulatedErrors:
+    """One filter's future errors, for a block of replicates."""
 
     calendar: Floats  # (periods + 1, R): new calendar effects, from none at the valuation date
     dispersion: Floats  # (R,): a multiple of the estimate
@@ -33,7 +32,7 @@ class Forecast:
 
     fitted: FittedRatio
     parameters: Floats  # (m, R)
-    luck: Luck | None = None  # None gives expected values, with no process error.
+    errors: SimulatedErrors | None = None  # None gives expected values, with no process error.
     _last: Floats | None = field(default=None, init=False)
     _held_down: Floats | float = field(default=0.0, init=False)
 
@@ -42,15 +41,15 @@ class Forecast:
     ) -> Floats:
         """By (segment, origin, replicate)."""
         mean, variance = self._moments(age, origins, denominators, covariates)
-        return mean if self.luck is None else gamma_draws(mean, variance, self.luck.ranks[age])
+        return mean if self.errors is None else gamma_draws(mean, variance, self.errors.ranks[age])
 
     def part_of(self, whole: Floats, age: int, origins: slice, denominators: Floats) -> Floats:
         """What is settled of `whole`."""
         mean, variance = self._moments(age, origins, denominators, {})
         least = self.fitted.line.future.least_settled(age)
         share: Floats = np.clip(mean / np.maximum(whole, 1e-20), least, 1)
-        if self.luck is not None:
-            share = share_draws(share, variance, self.luck.ranks[age])
+        if self.errors is not None:
+            share = share_draws(share, variance, self.errors.ranks[age])
         return whole * share
 
     def _moments(
@@ -61,9 +60,11 @@ class Forecast:
         mean = fitted.family.mean(predictor) * denominators
         if fitted.scale != 1:
             mean /= fitted.scale
-        if self.luck is None:
+        if self.errors is None:
             return mean, np.zeros(1)
-        dispersion = fitted.dispersion[:, age, None, None].astype(np.float32) * self.luck.dispersion
+        dispersion = (
+            fitted.dispersion[:, age, None, None].astype(np.float32) * self.errors.dispersion
+        )
         logs = -fitted.weighting * np.log(denominators + 1e-20)
         if fitted.family.power != 2:  # The link is then the log.
             logs = logs + (fitted.family.power - 2) * predictor
@@ -73,17 +74,18 @@ class Forecast:
         fitted, future = self.fitted, self.fitted.line.future
         if (
             fitted.family.link == "log"
-            and fitted.recipe.tail == "decay"
+            and fitted.specification.tail == "decay"
             and age >= future.seen_ages
         ):
             return self._decaying(age)[:, origins]
         curve = self._drawn_curve(age, origins, covariates)
         if fitted.family.link == "reciprocal" and (curve <= 0).any():
             raise ModelError(
-                f"{future.claims.line}: filters.{fitted.ratio.name}: the reciprocal link gives "
-                f"a negative mean at development {age}; use smaller variances, or a log link"
+                f"filters.{fitted.ratio.name}: the reciprocal link gives "
+                f"a negative mean at development {age}; use smaller variances, or a log link",
+                future.claims.line,
             )
-        if fitted.recipe.tail == "fade" and age >= future.seen_ages:
+        if fitted.specification.tail == "fade" and age >= future.seen_ages:
             years = (age + 1 - future.seen_ages) / future.claims.grid.per_year
             unit = math.log(fitted.scale) if fitted.family.link == "log" else 1 / fitted.scale
             curve = unit + (curve - unit) * GROWTH_LEFT**years
@@ -95,7 +97,7 @@ class Forecast:
         last = self._drawn_curve(age - 1, every, {}) if self._last is None else self._last
         self._last = curve = self._drawn_curve(age, every, {})
         rise = curve - last + SLOWEST_DECAY / fitted.line.claims.grid.per_year
-        if fitted.recipe.accumulates:  # The last payment has swollen the denominator.
+        if fitted.specification.accumulates:  # The last payment has swollen the denominator.
             rise += np.log1p(np.exp(last - self._held_down) / fitted.scale)
         self._held_down = self._held_down + np.maximum(rise, 0)
         return curve - self._held_down
@@ -108,16 +110,16 @@ class Forecast:
 
     def _drawn_curve(self, age: int, origins: slice, covariates: Mapping[str, Floats]) -> Floats:
         fitted = self.fitted
-        unfolded = unfold(fitted, age, origins, covariates)
-        centre, error = (curve.at(age, origins, unfolded) for curve in self._curves)
-        if self.luck is not None and fitted.family.link == "log":
-            error += self.luck.calendar[fitted.line.future.ahead[origins, age]]
+        with_covariates = covariate_terms(fitted, age, origins, covariates)
+        centre, error = (curve.at(age, origins, with_covariates) for curve in self._curves)
+        if self.errors is not None and fitted.family.link == "log":
+            error += self.errors.calendar[fitted.line.future.ahead[origins, age]]
             if not (fitted.settings.cv or fitted.settings.family in ("gamma", "lognormal")):
-                error = np.minimum(error, BEND * np.arcsinh(error * (1 / BEND)))
+                error = np.minimum(error, DAMPING * np.arcsinh(error * (1 / DAMPING)))
         return centre + error
 
 
-Forecasts = Mapping[FilterName, Forecast]
+Forecasts = Mapping[str, Forecast]
 
 
 def per_replicate(values: Floats, forecasts: Forecasts) -> Floats:

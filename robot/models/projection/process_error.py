@@ -1,13 +1,12 @@
 """Process error for millions of cells at once, by looking up gamma quantiles.
 
 A draw has exactly the mean and variance asked for, is positive, and has about the gamma's shape.
-Models that are given the same ranks meet the same luck in each future cell.
+Models that are given the same ranks have common random numbers in each future cell.
 """
 
 from functools import cache
 
 import numpy as np
-from scipy.special import gammaincinv
 
 from robot.arrays import Floats, Ints
 
@@ -19,6 +18,8 @@ MOST_VARIANCE = 2.0 ** (LEAST_DOUBLINGS + (LEVELS - 1) / LEVELS_A_DOUBLING)
 
 @cache
 def _standard_gammas() -> Floats:
+    from scipy.special import gammaincinv  # Slow to import, and `check` never needs it.
+
     shapes = 2.0 ** -(LEAST_DOUBLINGS + np.arange(LEVELS) / LEVELS_A_DOUBLING)
     table = gammaincinv(shapes[:, None], (np.arange(RANKS) + 0.5) / RANKS)
     # Quantiles miss the far tail. The top one is raised until the CV is right, so that a draw

@@ -1,14 +1,12 @@
-"""The ratios that are filtered: an amount over a denominator that is never zero."""
+"""A ratio's denominator, which is never zero, and its amounts, which are never negative."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from robot.arrays import Floats
-from robot.definition.fields import FilterName
 from robot.models.experience import Experience, opening, typical
-from robot.models.specification.priors import RECIPES
+from robot.models.specification.ratio import Ratio, RatioSpecification
 
 # A typical denominator falls no faster than this a year, so that it never reaches zero.
 FASTEST_RUN_OFF = 0.4
@@ -18,18 +16,7 @@ NEIGHBOUR_WEIGHT = 0.8  # Of an origin a year away, in what is typical.
 
 
 @dataclass(frozen=True, eq=False)
-class Ratio:
-    """Triangles of (segment, origin, development). A cell with a NaN is not filtered."""
-
-    name: FilterName
-    amounts: Floats
-    denominators: Floats
-    weights: Floats  # After an actuary's exclusions.
-    covariates: Mapping[str, Floats] = field(default_factory=dict)
-
-
-@dataclass(frozen=True, eq=False)
-class Cushion:
+class CredibilityDenominator:
     """A denominator is a credibility mix of an origin's own figure and a typical one.
 
     So a payment still counts where there was no case estimate or finalisation to set it against,
@@ -73,13 +60,16 @@ def _new_share(values: Floats, following: Floats) -> Floats:
     return np.minimum.accumulate(np.clip(1 - kept, 0, 1))
 
 
-def cushion(
-    line: Experience, name: FilterName, values: Floats, following: Floats | None = None
-) -> Cushion:
+def credibility_denominator(
+    line: Experience,
+    specification: RatioSpecification,
+    values: Floats,
+    following: Floats | None = None,
+) -> CredibilityDenominator:
     """`following` is what `values` grow into a period later, for a denominator that rolls on."""
-    settings, per_year = line.definition.filters.get(name), line.claims.grid.per_year
-    share = np.full(values.shape[2], RECIPES[name].cushion)
-    if settings and settings.cushion:
+    settings, per_year = line.settings.of(specification.name), line.claims.grid.per_year
+    share = np.full(values.shape[2], specification.typical_share)
+    if settings.cushion:
         share[:] = settings.cushion
     elif following is not None:
         share /= per_year
@@ -88,11 +78,11 @@ def cushion(
 
     usual = _typical_nearby(line, np.maximum(values, 0))
     years = np.arange(len(share)) / per_year
-    decay = (1 if RECIPES[name].accumulates else FASTEST_RUN_OFF) ** years
+    decay = (1 if specification.accumulates else FASTEST_RUN_OFF) ** years
     floor = np.maximum.accumulate(usual / decay, axis=2) * decay
     # Before anything is typical, a small share of what will be.
     floor = np.where(floor > 0, floor, 0.01 * floor.max(axis=2, keepdims=True))
-    return Cushion(1 - share, share * floor)
+    return CredibilityDenominator(1 - share, share * floor)
 
 
 def has_net_amounts(amounts: Floats, weights: Floats) -> bool:
@@ -123,6 +113,6 @@ def net_negatives(amounts: Floats) -> Floats:
     return netted
 
 
-def per_volume(line: Experience, name: FilterName, amounts: Floats) -> Ratio:
+def per_volume(line: Experience, specification: RatioSpecification, amounts: Floats) -> Ratio:
     volume = np.broadcast_to(line.volume.values[:, :, None], amounts.shape)
-    return Ratio(name, amounts, volume, line.weights(*RECIPES[name].measures))
+    return Ratio(specification, amounts, volume, line.weights(*specification.measures))

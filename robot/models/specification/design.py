@@ -1,6 +1,6 @@
 """A filter's design over the whole grid, past and future, and the state space that it makes."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -15,18 +15,19 @@ from robot.filters.hyperparameters import FIXED, Prior
 from robot.models.experience import Experience
 from robot.models.specification import priors
 from robot.models.specification.formula import parse_formula
-from robot.models.specification.priors import Recipe
-from robot.models.specification.terms import STEP_KEYS, BasisTerm, Effect, Size
+from robot.models.specification.ratio import RatioSpecification
+from robot.models.specification.terms import STEP_KEYS, BasisTerm, Effect, PriorSd
 
-COVARIATES = frozenset({"ot", "pf"})  # Known only as a replicate unfolds.
+Refusal = Callable[[str], DefinitionError]  # Adds the place to a cause.
+COVARIATES = frozenset({"ot", "pf"})  # Known only as a replicate is projected.
 Cells = tuple[Ints, Ints, Ints]  # Segment, origin and development, in order of origin.
 
 
-def grid_variables(line: Experience, recipe: Recipe) -> dict[str, NDArray[Any]]:
+def grid_variables(line: Experience, specification: RatioSpecification) -> dict[str, NDArray[Any]]:
     """The formulas' variables, broadcastable to (segment, origin, development)."""
     origins, ages = line.future.positions.shape
     j = np.arange(1.0, ages + 1)
-    if recipe.tail == "hold":
+    if specification.tail == "hold":
         j = np.minimum(j, line.future.seen_ages)
     segments = np.array(line.claims.segments)[:, None, None]
     return {
@@ -38,14 +39,17 @@ def grid_variables(line: Experience, recipe: Recipe) -> dict[str, NDArray[Any]]:
 
 
 def evaluate(
-    formulas: list[str], variables: Mapping[str, NDArray[Any]], shape: tuple[int, ...], where: str
+    formulas: list[str],
+    variables: Mapping[str, NDArray[Any]],
+    shape: tuple[int, ...],
+    refusal: Refusal,
 ) -> Floats:
     """One column a formula."""
     columns = np.empty((*shape, len(formulas)))
     for number, text in enumerate(formulas):
         formula = parse_formula(text)
         if missing := sorted(formula.variables - variables.keys()):
-            raise DefinitionError(f"{where}: `{text}` uses `{missing[0]}`, which this filter lacks")
+            raise refusal(f"`{text}` uses `{missing[0]}`, which this filter lacks")
         columns[..., number] = formula.evaluate(variables)
     return columns
 
@@ -56,7 +60,7 @@ class Design:
 
     terms: list[BasisTerm]
     effects: list[Effect]
-    steps: Mapping[str, Size]
+    steps: Mapping[str, PriorSd]
     transition: Floats | None
     free_level: bool
     origins: int
@@ -122,15 +126,26 @@ class Design:
             *((term.drift, 1.0, term.basis) for term in self.drifting_terms),
             *((self.steps[key], 1.0, None) for key in STEP_KEYS),
         ]
-        dials = list(dict.fromkeys(size.dial for size, _, _ in entries if size.dial and size.sd))
+        hyperparameters = list(
+            dict.fromkeys(
+                size.hyperparameter for size, _, _ in entries if size.hyperparameter and size.sd
+            )
+        )
         spread = [
             priors.FREE_LEVEL_SPREAD if self.free_level and d == "drift 0" else priors.STEP_SPREAD
-            for d in dials
+            for d in hyperparameters
         ]
         bases: list[str | None] = [*sorted({t.basis for t in self.terms if t.basis})] or [None]
         return Prior(
             np.array([size.sd * length for size, length, _ in entries]),
-            np.array([dials.index(s.dial) if s.dial in dials else FIXED for s, _, _ in entries]),
+            np.array(
+                [
+                    hyperparameters.index(s.hyperparameter)
+                    if s.hyperparameter in hyperparameters
+                    else FIXED
+                    for s, _, _ in entries
+                ]
+            ),
             np.array(spread),
             np.array([[basis in (None, choice) for _, _, basis in entries] for choice in bases]),
         )

@@ -1,16 +1,30 @@
 """What an actuary can fix about one filter (McGuire section 4). The data chooses the rest."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from robot.definition.fields import FormulaText, NotNegative, Number, Positive, Table
+from robot.errors import DefinitionError
+from robot.fields import NotNegative, Number, Positive, SettingsTable
 from robot.limits import MAX_BASIS_TERMS
+from robot.models.specification.formula import parse_formula
 
-Step = Annotated[float, Field(strict=True, ge=0, le=10)]
+
+def _formula(text: str) -> str:
+    try:
+        parse_formula(text)
+    except DefinitionError as error:
+        raise ValueError(str(error)) from error
+    return text
 
 
-class FilterSettings(Table):
+FormulaText = Annotated[str, AfterValidator(_formula)]
+StepSize = Annotated[float, Field(strict=True, ge=0, le=10)]
+
+
+class FilterSettings(SettingsTable):
     family: Literal["quasi", "gamma", "poisson", "lognormal", "gamma_reciprocal"] | None = None
     power: Annotated[float, Field(strict=True, ge=1, le=2)] | None = None
     update: Literal["iterated", "mode", "second_order", "appendix_a"] | None = None
@@ -25,10 +39,10 @@ class FilterSettings(Table):
     start_variance: list[NotNegative] | None = None
     drift_variance: list[NotNegative] | None = None
     transition: list[list[Number]] | None = None
-    development_step: Step | None = None
-    calendar_step: Step | None = None
-    trend_step: Step | None = None
-    calendar_shock: Step | None = None
+    development_step: StepSize | None = None
+    calendar_step: StepSize | None = None
+    trend_step: StepSize | None = None
+    calendar_shock: StepSize | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -57,3 +71,16 @@ class FilterSettings(Table):
             if any(len(entries) != len(self.basis) for entries in (values, *rows)):
                 raise ValueError(f"`{key}` must match the {len(self.basis)} terms of `basis`")
         return self
+
+
+@dataclass(frozen=True)
+class FittingSettings:
+    """All that a line's definition says of how its models are fitted."""
+
+    filters: Mapping[str, FilterSettings] = field(default_factory=dict)
+    calendar_terms: bool = True
+    operational_time: bool | None = None
+    case_development: str | None = None
+
+    def of(self, ratio: str) -> FilterSettings:
+        return self.filters.get(ratio) or FilterSettings()

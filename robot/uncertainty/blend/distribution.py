@@ -12,13 +12,14 @@ from itertools import compress
 import numpy as np
 
 from robot.arrays import Bools, Floats
-from robot.definition.fields import ModelName
 from robot.models.projection.grid import ProjectionGrid
+from robot.models.registry import MODELS
 from robot.uncertainty.blend.weights import blend_weights
 from robot.uncertainty.bootstrap.replicates import BLOCK, Bootstrap
 
-# The share of a replicate's weight that goes to one model, picked in proportion to the weights.
-FAVOUR = 0.7
+# The blend is in part a mixture of the models, so that it is wider where they disagree. This is
+# the share of a replicate's weight that goes to one model, picked in proportion to the weights.
+MIXTURE_SHARE = 0.7
 # Back-tests find the future a little wilder than any model of the past allows. Where the robot
 # chooses among models, each origin's departures from its mean are stretched by this.
 WIDENING = 1.1
@@ -30,11 +31,11 @@ UNSTABLE_LARGEST = 0.05  # So does one of which a single replicate in a block is
 @dataclass(frozen=True, eq=False)
 class Blend:
     bootstrap: Bootstrap
-    weights: dict[ModelName, Floats]  # (segment, origin)
+    weights: dict[str, Floats]  # (segment, origin)
     totals: Floats  # (segment, origin, replicate)
     cells: Floats  # (segment, origin, development): the mean
     by_period: Floats  # (period, replicate), for the first block
-    unstable: tuple[ModelName, ...]
+    unstable: tuple[str, ...]
 
     @property
     def modelled(self) -> Floats:
@@ -57,10 +58,10 @@ def _matched(draws: Floats, weights: Floats, free: Bools, random: np.random.Gene
     ranked = np.empty_like(draws)
     np.put_along_axis(ranked, order[None], np.sort(draws, axis=3), axis=3)
     pick = (random.permutation(BLOCK) + 0.5) / BLOCK
-    favourite = (weights.cumsum(axis=0)[:-1, ..., None] < pick).sum(axis=0, keepdims=True)
+    picked = (weights.cumsum(axis=0)[:-1, ..., None] < pick).sum(axis=0, keepdims=True)
     average = np.einsum("msi,msir->sir", weights, ranked)
-    favoured = np.take_along_axis(ranked, favourite, axis=0)[0]
-    blended = average + FAVOUR * free[:, None] * (favoured - average)
+    mixture = np.take_along_axis(ranked, picked, axis=0)[0]
+    blended = average + MIXTURE_SHARE * free[:, None] * (mixture - average)
     return np.where(free[:, None] & (len(draws) > 1), _widened(blended), blended)
 
 
@@ -102,7 +103,7 @@ def _by_period(
 
 def _weights(
     future: ProjectionGrid,
-    names: list[ModelName],
+    names: list[str],
     draws: Floats,
     stable: Bools,
     case: Floats,
@@ -110,13 +111,12 @@ def _weights(
 ) -> Floats:
     """By (model, segment, origin). They come from the first block, whatever the replicates."""
     weights = np.zeros(draws.shape[:3])
+    loadings = [MODELS[name].model_error_loading for name in compress(names, stable)]
     among = {o: own[stable] / own[stable].sum() for o, own in fixed.items() if own[stable].any()}
     for segment, estimates in enumerate(case):
         pilot = draws[stable, segment, :, :BLOCK]
         per_year = future.claims.grid.origins_per_year
-        weights[stable, segment] = blend_weights(
-            list(compress(names, stable)), pilot, estimates, among, per_year
-        )
+        weights[stable, segment] = blend_weights(loadings, pilot, estimates, among, per_year)
     for origin, own in fixed.items():
         weights[:, :, origin] = own[:, None]
     return weights

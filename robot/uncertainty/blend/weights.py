@@ -10,11 +10,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from robot.arrays import Floats
-from robot.definition.fields import ModelName
 
-# A model's bootstrap cannot show what the model leaves out, and one that ignores case estimates
-# leaves out a good deal. In back-tests the best blend multiplies their variances by these.
-UNSEEN_RISK: dict[ModelName, float] = {"pce": 1.0, "ppcf": 2.0, "ppci": 5.0, "ppcp": 5.0}
 # In-step replicates measure the models' dependence with error, and minimum variance would trade
 # on that error. So their correlations count only in part.
 CORRELATION_SHARE = 0.5
@@ -39,7 +35,7 @@ def _relative_variance(draws: Floats) -> Floats:
     return cv**2
 
 
-def _relative_covariance(draws: Floats, names: Sequence[ModelName]) -> Floats:
+def _relative_covariance(draws: Floats, loadings: Sequence[float]) -> Floats:
     """By (origin, model, model), in units of the best model's variance."""
     by_origin = draws.transpose(1, 0, 2).astype(float)
     centred = by_origin - by_origin.mean(axis=2, keepdims=True)
@@ -48,7 +44,7 @@ def _relative_covariance(draws: Floats, names: Sequence[ModelName]) -> Floats:
     correlation[:, *np.diag_indices(len(draws))] = 1
     # One origin's variance is itself uncertain, so it is drawn half way to the whole line's.
     variance = np.sqrt(_relative_variance(by_origin) * _relative_variance(by_origin.sum(axis=0)))
-    variance *= [UNSEEN_RISK[name] for name in names]
+    variance *= loadings
     scale = np.sqrt(np.minimum(variance / variance.min(axis=1, keepdims=True), WORST_VARIANCE))
     covariance: Floats = correlation * scale[:, :, None] * scale[:, None, :]
     return covariance
@@ -67,7 +63,7 @@ def _ratio_steps(means: Floats, case_estimates: Floats, per_year: int) -> Floats
 
 
 def blend_weights(
-    names: Sequence[ModelName],
+    loadings: Sequence[float],
     draws: Floats,
     case_estimates: Floats,
     fixed: Mapping[int, Floats],
@@ -75,7 +71,8 @@ def blend_weights(
 ) -> Floats:
     """One segment's weights by (model, origin), from (model, origin, replicate) draws.
 
-    `fixed` maps an origin to an actuary's own weights.
+    `loadings` are the models' model-error loadings. `fixed` maps an origin to an actuary's own
+    weights.
     """
     models, origins, _ = draws.shape
     if models == 1:
@@ -85,7 +82,7 @@ def blend_weights(
     cost = np.kron(WEIGHT_ROUGHNESS * per_year**2 * steps.T @ steps, np.eye(models))
     cost += RATIO_ROUGHNESS * ratio.T @ ratio
     wanted = np.full((origins, models), CONSTRAINT)
-    for origin, covariance in enumerate(_relative_covariance(draws, names)):
+    for origin, covariance in enumerate(_relative_covariance(draws, loadings)):
         own = slice(origin * models, (origin + 1) * models)
         cost[own, own] += covariance + CONSTRAINT * (np.eye(models) if origin in fixed else 1)
         wanted[origin] *= fixed.get(origin, 1)

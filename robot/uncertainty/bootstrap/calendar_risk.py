@@ -1,6 +1,6 @@
 """Future calendar effects, which all origins share and so do not diversify (Gluck and Venter)."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -27,7 +27,7 @@ def future_effects(sampler: Resampler, normals: Floats) -> Floats:
         left: Floats = np.tril(persistence ** (np.abs(lags) / per_year))
         return left.astype(np.float32)
 
-    levels = fading(sampler.fitted.recipe.persistence) @ normals[0]
+    levels = fading(sampler.fitted.specification.persistence) @ normals[0]
     effects[1:] = levels * size["calendar_step"] / per_year**0.5
     if size["trend_step"].any():
         trends = fading(1) @ fading(TREND_PERSISTENCE) @ normals[1]
@@ -36,9 +36,9 @@ def future_effects(sampler: Resampler, normals: Floats) -> Floats:
     return effects
 
 
-def past_rate(models: Sequence[FittedModel]) -> float | None:
+def past_rate(models: Mapping[str, FittedModel]) -> float | None:
     """The calendar trend in payments per claim at the valuation date, as a rate a year."""
-    for fitted in (one for model in models for one in model.filters):
+    for fitted in (one for model in models.values() for one in model.filters):
         slices = fitted.design.slices
         if fitted.ratio.name == "ppci" and "trend_start" in slices:
             keys = slices.keys() & {"trend_start", "trend_step"}

@@ -6,13 +6,16 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from robot.arrays import Floats, Ints
-from robot.claims.experience import Measure
-from robot.definition.fields import FilterName, ModelName
 from robot.errors import ModelError
 from robot.models.claim_numbers import project_reports
 from robot.models.fitting import FittedRatio
-from robot.models.model import FittedModel
-from robot.models.projection.forecast import Forecast, Forecasts, Luck, at_filtered_parameters
+from robot.models.model import FittedModel, all_filters
+from robot.models.projection.forecast import (
+    Forecast,
+    Forecasts,
+    SimulatedErrors,
+    at_filtered_parameters,
+)
 from robot.models.projection.grid import ProjectionGrid
 from robot.models.projection.process_error import RANKS
 from robot.running import ParallelMap
@@ -37,24 +40,23 @@ class Projection:
 class Bootstrap:
     """Holds whole blocks, and so perhaps more replicates than were asked for."""
 
-    models: dict[ModelName, Projection]
-    at_filtered_parameters: dict[ModelName, Floats]  # (segment, origin)
-    innovations: dict[FilterName, Floats]
+    models: dict[str, Projection]
+    at_filtered_parameters: dict[str, Floats]  # (segment, origin)
+    innovations: dict[str, Floats]
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class BootstrapPlan:
     future: ProjectionGrid
-    models: Sequence[FittedModel]
+    models: Mapping[str, FittedModel]
     reports: FittedRatio | None
-    loading: (
-        Floats  # (origin, development): 0 for a cell that does not count, and otherwise about 1
-    )
-    doubt: Mapping[ModelName, float] = field(default_factory=dict)  # Log sd of a further factor.
+    loading: Floats  # (origin, development): 0 for a cell that does not count, else about 1
+    # By model, the log standard deviation that breaks of a learnt size add.
+    break_sd: Mapping[str, float] = field(default_factory=dict)
     rest_of_period: Floats | None = None  # (segment, origin): added to the first counted cell
 
 
-def _counted(plan: Plan, age: int, origins: slice, paid: Floats) -> Floats:
+def _counted(plan: BootstrapPlan, age: int, origins: slice, paid: Floats) -> Floats:
     """One step's payments as they count towards the reserve."""
     if ((loading := plan.loading[origins, age, None]) != 1).any():
         paid = paid * loading.astype(np.float32)
@@ -66,28 +68,31 @@ def _counted(plan: Plan, age: int, origins: slice, paid: Floats) -> Floats:
     return paid
 
 
-def _project(plan: Plan, forecasts: Forecasts, normals: Floats, counts: int) -> list[Projection]:
+def _project(
+    plan: BootstrapPlan, forecasts: Forecasts, normals: Floats, counts: int
+) -> list[Projection]:
     """One block. `normals` has a draw for each replicate, of which the first `counts` count."""
     future, shape = plan.future, plan.future.claims.paid.shape[:2]
     reports = project_reports(forecasts["reported"]) if plan.reports else []
     projections = []
-    for model in plan.models:
+    for name, model in plan.models.items():
         totals = np.zeros((*shape, len(normals)), np.float32)
         cells, sample = np.zeros((*shape, future.ages)), []
-        doubt = plan.doubt.get(model.name, 0.0) * normals.any()
+        break_sd = plan.break_sd.get(name, 0.0) * normals.any()
         for (age, origins), paid in zip(
             future.steps, model.project(forecasts, reports), strict=True
         ):
             paid = _counted(plan, age, origins, paid)
-            if doubt:
-                paid = paid * np.exp(doubt * normals - doubt**2 / 2, dtype=np.float32)
+            if break_sd:
+                paid = paid * np.exp(break_sd * normals - break_sd**2 / 2, dtype=np.float32)
             totals[:, origins] += paid
             cells[:, origins, age] = paid[..., :counts].sum(axis=2)
             sample.append(paid)
         if not np.isfinite(totals).all():
             raise ModelError(
-                f"{future.claims.line}: the {model.name} model's projection has no finite value; "
-                "check its basis and variances, or leave it out with `models.run`"
+                f"the {name} model's projection has no finite value; "
+                "check its basis and variances, or leave it out with `models.run`",
+                future.claims.line,
             )
         projections.append(Projection(totals, cells, sample))
     return projections
@@ -110,25 +115,28 @@ def _forecasts(
     """Filters share their source cells, and those of one measure share their future too."""
     cells = len(samplers[0].pool) if samplers else 1
     sources = random.integers(cells, size=(cells, BLOCK))
-    futures: dict[Measure, tuple[Floats, dict[int, Ints]]] = {}
+    futures: dict[str, tuple[Floats, dict[int, Ints]]] = {}
     forecasts = {}
     for sampler in samplers:
         fitted = sampler.fitted
-        if (measure := fitted.recipe.measures[0]) not in futures:
+        if (measure := fitted.specification.measures[0]) not in futures:
             normals = random.standard_normal((3, future.periods, BLOCK), dtype=np.float32)
             futures[measure] = normals, _ranks(future, random)
         normals, ranks = futures[measure]
         parameters, dispersion = draw_parameters(sampler, sources, random)
-        luck = Luck(future_effects(sampler, normals), dispersion, ranks)
-        forecasts[fitted.ratio.name] = Forecast(fitted, parameters, luck)
+        errors = SimulatedErrors(future_effects(sampler, normals), dispersion, ranks)
+        forecasts[fitted.ratio.name] = Forecast(fitted, parameters, errors)
     return forecasts
 
 
 def run_bootstrap(
-    plan: Plan, replicates: int, seed: np.random.SeedSequence, parallel_map: ParallelMap = map
+    plan: BootstrapPlan,
+    replicates: int,
+    seed: np.random.SeedSequence,
+    parallel_map: ParallelMap = map,
 ) -> Bootstrap:
     claims = plan.future.claims
-    filters = [*filter(None, [plan.reports]), *(f for model in plan.models for f in model.filters)]
+    filters = all_filters(plan.reports, plan.models)
     past = np.broadcast_to(claims.past, claims.paid.shape)
     numbers = past.cumsum().reshape(past.shape) - 1
     samplers = [resampler(fitted, numbers) for fitted in filters]
@@ -145,13 +153,13 @@ def run_bootstrap(
     plain = _project(plan, at_filtered_parameters(filters), np.zeros(1), 1)
     return Bootstrap(
         {
-            model.name: Projection(
+            name: Projection(
                 np.concatenate([part.totals for part in parts], axis=2),
                 np.sum([part.cells for part in parts], axis=0) / replicates,
                 parts[0].sample,
             )
-            for model, parts in zip(plan.models, zip(*blocks, strict=True), strict=True)
+            for name, parts in zip(plan.models, zip(*blocks, strict=True), strict=True)
         },
-        {model.name: part.totals[..., 0] for model, part in zip(plan.models, plain, strict=True)},
+        {name: part.totals[..., 0] for name, part in zip(plan.models, plain, strict=True)},
         {sampler.fitted.ratio.name: sampler.innovations for sampler in samplers},
     )

@@ -37,7 +37,9 @@ class Resampler:
     slots: Ints  # (SLOTS,): each one's candidate
     means: Floats  # (K, m)
     covariances: Floats  # (K, m, m)
-    missed: Floats  # (K, m, sources): what the filter fails to recover of each step in the path
+    smoothing_error: (
+        Floats  # (K, m, sources): what the filter fails to recover of each step in the path
+    )
     degrees_of_freedom: int  # Of the dispersion; none if it was given.
     sd: Floats  # (K, v), as in the filter's prior
 
@@ -74,9 +76,9 @@ def resampler(fitted: FittedRatio, past: Ints) -> Resampler:
     covariances, propagation = fit.posterior.covariance[used], fit.space.propagation
     seen = scaled @ scaled.T @ propagation
     steps = np.sqrt(fit.variances[used].of_sources(fit.space.rows))
-    missed = np.empty((len(used), *propagation.shape), np.float32)
+    smoothing_error = np.empty((len(used), *propagation.shape), np.float32)
     for number, covariance in enumerate(covariances):
-        missed[number] = (propagation - covariance @ seen) * steps[number]
+        smoothing_error[number] = (propagation - covariance @ seen) * steps[number]
     estimated = isinstance(fit.observations.dispersion, DispersionModel)
     return Resampler(
         fitted,
@@ -86,8 +88,8 @@ def resampler(fitted: FittedRatio, past: Ints) -> Resampler:
         slots,
         (fitted.prior_mean + fit.posterior.mean[used]).astype(np.float32),
         covariances.astype(np.float32),
-        missed,
-        max(round(fit.free.sum()), 1) if estimated else 0,
+        smoothing_error,
+        max(round(fit.one_less_leverage.sum()), 1) if estimated else 0,
         fit.sd[used],
     )
 
@@ -103,13 +105,13 @@ def draw_parameters(
     freedom = sampler.degrees_of_freedom
     dispersion = (PRIOR_CELLS + freedom) / (PRIOR_CELLS + np.square(errors[:freedom]).sum(axis=0))
     scores = sampler.score @ errors * np.sqrt(dispersion)
-    steps = random.standard_normal((sampler.missed.shape[2], replicates), dtype=np.float32)
+    steps = random.standard_normal((sampler.smoothing_error.shape[2], replicates), dtype=np.float32)
     parameters = np.empty_like(scores)
     edges = np.searchsorted(sampler.slots, np.arange(len(sampler.means) + 1))
     edges *= replicates // SLOTS
     for number, mean in enumerate(sampler.means):
         own = slice(edges[number], edges[number + 1])
-        parameters[:, own] = mean[:, None] + sampler.missed[number] @ steps[:, own]
+        parameters[:, own] = mean[:, None] + sampler.smoothing_error[number] @ steps[:, own]
         parameters[:, own] -= sampler.covariances[number] @ scores[:, own]
     # Deal the slots out in turn, so that the first few replicates are a fair sample of them.
     dealt = np.arange(replicates).reshape(SLOTS, -1).T.ravel()

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from robot.arrays import Bools, Floats
-from robot.claims.experience import Claims, Measure
+from robot.claims.experience import Claims
 from robot.claims.measures import MEASURES
 from robot.claims.periods import Period
 from robot.definition.interventions import Break, Change, Exclude, Intervention, SetReserve
@@ -13,7 +13,7 @@ from robot.definition.loading import parse_definition
 from robot.definition.settings import Definition
 from robot.errors import DefinitionError
 from robot.flags import Code, Flag
-from robot.models.breaks import Declared
+from robot.models.breaks import DeclaredBreak
 from robot.models.projection.grid import ProjectionGrid
 from robot.models.specification.settings import FilterSettings
 
@@ -38,7 +38,7 @@ def not_yet_in_force(claims: Claims, definition: Definition) -> Iterator[Flag]:
 
 
 def refusal(claims: Claims, one: Intervention, cause: str) -> DefinitionError:
-    return DefinitionError(f"{claims.line}: the {one.kind} intervention {one.reason!r}: {cause}")
+    return DefinitionError(f"the {one.kind} intervention {one.reason!r}: {cause}", claims.line)
 
 
 def _merged(old: FilterSettings | None, new: FilterSettings) -> dict[str, object]:
@@ -97,8 +97,8 @@ def _measure(claims: Claims, one: Exclude | Break) -> None:
         raise refusal(claims, one, f"the data has no `{one.measure}` column")
 
 
-def cell_weights(claims: Claims, active: list[Intervention]) -> dict[Measure, Floats]:
-    weights: dict[Measure, Floats] = {}
+def cell_weights(claims: Claims, active: list[Intervention]) -> dict[str, Floats]:
+    weights: dict[str, Floats] = {}
     for one in active:
         if not isinstance(one, Exclude):
             continue
@@ -117,7 +117,7 @@ def cell_weights(claims: Claims, active: list[Intervention]) -> dict[Measure, Fl
     return weights
 
 
-def declared(future: ProjectionGrid, one: Break, number: int) -> Declared:
+def declared(future: ProjectionGrid, one: Break, number: int) -> DeclaredBreak:
     claims = future.claims
     _measure(claims, one)
     if one.origin is not None:
@@ -131,7 +131,7 @@ def declared(future: ProjectionGrid, one: Break, number: int) -> Declared:
         raise refusal(
             claims, one, "there is no data after the break to learn from: give its `size`"
         )
-    return Declared(f"break {number}", one.measure, after, one.origin is not None, one.size)
+    return DeclaredBreak(f"break {number}", one.measure, after, one.origin is not None, one.size)
 
 
 def describe(one: Intervention, learnt: float | None = None) -> str:

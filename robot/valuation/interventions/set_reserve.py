@@ -81,4 +81,8 @@ def used_up(recorded: Claims, set_by_hand: Sequence[SetReserve], blend: Blend) -
             f"all been paid, so its reserve is nil. The models give {modelled:,.0f}.",
             "End that intervention with `until`, or add one with a new amount.",
             modelled,
+            segment=one.segment,
+            origin=one.origin,
+            period=one.applies_from,
+            figures={"amount": one.amount},
         )
