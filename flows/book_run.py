@@ -1,7 +1,7 @@
 """A run of a book: read it, have an engine value its lines, then total and report them."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -133,7 +133,7 @@ def source_of(entry: Entry, store: Store, options: ReadOptions) -> Source:
     return Source(
         store.relative(entry.path),
         options.model_dump(exclude_none=True),
-        entry.line.reading.account if entry.line else None,
+        asdict(entry.line.reading.summary) if entry.line else None,
         {store.relative(path): digest for path, digest in entry.hashes.items()},
     )
 

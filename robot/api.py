@@ -136,7 +136,7 @@ def value(
     """
     definition, reading, curve = _load(data, settings, line)
     inputs = Inputs(_cut(reading, as_at), definition, curve, replicates, seed, horizon)
-    return _valuation(inputs, reading.summary)
+    return _valuation(inputs, reading.sentence)
 
 
 def read_claims(

@@ -60,7 +60,7 @@ def _report(entry: "Entry", as_at: Period | None) -> dict[str, Any]:
         "status": "review" if any(flag.severity == "review" for flag in claims.flags) else "ok",
         "error": None,
         "paid_to_date": claims.paid_to_date,
-        "reading": entry.line and entry.line.reading.account,
+        "reading": entry.line and asdict(entry.line.reading.summary),
         "flags": [asdict(flag) for flag in claims.flags],
     }
 

@@ -4,7 +4,6 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from robot.arrays import Ints
 from robot.claims.experience import Claims
@@ -15,7 +14,8 @@ from robot.readers.layouts.sources import find_tables, naming
 from robot.readers.options import ReadOptions
 from robot.readers.series.index import read_index
 from robot.readers.series.yield_curve import read_yield_curve
-from robot.readers.summary import account, describe_table, skipped
+from robot.readers.summarising import skipped, summarise, summarise_table
+from robot.readers.summary import ReadingSummary
 from robot.readers.triangles.assembly import assemble
 from robot.readers.triangles.cumulative import (
     FLOWS,
@@ -31,15 +31,15 @@ __all__ = ["Reading", "read_index", "read_lines", "read_yield_curve"]
 
 @dataclass(frozen=True)
 class Reading:
-    """A line's claims as recorded, and a JSON-ready account of how they were read."""
+    """A line's claims as recorded, and how they were read."""
 
     claims: Claims
-    account: dict[str, Any]
+    summary: ReadingSummary
     files: tuple[Path, ...] = ()
 
     @property
-    def summary(self) -> str:
-        return str(self.account["summary"])
+    def sentence(self) -> str:
+        return self.summary.summary
 
 
 def read_lines(
@@ -58,7 +58,7 @@ def read_lines(
         with naming(each.where):
             for table in each.tables:
                 tables.append(parse_table(each.where, table, each.options))
-                described.append(describe_table(each, tables[-1]))
+                described.append(summarise_table(each, tables[-1]))
     with naming(found[0].where):
         check_reported_are_counts(tables)
     entries = [split_lines(table, name) for table in tables]
@@ -83,8 +83,8 @@ def read_lines(
             lines[line] = error
             continue
         notes = [*own[0].timing.notes, *extent.notes, *notes]
-        told = account(claims, described, cumulative, unread, notes)
-        lines[line] = Reading(claims.with_flags(*flags), told, files)
+        summary = summarise(claims, described, cumulative, unread, notes)
+        lines[line] = Reading(claims.with_flags(*flags), summary, files)
     return {line: lines[line] for line in entries[0]}
 
 

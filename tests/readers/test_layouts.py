@@ -1,5 +1,6 @@
 import datetime
 import json
+from dataclasses import asdict
 
 import numpy as np
 import pytest
@@ -113,7 +114,7 @@ def test_a_workbook_may_have_one_sheet_a_measure(tmp_path, suffix):
     same(reading.claims.case_estimate, CASE)
     same(reading.claims.reported, COUNTS)
     same(reading.claims.exposure, np.full(6, 30_000.0))
-    assert reading.account["skipped"] == ["sheet Notes"]
+    assert reading.summary.skipped == ("sheet Notes",)
 
 
 def test_a_workbooks_dates_and_error_values_are_understood(tmp_path):
@@ -268,11 +269,13 @@ def test_a_forecast_on_future_rows_does_not_move_the_valuation_date(tmp_path):
     assert reading.claims.forecast_finalised[0, 5, 1] == 35
 
 
-def test_the_account_says_what_was_read_and_what_was_not(tmp_path):
+def test_the_summary_says_what_was_read_and_what_was_not(tmp_path):
     reading = read(save(tmp_path, [["Motor"], *wide(CUMULATIVE, ages=MONTHS), TOTALS]))
-    assert reading.summary == (
+    assert reading.sentence == (
         "Read motor.csv as a wide triangle in A2:G8, cumulative, ages in months; origin years 2015 "
         "to 2020, with data to 2020; skipped row 1 ('Motor'), row 9 ('Total'); "
         "paid to date 107,280."
     )
-    assert json.loads(json.dumps(reading.account, allow_nan=False)) == reading.account
+    stored = json.loads(json.dumps(asdict(reading.summary), allow_nan=False))
+    assert (stored["summary"], stored["paid_to_date"]) == (reading.sentence, 107_280)
+    assert (stored["tables"][0]["range"], stored["tables"][0]["origins"]) == ("A2:G8", "down")

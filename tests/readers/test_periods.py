@@ -194,7 +194,7 @@ def test_202510_is_never_silently_a_month_or_a_quarter(tmp_path):
     assert read(path, origin_length="quarter").claims.origins == ["2025Q1", "2025Q2", "2025Q3"]
     assert read(path, origin_length="month").claims.origins == ["2025Q1"]
     months = read(save(tmp_path, long(PAID[3:], [202510, 202511, 202512])))
-    assert "'202510' read as October 2025" in months.summary
+    assert "'202510' read as October 2025" in months.sentence
 
 
 def test_a_date_that_can_be_read_two_ways_stops(tmp_path):
