@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
-from flows.book import open_book
 from flows.cli import app
+from robot.book.loading import open_book
 from robot.claims.long_format import to_columns
 from robot.definition.loading import parse_definition
 from robot.simulator import simulate

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from flows import line_job
+from robot.book import line_job
 from robot.store.catalogue import Store
 
 QUICKLY = ("--replicates", 100, "--no-report", "--json")
@@ -23,7 +23,7 @@ os.fsync = flush_or_die
 """
 KILLED_BY_ONE_LINE = """
 import os, signal
-from flows import line_job
+from robot.book import line_job
 value_line = line_job.value_line
 def value_or_die(inputs, **options):
     if inputs.claims.line == "home":

@@ -8,7 +8,7 @@ import pytest
 
 SCRIPT = """
 import json, os
-from flows.pool import on_cores
+from flows.running.pool import on_cores
 parent = os.getpid()
 def work(number):
     {first}

@@ -15,8 +15,8 @@ import pandas as pd
 import psutil
 import pytest
 
-from flows.announcements import literal
-from flows.prefect_server import NO_OUTBOUND_REPORTING
+from flows.prefect.announcements import literal
+from flows.prefect.server import NO_OUTBOUND_REPORTING
 from robot.simulator.example_book import write_example
 from robot.store.catalogue import Store
 

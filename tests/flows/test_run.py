@@ -3,7 +3,7 @@ import json
 import pandas as pd
 import pytest
 
-from flows.commands.run import run
+from flows.cli.commands.run import run
 from robot.readers.options import ReadOptions
 from robot.store.catalogue import Store
 

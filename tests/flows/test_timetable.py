@@ -2,7 +2,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from flows.timetable import LONGEST_LAG, cron_after, quarter_due, zone
+from flows.prefect.timetable import LONGEST_LAG, cron_after, quarter_due, zone
 from robot.errors import DefinitionError
 
 

@@ -5,10 +5,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from robot.book import total as book_total
 from robot.claims.yield_curve import YieldCurve
 from robot.definition.loading import parse_definition
 from robot.simulator import simulate
-from robot.store import book_total
 from robot.store.catalogue import Store, members_of
 from robot.store.kept_inputs import hash_inputs
 from robot.store.writing import Run, Source, write_line

@@ -1,0 +1,84 @@
+"""`init`: write a definition that holds the settings which the robot chose."""
+
+import os
+import tomllib
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from flows.cli.options import LINE_FAILED, AsAt, Lines, with_read_options
+from flows.terminal import say, show, warn
+from robot.book.failures import explain
+from robot.errors import DefinitionError
+from robot.numerals import amount
+from robot.readers.options import ReadOptions
+
+if TYPE_CHECKING:
+    from robot.book.loading import Book, Entry
+
+
+@with_read_options
+def init(
+    data: Annotated[Path, typer.Argument(metavar="DATA", help="A claims file.")],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Where to write. Default: beside the data."),
+    ] = None,
+    lines: Lines = None,
+    as_at: AsAt = None,
+    *,
+    read_options: ReadOptions,
+) -> None:
+    """Write a commented definition for each line of a file, with the settings the robot chose."""
+    from robot.book.loading import open_book
+
+    if data.is_dir() or data.suffix.lower() == ".toml":
+        raise DefinitionError(f"{data}: `init` takes a claims file, not a folder or a definition")
+    book = open_book(data, as_at, lines, read_options)
+    failed = False
+    for entry in book:
+        try:
+            _write_definition(book, entry, out or data.parent, read_options)
+        except Exception as error:  # noqa: BLE001 - one bad line never stops the others.
+            warn(f"Error: {explain(error)}")
+            failed = True
+    if failed:
+        raise typer.Exit(LINE_FAILED)
+
+
+def _write_definition(book: "Book", entry: "Entry", folder: Path, options: ReadOptions) -> None:
+    from robot.definition.loading import parse_definition
+    from robot.definition.template import definition_text
+    from robot.store.layout import safe_name
+    from robot.valuation.pipeline import value_line
+
+    alone = len(book.names) == 1
+    path = folder / f"{book.path.stem if alone else safe_name(entry.name)}.toml"
+    if path.exists():
+        raise DefinitionError(
+            f"{path} is already there. Move it, or name another folder with --out"
+        )
+    inputs = entry.inputs(book.as_at)
+    free = value_line(inputs).summary
+    data = {"file": _relative(book.path, folder), "line": None if alone else entry.name}
+    text = definition_text(free, data | options.model_dump(exclude_none=True))
+    definition = parse_definition(tomllib.loads(text), str(path))
+    fixed = value_line(replace(inputs, definition=definition)).summary
+    folder.mkdir(parents=True, exist_ok=True)
+    with path.open("xb") as file:
+        file.write(text.encode())
+    show(f"Wrote {path}")
+    say(f"It gives {_reserve(fixed)}. With nothing fixed the robot gives {_reserve(free)}.", 2)
+
+
+def _reserve(summary: Mapping[str, Any]) -> str:
+    return f"{amount(summary['mean'])} (sd {amount(summary['sd'], summary['mean'])})"
+
+
+def _relative(data: Path, folder: Path) -> str:
+    """So that the two can move together. On Windows, no such path leads to another drive."""
+    data, folder = data.parent.resolve() / data.name, folder.resolve()
+    return Path(os.path.relpath(data, folder) if data.drive == folder.drive else data).as_posix()

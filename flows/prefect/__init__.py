@@ -1,0 +1,1 @@
+"""The Prefect flows, their server, deployments and timetable, and what they announce."""

@@ -1,0 +1,64 @@
+"""A run's summary artifact and events, for Prefect. They are copies: the store is the record."""
+
+import html
+import re
+
+from prefect.artifacts import create_markdown_artifact
+from prefect.events import emit_event
+
+from flows.run_table import HEADINGS, cells, most_pressing, rows_of, total_row
+from flows.terminal import printable
+from robot.book.run import BookRun
+from robot.numerals import count
+from robot.store.layout import safe_name
+
+EVENTS = {"review": "reserving-robot.line.flagged", "failed": "reserving-robot.line.failed"}
+
+
+def announce(done: BookRun) -> None:
+    key = f"valuation-{done.period or 'unread'}".lower()
+    create_markdown_artifact(summary_markdown(done), key=key, description="The valuation in brief")
+    for outcome, row in zip(done.outcomes, rows_of(done), strict=True):
+        if row.status not in EVENTS:
+            continue
+        flags = done.summary(outcome).get("flags", ())
+        reasons = [flag["message"] for flag in flags if flag["severity"] == "review"]
+        emit_event(
+            EVENTS[row.status],
+            resource={
+                "prefect.resource.id": f"reserving-robot.line.{safe_name(row.line)}",
+                "prefect.resource.name": row.line,
+            },
+            payload={
+                "line": row.line,
+                "as_at": done.period,
+                "revision": outcome.revision,
+                "mean": row.mean,
+                "message": outcome.error or " ".join(reasons),
+            },
+        )
+
+
+def summary_markdown(done: BookRun) -> str:
+    rows, total = rows_of(done), total_row(done)
+    shown = most_pressing(rows)
+    scale = max(abs(row.mean or 0) for row in (*rows, total))
+    table = [[literal(cell) for cell in cells(row, scale)] for row in (*shown, total)]
+    table = [list(HEADINGS), ["---", "--:", "--:", "--:", "--:", "---"], *table]
+    statuses = [row.status for row in rows]
+    return "\n".join(
+        [
+            f"# Outstanding claims as at {done.period or 'no date'}",
+            "",
+            f"{count(len(rows), 'line')}: {statuses.count('review'):,} for review, "
+            f"{statuses.count('failed'):,} failed. {len(shown):,} shown.",
+            "",
+            *(f"| {' | '.join(row)} |" for row in table),
+        ]
+    )
+
+
+def literal(text: str) -> str:
+    """Text that Markdown shows as it stands."""
+    escaped = html.escape(printable(text).replace("\n", " "), quote=False)
+    return re.sub(r"[\\`*_\[\]()|~!#:@]", lambda found: "\\" + found[0], escaped)

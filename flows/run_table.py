@@ -1,0 +1,54 @@
+"""A run's table of lines, which the terminal and Prefect's summary both show."""
+
+from dataclasses import dataclass
+
+from robot.book.line_job import Outcome
+from robot.book.run import BookRun
+from robot.numerals import amount, share
+
+MOST_ROWS = 50  # Of a bigger book, the table shows the lines that matter most.
+_URGENCY = {"failed": 0, "review": 1}
+
+
+@dataclass(frozen=True)
+class Row:
+    line: str
+    status: str
+    mean: float | None = None
+    sd: float | None = None
+    risk_margin: float | None = None
+    units: str | None = None
+
+
+def rows_of(done: BookRun) -> list[Row]:
+    def row(outcome: Outcome) -> Row:
+        if (revision := done.revision(outcome)) is None:
+            return Row(outcome.line, "failed")
+        figures = (revision.manifest[key] for key in ("mean", "sd", "risk_margin", "units"))
+        return Row(outcome.line, revision.status, *figures)
+
+    return [row(outcome) for outcome in done.outcomes]
+
+
+def most_pressing(rows: list[Row]) -> list[Row]:
+    if len(rows) <= MOST_ROWS:
+        return rows
+    return sorted(rows, key=lambda row: (_URGENCY.get(row.status, 2), -abs(row.mean or 0)))[
+        :MOST_ROWS
+    ]
+
+
+def total_row(done: BookRun) -> Row:
+    total = done.total
+    name = "Total" if len(total["revisions"]) == len(done.outcomes) else "Whole book"
+    status = "" if total["complete"] else "incomplete"
+    return Row(name, status, total["mean"], total["sd"], total["risk_margin"])
+
+
+HEADINGS = ("Line", "Reserve", "Std dev", "CV", "Risk margin", "Status")
+
+
+def cells(row: Row, scale: float) -> list[str]:
+    cv = "" if row.mean is None or row.sd is None else share(row.sd, row.mean)
+    mean, sd, margin = (amount(value, scale) for value in (row.mean, row.sd, row.risk_margin))
+    return [row.line, mean, sd, cv, margin, row.status]
