@@ -32,7 +32,7 @@ WILD = 3  # A reserve over this many times premium plus payments.
 
 def by_robot(case: Case) -> Outcome:
     summary = value_line(Inputs(case.claims, horizon=case.horizon)).summary
-    return Outcome(case.outstanding, summary["mean"], np.array(summary["percentiles"]))
+    return Outcome(case.outstanding, summary.mean, np.array(summary.percentiles))
 
 
 def by_chain_ladder(case: Case) -> Outcome:

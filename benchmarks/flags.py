@@ -29,7 +29,7 @@ for since in ("2026Q2", "2026Q3"):
 
 
 def is_sent(claims: Claims) -> bool:
-    return bool(value_line(Inputs(claims)).summary["status"] == "review")
+    return bool(value_line(Inputs(claims)).summary.status == "review")
 
 
 def simulated_is_sent(shocks: list[Shock], number: int) -> bool:

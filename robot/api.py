@@ -1,7 +1,6 @@
 """Valuing a line from Python, and opening a stored valuation. See docs/python.md."""
 
 from collections.abc import Mapping
-from copy import deepcopy
 from dataclasses import replace
 from difflib import get_close_matches
 from os import PathLike
@@ -18,6 +17,7 @@ from robot.claims.yield_curve import YieldCurve
 from robot.definition.loading import load_definition, load_line, parse_definition
 from robot.definition.settings import Definition
 from robot.diagnostics.actual_expected import actual_over_expected
+from robot.documents import to_document
 from robot.errors import DataError, DefinitionError
 from robot.readers.reading import Reading, read_index, read_lines, read_yield_curve
 from robot.store.catalogue import Store
@@ -35,33 +35,33 @@ class Valuation:
     def __init__(self, result: Result, reading: str | None = None) -> None:
         self._result = result
         summary = result.summary
-        self.line: str = summary["line"]
-        self.as_at: str = summary["as_at"]
-        self.status: str = summary["status"]
-        self.paid_to_date: float = summary["paid_to_date"]
-        self.mean: float = summary["mean"]
-        self.sd: float = summary["sd"]
-        self.risk_margin: float = summary["risk_margin"]
+        self.line: str = summary.line
+        self.as_at: str = summary.as_at
+        self.status: str = summary.status
+        self.paid_to_date: float = summary.paid_to_date
+        self.mean: float = summary.mean
+        self.sd: float = summary.sd
+        self.risk_margin: float = summary.risk_margin
         self.claims: Claims = result.inputs.claims
         self.reading = reading  # How the data was understood, in a sentence.
 
     @property
     def by_origin(self) -> pd.DataFrame:
-        return pd.DataFrame(self._result.summary["by_origin"]).set_index("origin")
+        return pd.DataFrame(to_document(self._result.summary.by_origin)).set_index("origin")
 
     @property
     def by_segment(self) -> pd.DataFrame:
-        rows = self._result.summary.get("by_segment", [])
+        rows = to_document(self._result.summary.by_segment or ())
         return pd.DataFrame(rows, columns=["segment", "mean", "sd"]).set_index("segment")
 
     @property
     def models(self) -> pd.DataFrame:
-        return pd.DataFrame(self._result.summary["models"]).T.rename_axis("model")
+        return pd.DataFrame(to_document(self._result.summary.models)).T.rename_axis("model")
 
     @property
     def percentiles(self) -> "pd.Series[float]":
         index = pd.RangeIndex(1, 100, name="percentile")
-        return pd.Series(self._result.summary["percentiles"], index, float, name="outstanding")
+        return pd.Series(self._result.summary.percentiles, index, float, name="outstanding")
 
     @property
     def cash_flows(self) -> pd.DataFrame:
@@ -69,7 +69,7 @@ class Valuation:
 
     @property
     def flags(self) -> pd.DataFrame:
-        return pd.DataFrame(self._result.summary["flags"], columns=_FLAG_COLUMNS)
+        return pd.DataFrame(to_document(self._result.summary.flags), columns=_FLAG_COLUMNS)
 
     def actual_over_expected(self, by: str = "cell") -> pd.DataFrame:
         """Each filter's fit, by `cell`, `origin`, `development` or `calendar`."""
@@ -84,7 +84,10 @@ class Valuation:
 
     def to_dict(self) -> dict[str, Any]:
         """The line as `run --json` gives it."""
-        return deepcopy(dict(self._result.summary))
+        document: dict[str, Any] = to_document(self._result.summary)
+        if "revision" not in document:  # Outside a store there is no last valuation to move from.
+            del document["movement"]
+        return document
 
     def compare(self) -> pd.DataFrame:
         """The blend and its models, beside each classical method that the data allows."""

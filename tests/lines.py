@@ -9,6 +9,7 @@ import pandas as pd
 from robot.claims.experience import Claims
 from robot.claims.periods import Grid
 from robot.definition.loading import parse_definition
+from robot.documents import to_document
 from robot.simulator import simulate
 from robot.valuation.inputs import Inputs
 from robot.valuation.pipeline import value_line
@@ -44,7 +45,8 @@ def valued(claims, settings=None, **options):
 
 
 def summary(claims, settings=None, **options):
-    return valued(claims, settings, **options).summary
+    """As JSON gives it."""
+    return to_document(valued(claims, settings, **options).summary)
 
 
 def table(result, name):

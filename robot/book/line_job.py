@@ -1,6 +1,6 @@
 """One line's work, from its claims to its stored revision. Every engine runs this."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from robot.book.failures import explain, failed_line
@@ -64,8 +64,6 @@ def _value_and_store(job: Job, step: StepRunner, parallel_map: ParallelMap) -> O
         result = step("compare with last", compare_with_last, result, last_result, parallel_map)
     elif damage is not None:
         result = not_compared(result, damage)
-    else:
-        result = replace(result, summary={**result.summary, "movement": None})
     return Outcome(name, step("store", write_line, run, result, job.source, previous).number)
 
 

@@ -1,16 +1,6 @@
-"""How a line's reserve moved from one valuation to the next.
-
-  opening
-+ expected_payments   what the last valuation expected to be paid since, as a negative amount
-+ indexation          what it expected to be left, brought into the new date's money
-+ experience          the change of view on its origins that the new data caused
-+ new_origins         the closing reserve on origins that it did not have
-+ settings            the effect of changed settings and of interventions that came into force
-= closing
-"""
+"""How a line's reserve moved from one valuation to the next. `Movement` describes the parts."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -18,6 +8,7 @@ from robot.claims.experience import Claims
 from robot.errors import DataError
 from robot.valuation.inputs import Inputs
 from robot.valuation.interventions.applying import in_force
+from robot.valuation.line_summary import Movement
 from robot.valuation.result import Result
 
 PARTS = ("expected_payments", "indexation", "experience", "new_origins", "settings")
@@ -39,38 +30,35 @@ def inputs_on_previous_settings(previous: Result, current: Inputs) -> Inputs | N
 
 def movement(
     previous: Result, current: Result, on_previous_settings: Result | None = None
-) -> dict[str, Any]:
-    """The parts above, with what was really paid on the old origins and what was restated."""
+) -> Movement:
     before, after = previous.inputs.claims, current.inputs.claims
     _check_comparable(before, after)
     like_for_like = (on_previous_settings or current).summary
-    opening, closing = previous.summary["mean"], current.summary["mean"]
+    opening, closing = previous.summary.mean, current.summary.mean
     expected = _expected_payments(previous, _date(after))
     indexation = (opening - expected) * _index_growth(before, after)
     old_origins = before.origins
-    new_origins = sum(
-        row["mean"] for row in like_for_like["by_origin"] if row["origin"] not in old_origins
-    )
-    settings = closing - like_for_like["mean"]
+    new_origins = sum(row.mean for row in like_for_like.by_origin if row.origin not in old_origins)
+    settings = closing - like_for_like.mean
 
     def paid_more(by: float) -> float:
         shared = [origin for origin in after.origins if origin in old_origins]
         return _paid(after, shared, by) - _paid(before, shared, by)
 
     restated = paid_more(by=_date(before))
-    return {
-        "from": str(before.as_at),
-        "to": str(after.as_at),
-        "opening": opening,
-        "expected_payments": 0.0 - expected,
-        "indexation": indexation,
-        "experience": closing - settings - new_origins - (opening - expected + indexation),
-        "new_origins": float(new_origins),
-        "settings": settings,
-        "closing": closing,
-        "actual_payments": paid_more(by=np.inf) - restated,
-        "restated_payments": restated,
-    }
+    return Movement(
+        opening_date=str(before.as_at),
+        closing_date=str(after.as_at),
+        opening=opening,
+        expected_payments=0.0 - expected,
+        indexation=indexation,
+        experience=closing - settings - new_origins - (opening - expected + indexation),
+        new_origins=float(new_origins),
+        settings=settings,
+        closing=closing,
+        actual_payments=paid_more(by=np.inf) - restated,
+        restated_payments=restated,
+    )
 
 
 def _check_comparable(before: Claims, after: Claims) -> None:
@@ -85,7 +73,7 @@ def _check_comparable(before: Claims, after: Claims) -> None:
     elif before.index and not (after.index and _position(after, before) >= 0):
         cause = "that valuation was indexed, and there is now no index from its date"
     if cause:
-        raise DataError(f"{after.line}: no movement since {before.as_at} can be given: {cause}")
+        raise DataError(f"no movement since {before.as_at} can be given: {cause}", after.line)
 
 
 def _settings(inputs: Inputs) -> tuple[object, ...]:

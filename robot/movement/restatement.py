@@ -45,17 +45,15 @@ def restatement_flags(result: Result, last: Claims, parallel_map: ParallelMap = 
     message = f"Past cells have changed since the valuation at {last.as_at}. " + " ".join(
         _describe(change, claims) for change in changes
     )
-    bar = MATERIAL * abs(result.summary["mean"])
+    bar = MATERIAL * abs(result.summary.mean)
     amounts = [change for change in changes if change.measure in ("paid", "case_estimate")]
     material = any(np.abs(change.difference).sum() > bar for change in amounts)
     as_they_were: dict[str, Any] = {change.measure: change.before for change in changes}
     worth = None
     try:
         inputs = replace(result.inputs, claims=replace(claims, **as_they_were))
-        worth = (
-            result.summary["mean"] - value_line(inputs, parallel_map=parallel_map).summary["mean"]
-        )
-        material |= abs(worth) > bar + SIMULATION_ERRORS * result.summary["simulation_error"]
+        worth = result.summary.mean - value_line(inputs, parallel_map=parallel_map).summary.mean
+        material |= abs(worth) > bar + SIMULATION_ERRORS * result.summary.simulation_error
     except RobotError as error:
         message += f" What that is worth in reserve is not known: {error}."
         material = True

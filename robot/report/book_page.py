@@ -41,8 +41,8 @@ def book_page(book: Book, draws: Floats | None) -> str:
         lines=_lines(book, listed, total),
         other_lines=_lines(book, [entry for entry in entries if entry.line not in names], None),
         charts=charts,
-        money=total and line_tables.money(total),
-        percentiles=total and line_tables.percentiles(total),
+        money=total and line_tables.money(total["mean"], total["money"]),
+        percentiles=total and line_tables.percentiles(total["percentiles"]),
     )
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from robot import numerals
+from robot.documents import to_document
 from robot.errors import RobotError, StoreError
 from robot.report import folder as files
 from robot.report.book import Book, Entry
@@ -94,7 +95,7 @@ def _draw_line(
     stamp = files.stamp_of([revision.folder, *sorted(records)])
     if not files.is_current(folder / page, stamp):
         files.write_page(folder / page, line_page(store, revision, result, stamp))
-    summary, manifest = {} if result is None else result.summary, revision.manifest
+    summary, manifest = {} if result is None else to_document(result.summary), revision.manifest
     entry = Entry(
         name,
         revision.status,

@@ -1,7 +1,7 @@
 """A line's page: conclusions first, then the evidence, then the record."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from robot.claims.experience import Claims
@@ -48,13 +48,13 @@ def line_page(store: Store, revision: LineRevision, result: Result | None, stamp
         **context,
         summary=summary,
         inputs=result.inputs,
-        flags=[(flag, evidence.chart_for(flag, result, earlier)) for flag in summary["flags"]],
-        money=line_tables.money(summary),
+        flags=[(flag, evidence.chart_for(flag, result, earlier)) for flag in summary.flags],
+        money=line_tables.money(summary.mean, asdict(summary.money)),
         models=line_tables.models(result),
         by_origin=reserve.by_origin(result),
         origin_tables={each: line_tables.by_origin(result, each) for each in (None, *segments)},
         distribution=reserve.line_distribution(result),
-        percentiles=line_tables.percentiles(summary),
+        percentiles=line_tables.percentiles(summary.percentiles),
         movement=reserve.movement(result),
         cash_flows=reserve.cash_flows(result),
         cash_flow_table=line_tables.cash_flows(result),
@@ -72,7 +72,7 @@ def line_page(store: Store, revision: LineRevision, result: Result | None, stamp
 def _earlier_claims(store: Store, revision: LineRevision, result: Result | None) -> Claims | None:
     """Read only where a flag needs them."""
     previous = revision.manifest.get("previous")
-    if result and previous and any(flag["code"] == "restated" for flag in result.summary["flags"]):
+    if result and previous and any(flag.code == "restated" for flag in result.summary.flags):
         return (
             store.revision(previous["period"], revision.line, previous["revision"]).inputs().claims
         )
@@ -81,7 +81,7 @@ def _earlier_claims(store: Store, revision: LineRevision, result: Result | None)
 
 def _filter_sections(result: Result) -> Iterator[FilterSection]:
     claims = result.inputs.claims
-    flagged = {flag["filter"] for flag in result.summary["flags"] if flag["severity"] == "review"}
+    flagged = {flag.filter for flag in result.summary.review_flags}
     for name in words.FILTERS:
         cells = select(result.tables["cells"], filter=name)
         rows: list[Sequence[Chart | None]] = []

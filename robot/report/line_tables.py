@@ -1,6 +1,7 @@
 """The tables on a line's page."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict
 from typing import Any
 
 from robot import numerals
@@ -11,6 +12,7 @@ from robot.report.table import Column, Row, Table
 from robot.report.words import over
 from robot.store.revision import LineRevision
 from robot.validation.comparison import without_tail
+from robot.valuation.line_summary import LineSummary, ModelReserve
 from robot.valuation.result import Result
 
 PERCENTILES = (1, 5, 25, 50, 75, 90, 95, 99)
@@ -36,7 +38,7 @@ def by_origin(result: Result, segment: str | None = None) -> Table:
         recorded.append("case_estimate")
     body = [summed_by_origin(result, "blend", segment, name).tolist() for name in recorded]
     total: list[Any] = [sum(values) for values in body]
-    for model in ("blend", *summary["models"]):
+    for model in ("blend", *summary.models):
         name = words.model_name(model)
         columns += [Column("Mean", "amount", name), Column("CV", "share", name)]
         means = summed_by_origin(result, model, segment).tolist()
@@ -52,22 +54,22 @@ def _spreads(
 ) -> tuple[Sequence[float | None], float | None]:
     """Standard deviations by origin, and of their total."""
     summary, claims = result.summary, result.inputs.claims
-    whole = summary if model == "blend" else summary["models"][model]
     own = select(result.tables["origins"], model=model, segment=segment)["sd"].tolist()
+    whole = summary.sd if model == "blend" else summary.models[model].sd
     if len(claims.segments) == 1:
-        return own, whole["sd"]
+        return own, whole
+    if model != "blend":
+        return (own, None) if segment is not None else ([None] * len(claims.origins), whole)
     if segment is not None:
-        parts = {row["segment"]: row["sd"] for row in whole.get("by_segment", ())}
-        return own, parts.get(segment)
-    summed = [row["sd"] for row in whole.get("by_origin", ())]
-    return summed or [None] * len(claims.origins), whole["sd"]
+        return own, next(row.sd for row in summary.by_segment or () if row.segment == segment)
+    return [row.sd for row in summary.by_origin], whole
 
 
 def models(result: Result) -> Table:
     summary = result.summary
 
-    def row(name: str, found: Mapping[str, Any]) -> Row:
-        return name, found["mean"], found["sd"], over(found["sd"], found["mean"]), found["tail"]
+    def row(name: str, found: LineSummary | ModelReserve) -> Row:
+        return name, found.mean, found.sd, over(found.sd, found.mean), found.tail
 
     columns = [
         Column("Model"),
@@ -76,19 +78,18 @@ def models(result: Result) -> Table:
         Column("CV", "share"),
         Column("Of which tail", "amount"),
     ]
-    rows = [row(name.upper(), found) for name, found in summary["models"].items()]
+    rows = [row(name.upper(), found) for name, found in summary.models.items()]
     return Table(columns, rows, [row("Blend", summary)], "The models")
 
 
-def percentiles(summary: Mapping[str, Any]) -> Table:
+def percentiles(every: Sequence[float]) -> Table:
     columns = [Column(f"{level}%", "amount") for level in PERCENTILES]
-    row = [summary["percentiles"][level - 1] for level in PERCENTILES]
+    row = [every[level - 1] for level in PERCENTILES]
     return Table(columns, [row], title="Percentiles of the outstanding total")
 
 
-def money(summary: Mapping[str, Any]) -> Table | None:
+def money(mean: float, found: Mapping[str, float]) -> Table | None:
     """None where there is no inflation, discounting or claims handling to show."""
-    found, mean = summary["money"], summary["mean"]
     steps = [found[key] for key in ("inflated", "discounted", "central_estimate") if key in found]
     if all(abs(step - mean) <= 1e-6 * abs(mean) for step in steps):
         return None
@@ -102,7 +103,7 @@ def money(summary: Mapping[str, Any]) -> Table | None:
 def cash_flows(result: Result) -> Table:
     flows = result.tables["cash_flows"]
     added = {"mean": "Mean", "inflated": "Inflated", "discounted": "Discounted"}
-    if money(result.summary) is None:
+    if money(result.summary.mean, asdict(result.summary.money)) is None:
         added = {"mean": "Mean"}
     shown = added | {"p05": "5%", "p25": "25%", "p50": "50%", "p75": "75%", "p95": "95%"}
     columns = [Column("Period"), *(Column(heading, "amount") for heading in shown.values())]
@@ -125,17 +126,17 @@ def classical(comparison: Mapping[str, Any]) -> Table:
     return Table(columns, rows)
 
 
-def interventions(summary: Mapping[str, Any]) -> Table:
+def interventions(summary: LineSummary) -> Table:
     def effect(without: float) -> Row:
-        return without, summary["mean"] - without
+        return without, summary.mean - without
 
     rows = [
-        (one["from"], one["description"], one["reason"], *effect(one["mean_without"]))
-        for one in summary["interventions"]
+        (one.applies_from, one.description, one.reason, *effect(one.mean_without))
+        for one in summary.interventions
     ]
-    if len(rows) < 2:
+    if len(rows) < 2 or summary.mean_without_interventions is None:
         return Table(INTERVENTIONS, rows)
-    together = ("", "All together", "", *effect(summary["mean_without_interventions"]))
+    together = ("", "All together", "", *effect(summary.mean_without_interventions))
     return Table(INTERVENTIONS, rows, [together])
 
 

@@ -114,7 +114,7 @@ def chart(result: Result, name: str, **options: Any) -> Any:
         if "filter" in known and not asked.cells()["filter"].size:
             raise DefinitionError(f"the {asked.filter_name} filter has no cells in {asked.segment}")
     if (found := draw(asked)) is None:
-        raise DefinitionError(f"{result.summary['line']} has nothing to show in the chart {name!r}")
+        raise DefinitionError(f"{result.summary.line} has nothing to show in the chart {name!r}")
     view = found.shown[len(found.shown) // 2]
     if asked.origin is not None:
         view = _one_of("origin", asked.origin, found.views)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from robot.documents import to_document
 from robot.valuation.result import Result
 
 
@@ -25,13 +26,16 @@ def settings_of(result: Result) -> list[Setting]:
     given = inputs.definition.model_dump(
         mode="json", exclude_unset=True, exclude={"name", "description", "interventions"}
     )
-    chosen = dict(summary["chosen"])
-    filters = chosen.pop("filters")
+    chosen = {
+        "models": {"tail": summary.chosen.tail},
+        "calendar": to_document(summary.calendar),
+        "filters": summary.chosen.filters,
+    }
     found: dict[str, Setting] = {}
     for set_by, table in (
         ("run", run),
         ("definition", given),
-        ("robot", {"models": chosen, "calendar": summary["calendar"], "filters": filters}),
+        ("robot", chosen),
     ):
         for key, values in _flattened(table):
             # An intervention may have replaced what the definition gave: then both are listed.

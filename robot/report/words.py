@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from robot.valuation.inputs import Inputs
+from robot.valuation.line_summary import Movement
 
 NO_UNITS = "the data's units"
 
@@ -55,6 +56,11 @@ def over(part: float | None, whole: float | None) -> float | None:
 
 def change(movement: Mapping[str, Any] | None) -> float | None:
     return movement["closing"] - movement["opening"] if movement else None
+
+
+def movement_steps(movement: Movement) -> dict[str, float]:
+    """From the opening reserve to the closing one, by title."""
+    return {title: getattr(movement, name) for name, title in MOVEMENT.items()}
 
 
 def heading(key: str) -> str:

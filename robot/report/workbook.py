@@ -189,13 +189,14 @@ def _rows(result: Result) -> Iterator[tuple[str, Row]]:
         result, "cash_flows", "period", "years", "mean", "inflated", "discounted", *fan
     ):
         yield "Cash flows", row
-    yield "Percentiles", summary["percentiles"]
-    if movement := summary.get("movement"):
-        keys = ("from", "to", *words.MOVEMENT, "actual_payments", "restated_payments")
-        yield "Movement", [movement[key] for key in keys]
-    for flag in summary["flags"]:
-        keys = ("severity", "code", "filter", "worth", "message", "remedy")
-        yield "Flags", [flag[key] for key in keys]
+    yield "Percentiles", summary.percentiles
+    if moved := summary.movement:
+        steps = words.movement_steps(moved).values()
+        paid = (moved.actual_payments, moved.restated_payments)
+        yield "Movement", (moved.opening_date, moved.closing_date, *steps, *paid)
+    for flag in summary.flags:
+        kind = (flag.severity, flag.code.value, flag.filter)
+        yield "Flags", (*kind, flag.worth, flag.message, flag.remedy)
     for row in line_tables.interventions(summary).rows:
         yield "Interventions", row
     for setting in settings_of(result):

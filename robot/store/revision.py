@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from robot.documents import from_document
 from robot.errors import StoreError
 from robot.store.layout import (
     CLAIMS,
@@ -18,6 +19,7 @@ from robot.store.layout import (
     numbered,
 )
 from robot.store.records import read_file, read_manifest
+from robot.valuation.line_summary import LineSummary
 
 if TYPE_CHECKING:
     from robot.claims.long_format import Columns
@@ -145,4 +147,5 @@ class LineRevision(Revision):
 
         inputs = self.inputs()
         tables = {name: self.table(name) for name in self.table_names if name != CLAIMS}
-        return Result(inputs, self.summary(), tables)
+        summary = from_document(LineSummary, self.summary(), self.folder / SUMMARY)
+        return Result(inputs, summary, tables)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from robot.claims.long_format import Columns, to_columns
+from robot.documents import to_document
 from robot.store.catalogue import Store
 from robot.store.kept_inputs import describe_inputs, hash_inputs
 from robot.store.layout import CLAIMS, INPUTS, REVISION, SUMMARY
@@ -54,7 +55,7 @@ class Source:
 def write_line(
     run: Run, result: Result, source: Source, previous: LineRevision | None = None
 ) -> LineRevision:
-    inputs, summary = result.inputs, result.summary
+    inputs, summary = result.inputs, to_document(result.summary)
     manifest = {
         **{key: summary[key] for key in ("status", "error", "as_at", "mean", "sd", "risk_margin")},
         "review": [flag["code"] for flag in summary["flags"] if flag["severity"] == "review"],

@@ -132,7 +132,7 @@ def _trial(inputs: Inputs, position: int) -> dict[str, Any]:
         trial["error"] = f"The chain ladder cannot run: {error}"
     ahead = then.claims.positions[:, : then.horizon] - position
     if known[ahead > 0].all():
-        percentiles = np.array(result.summary["percentiles"])
+        percentiles = np.array(result.summary.percentiles)
         rank = Outcome(trial["actual"], trial["robot"], percentiles).rank
         trial["percentile"] = round(100 * (rank or 0), 1)
     if known[ahead == 1].all():

@@ -57,14 +57,14 @@ class _Consensus:
 
 def compare(result: Result, outcomes: Outcomes) -> dict[str, Any]:
     summary, origins = result.summary, result.inputs.claims.origins
-    robot = {name: _robot_figures(result, name) for name in ("blend", *summary["models"])}
+    robot = {name: _robot_figures(result, name) for name in ("blend", *summary.models)}
     document = {
-        "line": summary["line"],
-        "as_at": summary["as_at"],
+        "line": summary.line,
+        "as_at": summary.as_at,
         "status": "ok",
         "error": None,
         "robot": robot,
-        "models_left_out": dict(summary["models_left_out"]),
+        "models_left_out": dict(summary.models_left_out),
         **classical_figures(outcomes),
     }
     if not outcomes.estimates:
@@ -118,14 +118,14 @@ def _robot_figures(result: Result, model: str) -> Figures:
     rows = table["model"] == model
     in_origin = table["origin"][rows] == np.array(claims.origins)[:, None]
     means, errors, tails = (in_origin @ table[key][rows] for key in ("mean", "sd", "tail"))
-    total = result.summary if model == "blend" else result.summary["models"][model]
+    total = result.summary if model == "blend" else result.summary.models[model]
     if model == "blend":
-        errors = np.array([origin["sd"] for origin in total["by_origin"]])
+        errors = np.array([origin.sd for origin in result.summary.by_origin])
     elif len(claims.segments) > 1:
         errors = None  # The segments' standard deviations do not add.
     return {
         "title": "Robot" if model == "blend" else f"Robot, {model.upper()}",
-        **{key: total[key] for key in ("mean", "sd", "tail")},
+        **{key: getattr(total, key) for key in ("mean", "sd", "tail")},
         "by_origin": _by_origin(claims.origins, means, errors, tails),
     }
 
@@ -179,7 +179,7 @@ def _cautions(result: Result) -> list[str]:
     """Where the two sides do not rest on the same things."""
     claims = result.inputs.claims
     cautions = []
-    if result.summary["interventions"]:
+    if result.summary.interventions:
         cautions.append("The line's interventions apply to the robot alone.")
     if len(claims.segments) > 1:
         cautions.append("The classical methods take the segments added together.")

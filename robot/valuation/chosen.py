@@ -1,19 +1,18 @@
 """The settings that a filter ended up with, in a definition's keys."""
 
-from typing import Any
-
 import numpy as np
 
 from robot.arrays import Floats
 from robot.models.fitting import FittedRatio
 from robot.models.specification.terms import STEP_KEYS
+from robot.valuation.line_summary import SettingValue
 
 
 def _rounded(values: Floats) -> list[float]:
     return [float(f"{value:.4g}") for value in values]
 
 
-def chosen_settings(fitted: FittedRatio) -> dict[str, Any]:
+def chosen_settings(fitted: FittedRatio) -> dict[str, SettingValue]:
     """Variances are averaged over the candidates. The segments share one dispersion."""
     design, fit = fitted.design, fitted.fit
     (p, q), variances = fit.space.sizes, fit.weights @ fit.sd**2
@@ -21,7 +20,7 @@ def chosen_settings(fitted: FittedRatio) -> dict[str, Any]:
     drift = np.where(design.drifts, variances[np.minimum(places + p, len(variances) - 1)], 0)
     # A term that hardly any candidate wanted is not part of the chosen basis.
     kept = (fit.weights @ (fit.sd[:, places] > 0) > 0.05) | (fitted.settings.basis is not None)
-    chosen: dict[str, Any] = {
+    chosen: dict[str, SettingValue] = {
         "basis": [term.formula for term, keep in zip(design.terms, kept, strict=True) if keep],
         "start": _rounded(np.array([term.mean for term in design.terms])[kept]),
         "start_variance": _rounded(variances[places][kept]),

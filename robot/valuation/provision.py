@@ -13,6 +13,7 @@ from robot.models.projection.grid import ProjectionGrid
 from robot.uncertainty.blend.distribution import Blend, rescaled
 from robot.uncertainty.margins import risk_margin
 from robot.valuation.inputs import Inputs
+from robot.valuation.line_summary import ProvisionFigures
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,18 +26,18 @@ class Money:
     settings: MoneySettings
 
     @property
-    def summary(self) -> dict[str, float]:
+    def summary(self) -> ProvisionFigures:
         discounted = float(self.discounted.sum())
         handling = discounted * self.settings.claims_handling
         margin = risk_margin(self.draws, self.settings.margin_percentile)
-        return {
-            "inflated": float(self.inflated.sum()),
-            "discounted": discounted,
-            "claims_handling": handling,
-            "central_estimate": discounted + handling,
-            "risk_margin": margin,
-            "provision": discounted + handling + margin,
-        }
+        return ProvisionFigures(
+            inflated=float(self.inflated.sum()),
+            discounted=discounted,
+            claims_handling=handling,
+            central_estimate=discounted + handling,
+            risk_margin=margin,
+            provision=discounted + handling + margin,
+        )
 
 
 def value_in_money(inputs: Inputs, future: ProjectionGrid, blend: Blend) -> Money:

@@ -1,17 +1,5 @@
 """A line's valuation, as plain data that can be stored and drawn.
 
-`summary` is ready for JSON. Amounts are undiscounted unless their key says otherwise.
-
-    line, as_at, status ("ok" or "review"), error (None), paid_to_date
-    mean, sd, risk_margin, percentiles (99), simulation_error (of the mean), tail
-    by_origin [{origin, mean, sd}], by_segment [{segment, mean, sd}] (only with segments)
-    models {name: {mean, sd, tail, at_filtered_parameters}}, models_left_out {name: why}
-    flags [{code, severity, message, remedy, worth, filter}], worst first
-    money {inflated, discounted, claims_handling, central_estimate, risk_margin, provision}
-    calendar {past_rate, future_rate}, each None where there is none
-    interventions [{kind, reason, from, description, mean_without}], mean_without_interventions
-    chosen {tail, filters: {name: the settings used, in a definition's keys}}
-
 `tables` are columns of equal length. `model` is "blend" or a model's name, and `segment` is ""
 in a line without segments. `position` numbers the diagonals from 0, and `period` names them.
 
@@ -29,14 +17,14 @@ in a line without segments. `position` numbers the diagonals from 0, and `period
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from robot.claims.long_format import Columns
 from robot.valuation.inputs import Inputs
+from robot.valuation.line_summary import LineSummary
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
     inputs: Inputs
-    summary: Mapping[str, Any]
+    summary: LineSummary
     tables: Mapping[str, Columns]

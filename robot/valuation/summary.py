@@ -1,8 +1,6 @@
 """Setting out a valued line: its flags, its summary and its tables."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict
-from typing import Any
 
 import numpy as np
 
@@ -14,7 +12,7 @@ from robot.diagnostics.case_estimates import excluded_balances, shortfall
 from robot.diagnostics.drift import drift_flags
 from robot.diagnostics.outliers import outliers
 from robot.diagnostics.patterns import pattern_flags
-from robot.flags import Code, Flag
+from robot.flags import Code, Flag, worst_first
 from robot.models.fitting import FittedRatio
 from robot.models.model import FittedModel, all_filters
 from robot.uncertainty.blend.distribution import Blend
@@ -24,6 +22,16 @@ from robot.valuation import tables
 from robot.valuation.chosen import chosen_settings
 from robot.valuation.interventions.applying import not_yet_in_force
 from robot.valuation.interventions.set_reserve import used_up
+from robot.valuation.line_summary import (
+    CalendarRates,
+    ChosenSettings,
+    InterventionEffect,
+    LineSummary,
+    ModelReserve,
+    OriginReserve,
+    SegmentReserve,
+    status_of,
+)
 from robot.valuation.preparation import Prepared
 from robot.valuation.provision import value_in_money
 from robot.valuation.result import Result
@@ -62,12 +70,20 @@ def _flags(
         yield from pattern_flags(filters, blend.bootstrap.innovations, reserve)
 
 
-def _moments(draws: Floats) -> dict[str, float]:
-    return {"mean": float(draws.mean()), "sd": float(draws.std())}
+def _moments(draws: Floats) -> tuple[float, float]:
+    return float(draws.mean()), float(draws.std())
 
 
-def _split(key: str, labels: Sequence[str], draws: Floats) -> list[dict[str, Any]]:
-    return [{key: label, **_moments(own)} for label, own in zip(labels, draws, strict=True)]
+def _by_origin(origins: Sequence[str], blend: Blend) -> tuple[OriginReserve, ...]:
+    rows = zip(origins, blend.totals.sum(axis=0), strict=True)
+    return tuple(OriginReserve(origin, *_moments(draws)) for origin, draws in rows)
+
+
+def _by_segment(segments: Sequence[str], blend: Blend) -> tuple[SegmentReserve, ...] | None:
+    if list(segments) == [""]:
+        return None
+    rows = zip(segments, blend.totals.sum(axis=1), strict=True)
+    return tuple(SegmentReserve(segment, *_moments(draws)) for segment, draws in rows)
 
 
 def summarise(
@@ -84,60 +100,45 @@ def summarise(
     money = value_in_money(inputs, future, blend)
     draws = tables.draws(blend, money)
     total = draws["blend"]
-    # Faults in the data come first, since other flags may be their symptoms.
-    flags = sorted(
-        _flags(prepared, filters, blend, if_iterated),
-        key=lambda flag: (
-            flag.severity != "review",
-            flag not in claims.flags and not flag.code.startswith("outlying"),
-            -abs(flag.worth or 0),
-        ),
-    )
-    summary: dict[str, Any] = {
-        "line": claims.line,
-        "as_at": str(claims.as_at),
-        "status": "review" if any(flag.severity == "review" for flag in flags) else "ok",
-        "error": None,
-        "paid_to_date": claims.paid_to_date,
-        **_moments(total),
-        "risk_margin": risk_margin(total, definition.money.margin_percentile),
-        "percentiles": np.percentile(total, np.arange(1, 100)).tolist(),
-        "simulation_error": float(total.std() / np.sqrt(len(total))),
-        "tail": float(blend.cells[..., future.triangle_ages :].sum()),
-        "by_origin": _split("origin", claims.origins, blend.totals.sum(axis=0)),
-        "models": {
-            name: {
-                **_moments(draws[name]),
-                "tail": float(part.cells[..., future.triangle_ages :].sum()),
-                "at_filtered_parameters": float(simulated.at_filtered_parameters[name].sum()),
-            }
+    mean, sd = _moments(total)
+    flags = worst_first(_flags(prepared, filters, blend, if_iterated))
+    summary = LineSummary(
+        line=claims.line,
+        as_at=str(claims.as_at),
+        status=status_of(flags),
+        paid_to_date=claims.paid_to_date,
+        mean=mean,
+        sd=sd,
+        risk_margin=risk_margin(total, definition.money.margin_percentile),
+        percentiles=tuple(np.percentile(total, np.arange(1, 100)).tolist()),
+        simulation_error=float(sd / np.sqrt(len(total))),
+        tail=float(blend.cells[..., future.triangle_ages :].sum()),
+        by_origin=_by_origin(claims.origins, blend),
+        by_segment=_by_segment(claims.segments, blend),
+        models={
+            name: ModelReserve(
+                *_moments(draws[name]),
+                tail=float(part.cells[..., future.triangle_ages :].sum()),
+                at_filtered_parameters=float(simulated.at_filtered_parameters[name].sum()),
+            )
             for name, part in simulated.models.items()
         },
-        "models_left_out": prepared.left_out,
-        "flags": [asdict(flag) for flag in flags],
-        "money": money.summary,
-        "calendar": {
-            "past_rate": past_rate(fitted),
-            "future_rate": definition.calendar.future_rate,
-        },
-        "interventions": [
-            {
-                "kind": one.kind,
-                "reason": one.reason,
-                "from": one.applies_from,
-                "description": words,
-                "mean_without": mean,
-            }
-            for (one, words), mean in zip(prepared.interventions, without, strict=False)
-        ],
-        "mean_without_interventions": without[-1] if without else None,
-        "chosen": {
-            "tail": max(future.ages - future.triangle_ages, 0),
-            "filters": {one.ratio.name: chosen_settings(one) for one in filters},
-        },
-    }
-    if claims.segments != ("",):
-        summary["by_segment"] = _split("segment", claims.segments, blend.totals.sum(axis=1))
+        models_left_out=prepared.left_out,
+        flags=flags,
+        money=money.summary,
+        calendar=CalendarRates(past_rate(fitted), definition.calendar.future_rate),
+        interventions=tuple(
+            InterventionEffect(one.kind, one.reason, one.applies_from, description, mean_without)
+            for (one, description), mean_without in zip(
+                prepared.interventions, without, strict=False
+            )
+        ),
+        mean_without_interventions=without[-1] if without else None,
+        chosen=ChosenSettings(
+            tail=max(future.ages - future.triangle_ages, 0),
+            filters={one.ratio.name: chosen_settings(one) for one in filters},
+        ),
+    )
     return Result(
         inputs,
         summary,

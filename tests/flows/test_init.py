@@ -23,7 +23,7 @@ def init(*arguments):
 
 
 def means(path):
-    return {entry.name: value_line(entry.inputs(None)).summary["mean"] for entry in open_book(path)}
+    return {entry.name: value_line(entry.inputs(None)).summary.mean for entry in open_book(path)}
 
 
 @pytest.mark.parametrize("segments", [("",), ("north", "south")])

@@ -55,7 +55,7 @@ def test_case_estimates_left_at_the_end_run_off_evenly():
 @pytest.mark.parametrize("horizon", [1, 3, 25])
 def test_a_horizon_counts_only_the_development_periods_before_it(horizon):
     result = valued(triangle(hoerl()), horizon=horizon)
-    assert result.summary["mean"] == pytest.approx(still_to_pay(hoerl(10, horizon)), rel=0.03)
+    assert result.summary.mean == pytest.approx(still_to_pay(hoerl(10, horizon)), rel=0.03)
     assert (table(result, "projection")["development"] < horizon).all()
 
 

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -9,11 +10,17 @@ from robot.errors import DataError
 from robot.movement.analysis import PARTS, inputs_on_previous_settings, movement
 from robot.simulator import simulate
 from robot.valuation.inputs import Inputs
+from robot.valuation.line_summary import OriginReserve
 from robot.valuation.pipeline import value_line
 from robot.valuation.result import Result
 
 LINE = simulate(1, origins=12, later_origins=4, inflation=0.08)
 BREAK = {"kind": "break", "period": "2026Q4", "size": 0.2, "from": "2026Q4", "reason": "A ruling"}
+
+
+@cache
+def any_summary():
+    return value_line(Inputs(LINE.claims(), replicates=100)).summary
 
 
 def foresight(as_at, indexed=False, horizon=None):
@@ -25,7 +32,8 @@ def foresight(as_at, indexed=False, horizon=None):
     if indexed:
         mean = mean * claims.index.end[-1] / LINE.index.average[position]
     by_origin = zip(claims.origins, np.bincount(origin, mean), strict=True)
-    summary = {"mean": mean.sum(), "by_origin": [{"origin": o, "mean": m} for o, m in by_origin]}
+    rows = tuple(OriginReserve(origin, reserve, 0.0) for origin, reserve in by_origin)
+    summary = replace(any_summary(), mean=mean.sum(), by_origin=rows)
     tables = {"projection": {"position": position, "mean": mean}}
     return Result(Inputs(claims, horizon=horizon), summary, tables)
 
@@ -36,8 +44,8 @@ def with_claims(result, **changes):
 
 
 def adds_up(parts):
-    total = parts["opening"] + sum(parts[name] for name in PARTS)
-    return total == pytest.approx(parts["closing"], rel=1e-14)
+    total = parts.opening + sum(getattr(parts, name) for name in PARTS)
+    return total == pytest.approx(parts.closing, rel=1e-14)
 
 
 @pytest.mark.parametrize("later", ["2026Q3", "2026Q4", "2027Q3"])
@@ -46,14 +54,14 @@ def test_with_foresight_nothing_is_put_down_to_experience(later, indexed):
     parts = movement(foresight("2026Q3", indexed), foresight(later, indexed))
     quarters = LINE.claims(later).latest - 11
     assert adds_up(parts)
-    assert parts["experience"] == pytest.approx(0, abs=1e-6)
-    assert parts["settings"] == parts["restated_payments"] == 0
-    assert parts["actual_payments"] == LINE.outstanding() - LINE.future(later)[:, :12].sum()
-    left = parts["opening"] + parts["expected_payments"]
-    assert parts["indexation"] == pytest.approx(indexed * left * (1.08 ** (quarters / 4) - 1))
+    assert parts.experience == pytest.approx(0, abs=1e-6)
+    assert parts.settings == parts.restated_payments == 0
+    assert parts.actual_payments == LINE.outstanding() - LINE.future(later)[:, :12].sum()
+    left = parts.opening + parts.expected_payments
+    assert parts.indexation == pytest.approx(indexed * left * (1.08 ** (quarters / 4) - 1))
     if not indexed:
-        assert parts["expected_payments"] == -parts["actual_payments"]
-        assert parts["new_origins"] == LINE.future(later)[:, 12:].sum()
+        assert parts.expected_payments == -parts.actual_payments
+        assert parts.new_origins == LINE.future(later)[:, 12:].sum()
 
 
 def test_a_rebased_index_moves_nothing():
@@ -67,8 +75,8 @@ def test_a_new_horizon_is_a_change_of_settings():
     before, after = foresight("2026Q3", horizon=14), foresight("2026Q4")
     assert inputs_on_previous_settings(before, after.inputs).horizon == 14
     parts = movement(before, after, foresight("2026Q4", horizon=14))
-    assert parts["settings"] == LINE.future("2026Q4")[..., 14:].sum()
-    assert parts["experience"] == 0
+    assert parts.settings == LINE.future("2026Q4")[..., 14:].sum()
+    assert parts.experience == 0
 
 
 def test_a_restated_cell_is_not_counted_as_paid_since():
@@ -76,14 +84,14 @@ def test_a_restated_cell_is_not_counted_as_paid_since():
     paid = after.inputs.claims.paid.copy()
     paid[0, 3, 2] += 5000
     parts = movement(before, with_claims(after, paid=paid))
-    assert parts["restated_payments"] == 5000
-    assert parts["actual_payments"] == movement(before, after)["actual_payments"]
+    assert parts.restated_payments == 5000
+    assert parts.actual_payments == movement(before, after).actual_payments
 
 
 def test_part_of_a_period_expects_that_part_of_its_payments():
     before, after = foresight("2026Q3"), foresight("2026Q4")
-    whole = movement(before, after)["expected_payments"]
-    part = movement(before, with_claims(after, months_to_run=1))["expected_payments"]
+    whole = movement(before, after).expected_payments
+    part = movement(before, with_claims(after, months_to_run=1)).expected_payments
     assert part == pytest.approx(whole * 2 / 3)
 
 
@@ -112,8 +120,8 @@ def test_an_intervention_that_comes_into_force_is_a_change_of_settings():
     parts = movement(before, after, without)
     assert adds_up(parts)
     assert not without.inputs.definition.interventions
-    assert parts["settings"] > 0.03 * parts["closing"]
-    assert -parts["expected_payments"] == pytest.approx(before.tables["cash_flows"]["mean"][0])
+    assert parts.settings > 0.03 * parts.closing
+    assert -parts.expected_payments == pytest.approx(before.tables["cash_flows"]["mean"][0])
 
 
 def test_an_intervention_that_has_ended_is_a_change_of_settings():

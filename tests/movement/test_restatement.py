@@ -35,7 +35,7 @@ def test_a_large_restatement_is_located_and_priced():
     (flag,) = restatement_flags(result, LAST)
     assert flag.severity == "review" and "origin 2023, development 1" in flag.message
     assert f"from {NOW.paid[0, 4, 1]:,.0f} to {2 * NOW.paid[0, 4, 1]:,.0f}" in flag.message
-    assert flag.worth == pytest.approx(result.summary["mean"] - valued(NOW).summary["mean"])
+    assert flag.worth == pytest.approx(result.summary.mean - valued(NOW).summary.mean)
 
 
 @pytest.mark.parametrize("measure", ["paid", "finalised", "case_estimate"])

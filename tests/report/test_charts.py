@@ -67,7 +67,7 @@ def test_a_notebook_shows_a_table_in_which_names_are_text(store):
 
 def test_a_calendar_shift_is_shaded_on_its_chart(store):
     result = store.find("shocked").result()
-    flag = next(flag for flag in result.summary["flags"] if flag["code"] == "calendar_shift")
+    flag = next(flag for flag in result.summary.flags if flag.code == "calendar_shift")
     layout = chart_for(flag, result, None).layout
     (shade,) = (shape for shape in layout["shapes"] if shape["type"] == "rect")
     assert shade["x0"] < layout["xaxis"]["categoryarray"].index("2025") < shade["x1"]

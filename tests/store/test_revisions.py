@@ -47,7 +47,7 @@ def test_a_revision_is_readable_with_pandas_alone(stored, result):
     draws = pd.read_parquet(stored.folder / "draws.parquet")
     claims = pd.read_parquet(stored.folder / "claims.parquet")
     assert draws["blend"].mean() == pytest.approx(manifest["mean"])
-    assert claims["paid"].sum() == pytest.approx(result.summary["paid_to_date"])
+    assert claims["paid"].sum() == pytest.approx(result.summary.paid_to_date)
     assert (manifest["format"], manifest["seed"]) == (1, 7)
 
 

@@ -58,7 +58,7 @@ def test_a_seed_fixes_the_result_whatever_the_order_of_the_blocks():
     one, two = (value_line(inputs, share=share).summary for share in (map, backwards))
     assert one == two
     other = value_line(Inputs(annual().claims(), replicates=2500, seed=1)).summary
-    assert 0 < abs(other["mean"] - one["mean"]) < 5 * one["simulation_error"]
+    assert 0 < abs(other.mean - one.mean) < 5 * one.simulation_error
 
 
 def test_a_model_s_first_draws_do_not_depend_on_the_number_of_replicates():

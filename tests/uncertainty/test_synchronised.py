@@ -116,7 +116,7 @@ def test_simulated_lines_that_share_an_economy_have_a_wider_total():
             result = value_line(
                 Inputs(replace(claims, reported=None, finalised=None, case_estimate=None))
             )
-            mean, sd = result.summary["mean"], result.summary["sd"]
+            mean, sd = result.summary.mean, result.summary.sd
             draws, cells = result.tables["draws"]["blend"], result.tables["cells"]
             lines.append(LineRisk(str(seed), mean, sd, draws.copy, cells, claims.grid.end(0), 3))
         return book_total(lines, 1000, 0).summary["sd"] / np.linalg.norm([one.sd for one in lines])

@@ -96,8 +96,8 @@ def test_a_complete_run_off_is_placed_in_the_forecast_s_distribution():
     scored = backtest_line(Inputs(LINE.square), [Period(2025)])["trials"][0]
     summary = value_line(Inputs(LINE.claims(), horizon=9)).summary
     assert scored["actual"] == LINE.outstanding(horizon=9)
-    assert scored["robot"] == pytest.approx(summary["mean"], rel=1e-5)
-    assert scored["percentile"] == (np.array(summary["percentiles"]) < scored["actual"]).sum() + 0.5
+    assert scored["robot"] == pytest.approx(summary.mean, rel=1e-5)
+    assert scored["percentile"] == (np.array(summary.percentiles) < scored["actual"]).sum() + 0.5
 
 
 def test_a_segment_that_began_later_is_not_there():

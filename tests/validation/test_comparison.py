@@ -35,8 +35,8 @@ def beside(result, ladder, **multiples):
 
 def test_the_robots_figures_are_the_valuations_with_segments_added(result, ladder):
     document = compare(result, Outcomes({"chain_ladder": ladder}, {}))
-    assert list(document["robot"]) == ["blend", *result.summary["models"]]
-    assert document["robot"]["blend"]["mean"] == result.summary["mean"]
+    assert list(document["robot"]) == ["blend", *result.summary.models]
+    assert document["robot"]["blend"]["mean"] == result.summary.mean
     for figures in document["robot"].values():
         for key in ("mean", "tail"):
             assert sum(origin[key] for origin in figures["by_origin"]) == approx(figures[key])
@@ -45,11 +45,9 @@ def test_the_robots_figures_are_the_valuations_with_segments_added(result, ladde
 
 
 def test_the_robots_tail_is_kept_out_of_the_comparison(result, ladder):
-    assert result.summary["tail"] > 0
+    assert result.summary.tail > 0
     document = beside(result, ladder, chain_ladder=1)
-    assert document["classical"]["median"] == approx(
-        result.summary["mean"] - result.summary["tail"]
-    )
+    assert document["classical"]["median"] == approx(result.summary.mean - result.summary.tail)
     assert "in line with" in document["findings"][0]
     assert not document["far"]
 

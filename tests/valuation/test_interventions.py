@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from robot.documents import to_document
 from robot.errors import DefinitionError
 from robot.simulator import Shock, simulate
 from tests.lines import annual, flagged, hoerl, still_to_pay, summary, table, triangle, valued
@@ -78,10 +79,10 @@ def test_settings_change_variances_and_weights():
 def test_a_reserve_set_by_hand_is_held_and_then_run_off_by_payments():
     claims, by_hand = triangle(hoerl()), {"kind": "reserve", "origin": "2009", "amount": 5000}
     before, result = summary(claims), valued(claims, intervening(by_hand))
-    origins = result.summary["by_origin"]
+    origins = to_document(result.summary.by_origin)
     assert origins[8]["mean"] == pytest.approx(5000)
     assert origins[9] == pytest.approx(before["by_origin"][9])
-    assert table(result, "cash_flows")["mean"].sum() == pytest.approx(result.summary["mean"])
+    assert table(result, "cash_flows")["mean"].sum() == pytest.approx(result.summary.mean)
 
     a_year_on = summary(claims, intervening(by_hand, date="2009"))["by_origin"][8]
     assert a_year_on["mean"] == pytest.approx(5000 - hoerl()[8, 1])

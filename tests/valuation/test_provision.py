@@ -7,6 +7,7 @@ from robot.claims.experience import PriceIndex
 from robot.claims.indexation import in_current_values
 from robot.claims.yield_curve import YieldCurve
 from robot.definition.loading import parse_definition
+from robot.documents import to_document
 from robot.errors import DefinitionError
 from robot.valuation.inputs import Inputs
 from robot.valuation.pipeline import value_line
@@ -39,8 +40,8 @@ def test_an_indexed_reserve_is_in_today_s_money_and_paid_to_date_is_as_recorded(
 def test_the_provision_is_the_cash_flows_inflated_discounted_and_loaded():
     money = {"inflation": 0.03, "discount_rate": 0.05, "claims_handling": 0.04}
     result = valued(indexed(), {"money": money})
-    flows, found = table(result, "cash_flows"), result.summary["money"]
-    assert flows["mean"].sum() == pytest.approx(result.summary["mean"])
+    flows, found = table(result, "cash_flows"), to_document(result.summary.money)
+    assert flows["mean"].sum() == pytest.approx(result.summary.mean)
     assert flows["period"][0] == "2011"
     present = flows["mean"] @ (1.03 / 1.05) ** (np.arange(len(flows)) + 0.5)
     assert found["discounted"] == pytest.approx(present)

@@ -7,6 +7,7 @@ import pytest
 
 from robot.definition.loading import load_line
 from robot.definition.settings import Definition
+from robot.documents import to_document
 from robot.valuation.inputs import Inputs
 from robot.valuation.pipeline import value_line
 from tests.lines import table
@@ -32,7 +33,7 @@ def test_the_definition_gives_table_4_2_at_the_filtered_parameters(update, recom
 
 
 def test_the_distribution_is_near_the_paper_s_and_her_calendar_pattern_is_found():
-    found = motor().summary
+    found = to_document(motor().summary)
     assert 300_000 < found["mean"] < 345_000
     assert 0.18 < found["sd"] / found["mean"] < 0.35
     assert found["percentiles"][74] / found["mean"] == pytest.approx(1.13, abs=0.03)

@@ -12,6 +12,7 @@ import typer
 from flows.cli.options import LINE_FAILED, AsAt, Lines, with_read_options
 from flows.terminal import say, show, warn
 from robot.book.failures import explain
+from robot.documents import to_document
 from robot.errors import DefinitionError
 from robot.numerals import amount
 from robot.readers.options import ReadOptions
@@ -62,11 +63,11 @@ def _write_definition(book: "Book", entry: "Entry", folder: Path, options: ReadO
             f"{path} is already there. Move it, or name another folder with --out"
         )
     inputs = entry.inputs(book.as_at)
-    free = value_line(inputs).summary
+    free = to_document(value_line(inputs).summary)
     data = {"file": _relative(book.path, folder), "line": None if alone else entry.name}
     text = definition_text(free, data | options.model_dump(exclude_none=True))
     definition = parse_definition(tomllib.loads(text), str(path))
-    fixed = value_line(replace(inputs, definition=definition)).summary
+    fixed = to_document(value_line(replace(inputs, definition=definition)).summary)
     folder.mkdir(parents=True, exist_ok=True)
     with path.open("xb") as file:
         file.write(text.encode())

@@ -27,7 +27,7 @@ _HATCHING = ("", "/", ".", "\\")
 
 
 def weights(result: Result, segment: str | None = None) -> Chart | None:
-    claims, models = result.inputs.claims, result.summary["models"]
+    claims, models = result.inputs.claims, result.summary.models
     if len(models) < 2:
         return None
     segment, traces = segment or claims.segments[0], []

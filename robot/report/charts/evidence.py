@@ -1,12 +1,11 @@
 """The chart that shows each flag."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 from robot.claims.experience import Claims
 from robot.diagnostics.actual_expected import select
+from robot.flags import Flag
 from robot.report import words
 from robot.report.charts import fit, reserve, triangles
 from robot.report.charts.chart import ORANGE, Chart
@@ -32,32 +31,32 @@ _OF_THE_DATA = {
 }
 
 
-def chart_for(flag: Mapping[str, Any], result: Result, earlier: Claims | None) -> Chart | None:
+def chart_for(flag: Flag, result: Result, earlier: Claims | None) -> Chart | None:
     """A flag for review always has one. `earlier` is the data of the last valuation."""
-    code, claims, chart = flag["code"], result.inputs.claims, None
+    code, claims, chart = flag.code, result.inputs.claims, None
     if code in _OF_THE_RESERVE:
         chart = _OF_THE_RESERVE[code](result)
     elif code == "restated" and earlier is not None:
         chart = triangles.restated(claims, earlier)
-    elif flag["filter"]:
+    elif flag.filter:
         chart = _of_a_filter(flag, result)
-    if chart is None and (flag["severity"] == "review" or code in _OF_THE_DATA):
+    if chart is None and (flag.severity == "review" or code in _OF_THE_DATA):
         units = words.units_of(result.inputs)
         return triangles.recorded(claims, units, _OF_THE_DATA.get(code, "paid"))
     return chart
 
 
-def _of_a_filter(flag: Mapping[str, Any], result: Result) -> Chart | None:
-    cells = select(result.tables["cells"], filter=flag["filter"])
+def _of_a_filter(flag: Flag, result: Result) -> Chart | None:
+    cells = select(result.tables["cells"], filter=flag.filter)
     if not cells["filter"].size:
         return None
-    if flag["code"] in ("calendar_shift", "drift"):
-        chart = _shaded(fit.levels(cells), flag["message"])
-    elif (by := flag["code"].removesuffix("_pattern")) in fit.DIRECTIONS:
-        chart = _shaded(fit.direction(cells, by), flag["message"])
+    if flag.code in ("calendar_shift", "drift"):
+        chart = _shaded(fit.levels(cells), flag.message)
+    elif (by := flag.code.removesuffix("_pattern")) in fit.DIRECTIONS:
+        chart = _shaded(fit.direction(cells, by), flag.message)
     else:
         chart = triangles.actual_expected(result.inputs.claims, cells)
-    subject, _ = words.FILTERS[flag["filter"]]
+    subject, _ = words.FILTERS[str(flag.filter)]
     return replace(chart, title=f"{subject}: {chart.title.lower()}")
 
 

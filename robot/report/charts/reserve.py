@@ -1,7 +1,6 @@
 """Charts of the conclusions: the reserve, its spread, its movement and its run-off."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
@@ -48,7 +47,7 @@ def model_place(model: str) -> int:
 
 
 def by_origin(result: Result, segment: str | None = None) -> Chart | None:
-    origins, models = result.inputs.claims.origins, result.summary["models"]
+    origins, models = result.inputs.claims.origins, result.summary.models
     means = {model: summed_by_origin(result, model, segment) for model in ("blend", *models)}
     if not np.any(list(means.values())):
         return None
@@ -95,7 +94,7 @@ def distribution(draws: Floats, mean: float, margin: float, units: str) -> Chart
 def line_distribution(result: Result) -> Chart | None:
     summary, units = result.summary, words.units_of(result.inputs)
     draws = result.tables["draws"]["blend"]
-    return distribution(draws, summary["mean"], summary["risk_margin"], units)
+    return distribution(draws, summary.mean, summary.risk_margin, units)
 
 
 def waterfall(title: str, note: str, steps: Mapping[str, float], units: str) -> Chart | None:
@@ -130,17 +129,16 @@ def waterfall(title: str, note: str, steps: Mapping[str, float], units: str) -> 
 
 
 def movement(result: Result) -> Chart | None:
-    parts: Mapping[str, Any] | None = result.summary.get("movement")
-    if not parts:
+    if (moved := result.summary.movement) is None:
         return None
-    note = f"Paid since on the earlier origins: {numerals.amount(parts['actual_payments'])}."
-    if parts["restated_payments"]:
-        restated = numerals.amount(parts["restated_payments"], signed=True)
+    note = f"Paid since on the earlier origins: {numerals.amount(moved.actual_payments)}."
+    if moved.restated_payments:
+        restated = numerals.amount(moved.restated_payments, signed=True)
         note += f" Earlier payments restated: {restated}."
     return waterfall(
-        f"Movement from {parts['from']} to {parts['to']}",
+        f"Movement from {moved.opening_date} to {moved.closing_date}",
         note,
-        {name: parts[key] for key, name in words.MOVEMENT.items()},
+        words.movement_steps(moved),
         words.units_of(result.inputs),
     )
 

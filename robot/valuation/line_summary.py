@@ -1,0 +1,134 @@
+"""A line's figures: what `run --json` prints, and the store keeps as `summary.json`.
+
+Amounts are undiscounted, except in `ProvisionFigures`. Field names are released JSON keys.
+This module imports no numpy, since `review` and `history` load it.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
+
+from robot.documents import ABSENT_IF_NONE, keyed
+from robot.flags import Flag
+
+# Only a stored valuation can be `accepted`: it was for review, and a person has signed it off.
+Status = Literal["ok", "review", "accepted"]
+SettingValue = str | int | float | list[str] | list[float] | list[list[float]]
+
+
+@dataclass(frozen=True)
+class OriginReserve:
+    origin: str
+    mean: float
+    sd: float
+
+
+@dataclass(frozen=True)
+class SegmentReserve:
+    segment: str
+    mean: float
+    sd: float
+
+
+@dataclass(frozen=True)
+class ModelReserve:
+    """One model's own view of the line's outstanding total."""
+
+    mean: float
+    sd: float
+    tail: float
+    at_filtered_parameters: float  # The plain projection, with no simulation.
+
+
+@dataclass(frozen=True)
+class ProvisionFigures:
+    """The steps from the undiscounted reserve to the provision."""
+
+    inflated: float  # With future inflation.
+    discounted: float  # Inflated, and then discounted.
+    claims_handling: float
+    central_estimate: float  # Discounted, with claims handling.
+    risk_margin: float  # On the central estimate.
+    provision: float  # The central estimate and its margin.
+
+
+@dataclass(frozen=True)
+class CalendarRates:
+    """Superimposed inflation, a year."""
+
+    past_rate: float | None  # As estimated. None if no filter shows it.
+    future_rate: float | None  # As the definition sets it. None if the past rate carries on.
+
+
+@dataclass(frozen=True)
+class InterventionEffect:
+    kind: str
+    reason: str
+    applies_from: str = field(metadata=keyed("from"))
+    description: str
+    mean_without: float  # The reserve with all the others, and without this one.
+
+
+@dataclass(frozen=True)
+class ChosenSettings:
+    """The settings that were used, in a definition's keys."""
+
+    tail: int  # Development periods projected beyond the data.
+    filters: Mapping[str, Mapping[str, SettingValue]]
+
+
+@dataclass(frozen=True)
+class Movement:
+    """The analysis of change. The opening reserve and the next five add up to the closing one."""
+
+    opening_date: str = field(metadata=keyed("from"))
+    closing_date: str = field(metadata=keyed("to"))
+    opening: float
+    expected_payments: float  # What the last valuation expected to be paid since, made negative.
+    indexation: float  # What it expected to be left, brought into the new date's money.
+    experience: float  # The change of view on its origins that the new data caused.
+    new_origins: float  # The closing reserve on origins that it did not have.
+    settings: float  # The effect of changed settings, and of interventions that came into force.
+    closing: float
+    actual_payments: float  # Really paid since, on its origins.
+    restated_payments: float  # The net change to payments that it had already seen.
+
+
+@dataclass(frozen=True, kw_only=True)
+class LineSummary:
+    line: str
+    as_at: str
+    status: Status
+    error: None = None  # A line that failed has no summary, and a message under this key.
+    paid_to_date: float
+    mean: float  # Of the outstanding total: the reserve.
+    sd: float
+    risk_margin: float
+    percentiles: tuple[float, ...]  # The 1st to the 99th.
+    simulation_error: float  # The standard error of the mean.
+    tail: float  # The part of the mean that lies beyond the oldest age in the data.
+    by_origin: tuple[OriginReserve, ...]
+    models: Mapping[str, ModelReserve]
+    models_left_out: Mapping[str, str]  # Why each could not run.
+    flags: tuple[Flag, ...]  # Worst first.
+    money: ProvisionFigures
+    calendar: CalendarRates
+    interventions: tuple[InterventionEffect, ...]  # Those in force.
+    mean_without_interventions: float | None  # None if there are none.
+    chosen: ChosenSettings
+    by_segment: tuple[SegmentReserve, ...] | None = field(default=None, metadata=ABSENT_IF_NONE)
+    movement: Movement | None = None  # None without an earlier valuation to compare with.
+    revision: int | None = field(default=None, metadata=ABSENT_IF_NONE)  # Once it is stored.
+
+    @property
+    def review_flags(self) -> tuple[Flag, ...]:
+        return tuple(flag for flag in self.flags if flag.calls_a_person)
+
+    def with_flags(self, flags: Iterable[Flag]) -> Self:
+        """With these flags ahead of others of their severity, and the status that they call for."""
+        every = sorted([*flags, *self.flags], key=lambda flag: not flag.calls_a_person)
+        return replace(self, flags=tuple(every), status=status_of(every))
+
+
+def status_of(flags: Iterable[Flag]) -> Status:
+    return "review" if any(flag.calls_a_person for flag in flags) else "ok"
