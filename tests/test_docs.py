@@ -8,12 +8,13 @@ import pytest
 
 from robot.definition.loading import parse_definition
 from robot.definition.settings import CalendarSettings, ModelSettings, MoneySettings
+from robot.flags import Code
 from robot.models.specification.settings import FilterSettings
 from robot.simulator import simulate
 from tests.lines import summary
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
 DEFINITION = ROOT / "docs/definition.md"
 
 
@@ -55,3 +56,8 @@ def test_each_example_of_a_setting_changes_the_reserve():
     means = [summary(claims, settings, replicates=10)["mean"] for settings in examples]
     assert len(set(means) - {plain}) == len(examples) == 6
     assert means == pytest.approx([plain] * 6, rel=0.3)
+
+
+def test_every_flag_is_documented():
+    text = text_of(ROOT / "docs/flags.md") + text_of(ROOT / "docs/data.md")
+    assert [code for code in Code if f"`{code}`" not in text] == []

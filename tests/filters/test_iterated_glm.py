@@ -6,7 +6,7 @@ import statsmodels.api as sm
 from scipy.optimize import minimize
 
 from robot.filters.augmented_kalman import backward, forward
-from robot.filters.shifts import shifts
+from robot.filters.shifts import estimate_shifts
 from robot.valuation.inputs import Inputs
 from robot.valuation.pipeline import filter_model
 from robot.valuation.preparation import prepare
@@ -92,7 +92,7 @@ def test_a_shift_is_what_a_refit_with_its_patterns_free_would_give():
     )
     newest = fitted.cells[1] + fitted.cells[2] >= 13
     patterns = np.array([newest, newest * fitted.cells[2]], dtype=float)
-    found = shifts(fit, prior, newest, patterns[None])
+    found = estimate_shifts(fit, prior, newest, patterns[None])
 
     space = replace(fit.space, static=np.hstack([patterns.T, fit.space.static]))
     fixed = replace(fit, sd=prior.median[None]).variances
