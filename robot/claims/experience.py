@@ -70,9 +70,20 @@ class Claims:
         return self.positions <= self.latest
 
     @property
+    def triangles(self) -> dict[str, Floats]:
+        """Each measure that the line has, by name."""
+        return {name: cells for name in MEASURES if (cells := getattr(self, name)) is not None}
+
+    @property
+    def amounts(self) -> list[Floats]:
+        """Every triangle that holds money."""
+        held = [cells for name, cells in self.triangles.items() if MEASURES[name].is_amount]
+        return held if self.paid_unallocated is None else [*held, self.paid_unallocated]
+
+    @property
     def active(self) -> Bools:
-        """Which (segment, origin) have ever shown a payment, a claim or a case estimate."""
-        measures = (self.paid, self.paid_unallocated, self.reported, self.case_estimate)
+        """Which (segment, origin) have ever shown an amount or a reported claim."""
+        measures = (*self.amounts, self.reported)
         shown = [np.nan_to_num(cells).any(axis=2) for cells in measures if cells is not None]
         active: Bools = np.any(shown, axis=0)
         return active
@@ -115,7 +126,7 @@ class Claims:
         seen = ~np.isnan(self.cumulative_paid[:, :origins]) | ~np.isnan(self.paid[:, :origins])
         seen_ages = np.flatnonzero((seen & ~later).any(axis=(0, 1)))
         if position < 0 or not seen_ages.size:
-            raise DataError(f"{self.line}: no payments are known by {self.grid.period(position)}")
+            raise DataError(f"no payments are known by {self.grid.period(position)}", self.line)
         changes: dict[str, Any] = {}
         for name in CELL_COLUMNS:
             if (cells := getattr(self, name)) is not None:
@@ -132,21 +143,25 @@ class Claims:
     def at(self, as_at: Period) -> "Claims":
         """The experience to value at `as_at`, with a note of anything left out."""
         if as_at.quarter and not self.grid.dated:
-            raise DataError(f"{self.line}: its origins have no dates, so it has no {as_at}")
+            raise DataError(f"its origins have no dates, so it has no {as_at}", self.line)
         position = self.grid.position(as_at)
         if self.months_to_run and as_at.end >= self.as_at.end:
             position = self.latest + (as_at.end > self.as_at.end)
         if position > self.latest:
-            raise DataError(f"{self.line}: stale data: it stops at {self.as_at}, short of {as_at}")
+            raise DataError(f"stale data: it stops at {self.as_at}, short of {as_at}", self.line)
         if position < 0:
-            raise DataError(f"{self.line}: its first origin, {self.origins[0]}, is after {as_at}")
+            raise DataError(f"its first origin, {self.origins[0]}, is after {as_at}", self.line)
         claims = self.up_to(position)
         if position < self.latest:
             message = f"Data after {claims.as_at}, up to {self.as_at}, was left out."
             if self.ultimate_claims is not None:
                 message += " The ultimate claim numbers are still those in the file."
-            claims = claims.with_flags(Flag(Code.LATER_DATA, "note", message))
+            claims = claims.with_flags(
+                Flag(Code.LATER_DATA, "note", message, period=str(claims.as_at))
+            )
         if as_at.quarter and not claims.as_at.quarter and self.grid.end(position) < as_at.end - 2:
             message = f"This annual line is valued at its last year-end, {claims.as_at}."
-            claims = claims.with_flags(Flag(Code.LAST_YEAR_END, "note", message))
+            claims = claims.with_flags(
+                Flag(Code.LAST_YEAR_END, "note", message, period=str(claims.as_at))
+            )
         return claims

@@ -1,27 +1,31 @@
 """Restating past amounts in the valuation date's money (McGuire section 3)."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from robot.arrays import Floats
 from robot.claims.experience import Claims
+from robot.claims.measures import MEASURES
 
 
 def in_current_values(claims: Claims) -> Claims:
-    """Payments move by the index's average over their period, case estimates by its end value."""
-    if claims.index is None:
+    """A flow moves by the index's average over its period, and a balance by its end value."""
+    if (index := claims.index) is None:
         return claims
-    now = claims.index.end[claims.latest]
     diagonal = np.minimum(claims.positions, claims.latest)
 
-    def restate(amounts: Floats | None, index: Floats) -> Floats | None:
-        return None if amounts is None else amounts * now / index[diagonal]
+    def restate(amounts: Floats, is_flow: bool) -> Floats:
+        then = index.average if is_flow else index.end
+        restated: Floats = amounts * index.end[claims.latest] / then[diagonal]
+        return restated
 
-    return replace(
-        claims,
-        paid=claims.paid * now / claims.index.average[diagonal],
-        paid_unallocated=restate(claims.paid_unallocated, claims.index.average),
-        case_estimate=restate(claims.case_estimate, claims.index.end),
-        index=None,
-    )
+    changes: dict[str, Any] = {
+        name: restate(cells, MEASURES[name].is_flow)
+        for name, cells in claims.triangles.items()
+        if MEASURES[name].is_amount
+    }
+    if claims.paid_unallocated is not None:
+        changes["paid_unallocated"] = restate(claims.paid_unallocated, is_flow=True)
+    return replace(claims, index=None, **changes)

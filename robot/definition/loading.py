@@ -46,7 +46,7 @@ def parse_definition(mapping: Mapping[str, Any], where: str) -> Definition:
     try:
         return Definition.model_validate(mapping)
     except ValidationError as error:
-        raise DefinitionError(describe(error, Definition, where)) from error
+        raise DefinitionError(describe(error, Definition), where) from error
 
 
 def parse_read_options(mapping: Mapping[str, Any], where: str) -> ReadOptions:
@@ -55,7 +55,7 @@ def parse_read_options(mapping: Mapping[str, Any], where: str) -> ReadOptions:
     try:
         return ReadOptions.model_validate(given)
     except ValidationError as error:
-        raise DefinitionError(describe(error, ReadOptions, where)) from error
+        raise DefinitionError(describe(error, ReadOptions), where) from error
 
 
 def line_name(path: Path, definition: Definition) -> str:

@@ -7,14 +7,14 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from robot.readers.problems import report
+from robot.readers.problems import as_cause
 
 Location = Sequence[int | str]
 
 
-def describe(error: ValidationError, root: type[BaseModel], where: str) -> str:
+def describe(error: ValidationError, root: type[BaseModel]) -> str:
     problems = [_problem(details, root) for details in error.errors(include_url=False)]
-    return report(where, list(dict.fromkeys(problems)))
+    return as_cause(list(dict.fromkeys(problems)))
 
 
 def _problem(details: ErrorDetails, root: type[BaseModel]) -> str:

@@ -2,23 +2,20 @@
 
 import codecs
 import re
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StrictBool
 
+from robot.claims.measures import MEASURES
+
 Length = Literal["year", "quarter", "month"]
 Ages = Literal["from_0", "from_1", "months", "calendar"]
-Quantity = Literal[
-    "paid",
-    "reported",
-    "finalised",
-    "case_estimate",
-    "incurred",
-    "open",
-    "exposure",
-    "ultimate_claims",
-    "forecast_finalised",
-]
+# Besides the measures: two from which a measure is derived, and what an actuary supplies.
+_OTHERS = ("incurred", "open", "exposure", "ultimate_claims", "forecast_finalised")
+if TYPE_CHECKING:  # A type checker cannot read the registry, but pydantic can.
+    Quantity = str
+else:
+    Quantity = Literal[(*MEASURES, *_OTHERS)]
 Role = Literal["line", "segment", "origin", "development"] | Quantity
 
 RANGE = re.compile(r"\$?([A-Z]{1,3})\$?([1-9][0-9]{0,7}):\$?([A-Z]{1,3})\$?([1-9][0-9]{0,7})")

@@ -1,6 +1,7 @@
-"""Many problems in one message."""
+"""Refusals: the place that each is about, and many problems in one message."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import TypeVar
@@ -12,15 +13,33 @@ SHOWN = 20  # More would scroll the first off the screen.
 Item = TypeVar("Item")
 
 
-def report(where: str, problems: Sequence[str], count: int | None = None) -> str:
+@contextmanager
+def errors_at(where: object) -> Iterator[None]:
+    """Put the file's name, or the sheet's, in front of a refusal's own place."""
+    try:
+        yield
+    except DataError as error:
+        if not where or error.place == str(where):
+            raise
+        place = f"{where}: {error.place}" if error.place else where
+        raise DataError(error.cause, place) from error
+
+
+def combined(errors: Sequence[DataError]) -> DataError:
+    """One refusal, at the place of the first. The others follow on lines of their own."""
+    first, *others = errors
+    return DataError("\n".join([first.cause, *map(str, others)]), first.place)
+
+
+def as_cause(problems: Sequence[str], count: int | None = None) -> str:
     """`count` is the number of problems, where only the first have been put into words."""
     count = count or len(problems)
     if count == 1:
-        return f"{where}: {problems[0]}"
+        return problems[0]
     lines = list(problems[:SHOWN])
     if count > len(lines):
         lines.append(f"and {count - len(lines):,} more")
-    return "\n  ".join([f"{where}: {count:,} problems:", *lines])
+    return "\n  ".join([f"{count:,} problems:", *lines])
 
 
 @dataclass
@@ -41,4 +60,4 @@ class Problems:
     def refuse(self) -> None:
         """Raise a DataError, if there is anything to report."""
         if self.count:
-            raise DataError(report(self.where, self.messages, self.count))
+            raise DataError(as_cause(self.messages, self.count), self.where)

@@ -10,20 +10,27 @@ from robot.claims.experience import Claims
 from robot.errors import DataError
 from robot.flags import Code, Flag
 from robot.limits import MAX_CELLS
-from robot.readers.layouts.sources import find_tables, naming
+from robot.readers.layouts.sources import find_tables
 from robot.readers.options import ReadOptions
+from robot.readers.problems import combined, errors_at
 from robot.readers.series.index import read_index
 from robot.readers.series.yield_curve import read_yield_curve
 from robot.readers.summarising import skipped, summarise, summarise_table
 from robot.readers.summary import ReadingSummary
 from robot.readers.triangles.assembly import assemble
 from robot.readers.triangles.cumulative import (
-    FLOWS,
+    MAY_BE_CUMULATIVE,
     check_reported_are_counts,
     evidence,
     is_cumulative,
 )
-from robot.readers.triangles.entries import Parsed, Part, parse_table, read_part, split_lines
+from robot.readers.triangles.entries import (
+    LinePart,
+    ParsedTable,
+    parse_table,
+    read_part,
+    split_lines,
+)
 from robot.readers.triangles.extent import Extent, find_extent
 
 __all__ = ["Reading", "read_index", "read_lines", "read_yield_curve"]
@@ -55,19 +62,19 @@ def read_lines(
     found = find_tables(source, options)
     tables, described = [], []
     for each in found:
-        with naming(each.where):
+        with errors_at(each.where):
             for table in each.tables:
                 tables.append(parse_table(each.where, table, each.options))
                 described.append(summarise_table(each, tables[-1]))
-    with naming(found[0].where):
+    with errors_at(found[0].where):
         check_reported_are_counts(tables)
     entries = [split_lines(table, name) for table in tables]
     parts, refused = _parts(tables, entries)
-    cumulative, doubts = _forms(tables, parts)
+    cumulative, form_flags = _cumulative_measures(tables, parts)
     extents = _extents(parts, cumulative["paid"], options, tables[0])
     unread = skipped(found)
     files = tuple(dict.fromkeys(each.path for each in found if each.path))
-    flags = [*found[0].flags, *doubts]
+    flags = [*found[0].flags, *form_flags]
     flags += [Flag(Code.LEFT_OUT, "note", f"{note}.") for note in tables[0].table.notes]
 
     lines: dict[str, Reading | DataError] = {**refused}
@@ -77,7 +84,7 @@ def read_lines(
             continue
         own = parts[line]
         try:
-            with naming(_where(tables[0], line)):
+            with errors_at(_where(tables[0], line)):
                 claims, notes = assemble(line, own, extent, cumulative, options)
         except DataError as error:
             lines[line] = error
@@ -88,46 +95,46 @@ def read_lines(
     return {line: lines[line] for line in entries[0]}
 
 
-def _where(source: Parsed, line: str) -> str:
+def _where(source: ParsedTable, line: str) -> str:
     return f"{source.where}, line {line}" if "line" in source.table.fields else source.where
 
 
 def _parts(
-    tables: Sequence[Parsed], entries: Sequence[Mapping[str, Ints]]
-) -> tuple[dict[str, list[Part]], dict[str, DataError]]:
+    tables: Sequence[ParsedTable], entries: Sequence[Mapping[str, Ints]]
+) -> tuple[dict[str, list[LinePart]], dict[str, DataError]]:
     """Each table's part of each line that has payments, or all that is wrong with the line."""
     for table in tables[1:]:
         if ("line" in table.table.fields) != ("line" in tables[0].table.fields):
-            raise DataError(f"{table.where}: {table.table.where} is not split by line as paid is")
-    readable: dict[str, list[Part]] = {}
+            raise DataError(f"{table.table.where} is not split by line as paid is", table.where)
+    readable: dict[str, list[LinePart]] = {}
     refused: dict[str, DataError] = {}
     for line in entries[0]:
         parts, refusals = [], []
         for table, by_line in zip(tables, entries, strict=True):
             try:
-                with naming(where := _where(table, line)):
+                with errors_at(where := _where(table, line)):
                     if line in by_line:
                         parts.append(read_part(table, by_line[line], where))
             except DataError as error:
-                refusals.append(str(error))
+                refusals.append(error)
         if refusals:
-            refused[line] = DataError("\n".join(refusals))
+            refused[line] = combined(refusals)
         else:
             readable[line] = parts
     return readable, refused
 
 
-def _forms(
-    tables: Sequence[Parsed], lines: Mapping[str, list[Part]]
+def _cumulative_measures(
+    tables: Sequence[ParsedTable], lines: Mapping[str, list[LinePart]]
 ) -> tuple[dict[str, bool], list[Flag]]:
     """Which measures are cumulative, on the evidence of all the lines together."""
     readable = [part for parts in lines.values() for part in parts]
     cumulative = {"paid": False} if not readable else {}
-    for quantity in FLOWS:
+    for quantity in MAY_BE_CUMULATIVE:
         for table in tables:
             parts = [part for part in readable if part.source is table]
             if parts and quantity in table.amounts:
-                with naming(table.where):
+                with errors_at(table.where):
                     form = is_cumulative(table, parts, quantity, cumulative.get("paid"))
                 cumulative[quantity] = form
     main = tables[0]
@@ -135,32 +142,33 @@ def _forms(
     unasked = main.is_own_column("paid") and main.options.cumulative is None
     if not (paid and unasked and evidence(paid, "paid")):
         return cumulative, []
-    doubt = Flag(
+    flag = Flag(
         Code.LOOKS_CUMULATIVE,
         "review",
         "The payments look cumulative, but were read as increments, as the long format has them.",
         "Give --cumulative, or `cumulative = true` under [data]. If they are increments, give "
         "--incremental.",
+        measure="paid",
     )
-    return cumulative, [doubt]
+    return cumulative, [flag]
 
 
 def _extents(
-    lines: Mapping[str, list[Part]],
+    lines: Mapping[str, list[LinePart]],
     cumulative: bool,
     options: ReadOptions,
-    main: Parsed,
+    main: ParsedTable,
 ) -> dict[str, Extent | DataError]:
     """Every line's size is known, and checked, before any grid is made."""
     extents: dict[str, Extent | DataError] = {}
     cells = 0
     for line, parts in lines.items():
         try:
-            with naming(_where(main, line)):
+            with errors_at(_where(main, line)):
                 extents[line] = extent = find_extent(parts, cumulative, options)
             cells += len(parts[0].segments) * extent.origins * extent.ages
         except DataError as error:
             extents[line] = error
     if cells > MAX_CELLS:
-        raise DataError(f"{main.where}: its lines span more than the limit of {MAX_CELLS:,} cells")
+        raise DataError(f"its lines span more than the limit of {MAX_CELLS:,} cells", main.where)
     return extents

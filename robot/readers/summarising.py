@@ -8,11 +8,12 @@ import numpy as np
 from robot.claims.experience import Claims
 from robot.claims.periods import QUARTER, YEAR
 from robot.readers.cells.labels import MONTH_NAMES
-from robot.readers.formats.sheet import Sheet, column_letters, quoted
-from robot.readers.layouts.sources import Found
-from robot.readers.layouts.table import Table
+from robot.readers.cells.values import quoted
+from robot.readers.formats.sheet import Sheet, column_letters
+from robot.readers.layouts.sources import FoundTables
+from robot.readers.layouts.table import InputTable
 from robot.readers.summary import ReadingSummary, TableSummary
-from robot.readers.triangles.entries import Parsed
+from robot.readers.triangles.entries import ParsedTable
 
 _LISTED = 10  # Skipped rows or columns of one sheet that are named.
 _SPOKEN = 3  # And of those, how many the sentence names.
@@ -25,7 +26,7 @@ _AGES = {
 _PERIODS = {YEAR: "year", QUARTER: "quarter"}
 
 
-def summarise_table(found: Found, source: Parsed) -> TableSummary:
+def summarise_table(found: FoundTables, source: ParsedTable) -> TableSummary:
     table, sheet = source.table, source.table.sheet
     return TableSummary(
         source=found.path.name if found.path else found.where,
@@ -41,7 +42,7 @@ def summarise_table(found: Found, source: Parsed) -> TableSummary:
     )
 
 
-def skipped(sources: Sequence[Found]) -> list[str]:
+def skipped(sources: Sequence[FoundTables]) -> list[str]:
     """Every sheet, row and column that has something in it and was not read."""
     sheets = {(found.where, sheet.name): sheet for found in sources for sheet in found.sheets}
     unread = []
@@ -60,7 +61,7 @@ def skipped(sources: Sequence[Found]) -> list[str]:
     return unread
 
 
-def _unread(sheet: Sheet, tables: Sequence[Table]) -> list[str]:
+def _unread(sheet: Sheet, tables: Sequence[InputTable]) -> list[str]:
     rows, columns = np.zeros(len(sheet.rows), bool), np.zeros(len(sheet.columns), bool)
     for table in tables:
         down, across = table.extent

@@ -31,6 +31,8 @@ def test_a_diagonal_in_other_units_is_sent_for_review(position, factor):
     flag = flags(np.where(position == DIAGONAL, PAID * factor, PAID))["other_units"]
     assert flag.severity == "review"
     assert flag.message.startswith(f"Payments in {2015 + position} look")
+    assert (flag.measure, flag.period) == ("paid", str(2015 + position))
+    assert flag.figures["ratio"] == pytest.approx(factor, rel=0.3)
 
 
 def test_one_large_claim_is_not_other_units():
@@ -48,6 +50,7 @@ def test_more_claims_finalised_than_reported_is_flagged_by_its_size():
     finalised[1, 2] += 1
     flag = flags(reported=COUNTS, finalised=finalised)["finalised_exceeds_reported"]
     assert (flag.severity, "2016 at development 2." in flag.message) == ("note", True)
+    assert (flag.measure, flag.origin, flag.development) == ("finalised", "2016", 2)
     doubled = flags(reported=COUNTS, finalised=2 * COUNTS)
     assert doubled["finalised_exceeds_reported"].severity == "review"
 
@@ -55,6 +58,8 @@ def test_more_claims_finalised_than_reported_is_flagged_by_its_size():
 def test_unusable_exposure_is_a_note_that_names_its_origins():
     flag = flags(exposure=[9, 0, 9, -1, np.nan, 9])["unusable_exposure"]
     assert (flag.severity, flag.message.endswith("2016, 2018, 2019.")) == ("note", True)
+    assert (flag.measure, flag.segment, flag.origin) == ("exposure", None, "2016")
+    assert (flag.development, flag.figures) == (None, {"origins": 3})
 
 
 def test_case_estimates_that_look_like_movements_are_sent_for_review():
@@ -96,6 +101,8 @@ def test_checking_twice_adds_nothing():
     claims = Claims("motor", Grid(2015 * 12), 5, PAID[None])
     once = with_checks(replace(claims, exposure=np.zeros((1, 6))))
     assert len(with_checks(once).flags) == 1
+    without_fields = replace(once.flags[0], measure=None, origin=None, figures={})
+    assert len(with_checks(replace(once, flags=(without_fields,))).flags) == 1
 
 
 @pytest.mark.parametrize(("origins", "severity"), [(5, "review"), (4, "note")])
@@ -103,6 +110,7 @@ def test_missing_newest_origins_are_named(origins, severity):
     flag = flags(PAID[:origins])["no_new_origins"]
     assert flag.severity == severity
     assert f"has no origin {2015 + origins}" in flag.message
+    assert (flag.origin, flag.figures) == (str(2015 + origins), {"origins": 6 - origins})
 
 
 @pytest.mark.parametrize("factor", [1000, 0.001])
@@ -126,3 +134,6 @@ def test_an_index_that_is_rebased_or_upside_down_is_sent_for_review(levels, said
     index = PriceIndex(np.array(levels, float), np.array(levels, float))
     found = with_checks(Claims("motor", Grid(2015 * 12), 5, PAID[None], index=index)).flags
     assert [flag.message for flag in found] == ([f"The index {said}."] if said else [])
+    for flag in found:
+        (size,) = flag.figures.values()
+        assert f" {size:.0%} " in said and said.endswith(flag.period)

@@ -7,7 +7,7 @@ from robot.errors import DataError
 from robot.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES
 from robot.readers.options import ReadOptions
 from robot.readers.reading import read_lines
-from tests.readers.samples import CUMULATIVE, is_the_sample, long, refusal, save, text, wide
+from tests.readers.samples import CUMULATIVE, is_the_sample, long, read, refusal, save, text, wide
 
 
 def test_all_of_a_lines_problems_are_reported_at_once_with_their_places(tmp_path):
@@ -22,6 +22,17 @@ def test_all_of_a_lines_problems_are_reported_at_once_with_their_places(tmp_path
         "row 6, column B (development): '-4' is not a development period: a whole number from 0 "
         "to 1,200",
     ]
+
+
+def test_a_refusal_keeps_its_place_apart_from_its_cause(tmp_path):
+    path = tmp_path / "motor.csv"
+    with pytest.raises(DataError) as absent:
+        read(path)
+    assert (absent.value.place, absent.value.cause) == (str(path), "there is no such file")
+    with pytest.raises(DataError) as astray:
+        read(save(tmp_path, [*long(), [1915, 0, 5]]))
+    assert astray.value.place == f"{path}: row 23, column A (origin)"
+    assert astray.value.cause.startswith("this origin lies 100 years from")
 
 
 def test_one_bad_line_does_not_stop_the_others(tmp_path):

@@ -8,8 +8,7 @@ from math import gcd
 from robot.claims.periods import QUARTER, YEAR
 from robot.errors import DataError
 from robot.readers.cells.labels import MONTH_NAMES, Kind, Label, parse_label
-from robot.readers.cells.numbers import Value
-from robot.readers.formats.sheet import quoted
+from robot.readers.cells.values import Value, quoted
 
 HALF = 6
 MONTHS_IN = {"year": YEAR, "quarter": QUARTER, "month": 1}
@@ -17,13 +16,14 @@ _LENGTHS: dict[Kind, int] = {"year": YEAR, "half": HALF, "quarter": QUARTER}
 
 
 @dataclass(frozen=True)
-class Marks:
+class PeriodEnds:
     """The month at which each label's period ends, or in which its date falls."""
 
     months: tuple[int, ...]
     kind: Kind
     first_days: bool = False
     note: str | None = None
+    spans_years: bool = False  # Years are written as 2019/20.
 
 
 @dataclass(frozen=True)
@@ -31,9 +31,10 @@ class Periods:
     starts: tuple[int, ...]  # Numbered periods count from 0, and have no length.
     months: int | None
     note: str | None = None
+    spans_years: bool = False
 
 
-def misfits(values: Sequence[Value], weights: Sequence[int]) -> list[int]:
+def odd_labels(values: Sequence[Value], weights: Sequence[int]) -> list[int]:
     """Which of the values are not labels, or are not of the same kind as most of the rows."""
     labels = [parse_label(value) for value in values]
     kinds: Counter[Kind] = Counter()
@@ -44,15 +45,16 @@ def misfits(values: Sequence[Value], weights: Sequence[int]) -> list[int]:
     return [at for at, label in enumerate(labels) if label is None or label.kind != usual]
 
 
-def marks(
+def period_ends(
     values: Sequence[Value], year_end: int, length: int | None, day_first: bool | None, option: str
-) -> Marks:
-    """`values` have no misfits. `option` is the one that gives their `length`."""
+) -> PeriodEnds:
+    """`values` have no odd_labels. `option` is the one that gives their `length`."""
     labels = [label for value in values if (label := parse_label(value))]
-    kind, note = labels[0].kind, None
+    kind, note, spans_years = labels[0].kind, None, False
     if kind == "pair":
         labels, meaning = _pairs(labels, values[0], length, option)
         kind, note = labels[0].kind, f"{quoted(values[0])} read as {meaning}"
+        spans_years = kind == "year"
     if kind == "date":
         labels = _dates(labels, values, day_first)
     if kind == "number":
@@ -62,7 +64,8 @@ def marks(
     else:
         each = _LENGTHS.get(kind, 1)
         months = [label.year * YEAR + label.part * each - -year_end % each for label in labels]
-    return Marks(tuple(months), kind, all(label.day == 1 for label in labels), note)
+    first_days = all(label.day == 1 for label in labels)
+    return PeriodEnds(tuple(months), kind, first_days, note, spans_years)
 
 
 def _pairs(
@@ -119,7 +122,7 @@ def periods(
     values: Sequence[Value], year_end: int | None, length: int | None, day_first: bool | None
 ) -> Periods:
     """Origins, or the periods of an index."""
-    found = marks(values, year_end or YEAR, length, day_first, "--origin-length")
+    found = period_ends(values, year_end or YEAR, length, day_first, "--origin-length")
     if found.kind == "number":
         first = min(found.months)
         note = None if first == 1 else f"origin {first} numbered 1"
@@ -136,7 +139,7 @@ def periods(
     starts = tuple(month - (1 if opens else months) for month in found.months)
     if year_end and (starts[0] - year_end) % months:
         raise DataError(f"periods such as {quoted(values[0])} do not fit --year-end {year_end}")
-    return Periods(starts, months, found.note)
+    return Periods(starts, months, found.note, found.spans_years)
 
 
 def _names_first_month(month: int, months: int, year_end: int | None, example: Value) -> bool:

@@ -9,7 +9,8 @@ from typing import Literal
 
 from robot.claims.periods import QUARTER, YEAR
 from robot.limits import MAX_PERIODS
-from robot.readers.cells.numbers import Value, tidy
+from robot.readers.cells.numbers import tidy
+from robot.readers.cells.values import Value
 
 Kind = Literal["number", "year", "half", "quarter", "month", "pair", "date"]
 

@@ -10,8 +10,7 @@ import numpy as np
 
 from robot.arrays import Bools, Floats, Ints
 from robot.errors import DataError
-
-Value = str | float  # A float was stored as a number, and so has no spelling.
+from robot.readers.cells.values import Value
 
 # What a cell holds. A dash is a zero in the past and a blank in the future.
 BLANK, DASH, NUMBER, TEXT = range(4)

@@ -63,11 +63,11 @@ def _split(text: str, separator: str) -> Iterator[list[str]]:
     try:
         for number, row in enumerate(_reader(text, separator), 1):
             if has_quotes and any(_swallows_rows(cell, separator) for cell in row if "\n" in cell):
-                raise DataError(f"row {number}: a quotation mark is not closed")
+                raise DataError("a quotation mark is not closed", f"row {number}")
             yield row
     except csv.Error as error:
         cause = "a cell is too long: is a quotation mark not closed?"
-        raise DataError(f"row {number + 1}: {cause}") from error
+        raise DataError(cause, f"row {number + 1}") from error
 
 
 def _swallows_rows(cell: str, separator: str) -> bool:

@@ -25,16 +25,16 @@ _AS_CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte 
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     try:
         if path.exists() and not path.is_file():
-            raise DataError(f"{path}: it is not a file")
+            raise DataError("it is not a file", path)
         size = path.stat().st_size
         if size > limit:
-            raise DataError(f"{path}: at {size:,} bytes it is over the limit of {limit:,}")
+            raise DataError(f"at {size:,} bytes it is over the limit of {limit:,}", path)
         return path.read_bytes()
     except FileNotFoundError as error:
-        raise DataError(f"{path}: there is no such file") from error
+        raise DataError("there is no such file", path) from error
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", error)
-        raise DataError(f"{path}: it cannot be opened: {cause}") from error
+        raise DataError(f"it cannot be opened: {cause}", path) from error
 
 
 def decode(data: bytes, where: str, encoding: str | None = None) -> tuple[str, str]:
@@ -45,12 +45,12 @@ def decode(data: bytes, where: str, encoding: str | None = None) -> tuple[str, s
     try:
         text = data.decode(encoding, errors if encoding == "utf-8" else "strict")
     except UnicodeError as error:
-        raise DataError(f"{where}: it is not {encoding} text: {error}") from error
+        raise DataError(f"it is not {encoding} text: {error}", where) from error
     if errors == _STRAY_BYTES and not text.isascii():
         text = text.translate(_AS_CP1252)
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
     if "\x00" in text:
-        raise DataError(f"{where}: it is not a text file, a workbook or Parquet")
+        raise DataError("it is not a text file, a workbook or Parquet", where)
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), encoding
 
 

@@ -12,8 +12,8 @@ import numpy as np
 from robot.arrays import Ints
 from robot.errors import DataError
 from robot.limits import MAX_UNPACKED_BYTES
-from robot.readers.cells.numbers import Value
-from robot.readers.formats.sheet import Sheet, as_text, check_size
+from robot.readers.cells.values import Value, as_text
+from robot.readers.formats.sheet import Sheet, check_size
 from robot.readers.options import ReadOptions
 
 PARQUET = b"PAR1"

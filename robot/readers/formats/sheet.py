@@ -11,7 +11,8 @@ import numpy as np
 from robot.arrays import Ints
 from robot.errors import DataError
 from robot.limits import MAX_CELLS
-from robot.readers.cells.numbers import Numbers, Value
+from robot.readers.cells.numbers import Numbers
+from robot.readers.cells.values import Value, as_text
 from robot.readers.options import RANGE
 
 
@@ -106,15 +107,6 @@ class Sheet:
 def check_size(rows: int, columns: int) -> None:
     if rows * columns > MAX_CELLS:
         raise DataError(f"it has more than the limit of {MAX_CELLS:,} cells")
-
-
-def as_text(value: Value) -> str:
-    return value if isinstance(value, str) else f"{value:.15g}"
-
-
-def quoted(value: Value) -> str:
-    text = as_text(value)
-    return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
 def column_letters(number: int) -> str:

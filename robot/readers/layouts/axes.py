@@ -9,7 +9,7 @@ import numpy as np
 from robot.arrays import Floats
 from robot.errors import DataError
 from robot.readers.cells.labels import Label, is_dated, parse_age, parse_label
-from robot.readers.cells.numbers import Value
+from robot.readers.cells.values import Value
 
 # Development changes amounts more than origin does. This much the other way casts doubt.
 _TURNED_RATIO = 1.5

@@ -10,14 +10,15 @@ from robot.arrays import Floats
 from robot.readers.cells.labels import parse_age, parse_label
 from robot.readers.cells.names import is_earlier_origins, is_total, role_named
 from robot.readers.cells.numbers import NUMBER, TEXT
-from robot.readers.formats.sheet import Sheet, quoted
+from robot.readers.cells.values import quoted
+from robot.readers.formats.sheet import Sheet
 from robot.readers.layouts.axes import is_development_axis
 
 _STRAY_ROWS = 6  # A triangle has ended after this many rows running that have no origin.
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class Axes:
     """A row of ages and a column of origins."""
 
     sheet: Sheet
@@ -49,21 +50,21 @@ class Block:
     faults: list[str] = field(default_factory=list)
 
 
-def find_blocks(frame: Frame, grouped: bool) -> list[Block]:
-    """The triangles that share a frame. If `grouped`, a column of lines lets origins repeat."""
-    sheet, origin = frame.sheet, frame.origin
-    blocks, seen = [Block(frame.header)], set[int]()
+def find_blocks(axes: Axes, grouped: bool) -> list[Block]:
+    """The triangles that share a axes. If `grouped`, a column of lines lets origins repeat."""
+    sheet, origin = axes.sheet, axes.origin
+    blocks, seen = [Block(axes.header)], set[int]()
     strays: list[int] = []
-    for row in range(frame.header + 1, len(sheet.rows)):
+    for row in range(axes.header + 1, len(sheet.rows)):
         if parse_label(sheet.value(row, origin)) is None:
             strays.append(row)
-            if len(strays) > _STRAY_ROWS or (seen and frame.has_headings(row)):
+            if len(strays) > _STRAY_ROWS or (seen and axes.has_headings(row)):
                 break
             continue
-        if not seen and any(map(frame.has_ages, strays)):
+        if not seen and any(map(axes.has_ages, strays)):
             return []
         begins_again = bool(strays) and not grouped and sheet.codes[row, origin] in seen
-        _account_for(frame, strays, blocks[-1], last=begins_again)
+        _account_for(axes, strays, blocks[-1], last=begins_again)
         if begins_again:
             blocks.append(Block(row))
             seen.clear()
@@ -74,42 +75,42 @@ def find_blocks(frame: Frame, grouped: bool) -> list[Block]:
             break  # So many repeats are no triangle's origins.
     if not seen:
         return []
-    _account_for(frame, strays, blocks[-1], last=True)
+    _account_for(axes, strays, blocks[-1], last=True)
     return blocks
 
 
-def _account_for(frame: Frame, strays: list[int], block: Block, last: bool) -> None:
+def _account_for(axes: Axes, strays: list[int], block: Block, last: bool) -> None:
     """Rows with amounts but no origin: totals, earlier years together, or a mistyped label."""
-    sheet = frame.sheet
+    sheet = axes.sheet
     for row in strays:
-        label = sheet.text(row, frame.origin)
-        margin = [sheet.text(row, column) for column in range(frame.columns[0])]
-        if not frame.amounts_in(row) or any(map(is_total, margin)):
+        label = sheet.text(row, axes.origin)
+        margin = [sheet.text(row, column) for column in range(axes.columns[0])]
+        if not axes.amounts_in(row) or any(map(is_total, margin)):
             continue
         if is_earlier_origins(label):
             block.notes.append(f"{label!r} is not one origin, so it has no reserve here")
-        elif not last or _carries_on(frame, row, block.rows):
-            place = sheet.place(row, frame.origin)
+        elif not last or _carries_on(axes, row, block.rows):
+            place = sheet.place(row, axes.origin)
             block.faults.append(f"{place}: {quoted(label)} is not an origin")
 
 
-def _carries_on(frame: Frame, row: int, rows: list[int]) -> bool:
+def _carries_on(axes: Axes, row: int, rows: list[int]) -> bool:
     """Whether a row just under a triangle looks like its next origin, and not like workings."""
-    sheet = frame.sheet
-    label = sheet.text(row, frame.origin)
+    sheet = axes.sheet
+    label = sheet.text(row, axes.origin)
     if row != rows[-1] + 1 or sheet.rows[row] != sheet.rows[row - 1] + 1:
         return False
     if sum(letter.isdigit() for letter in label) >= 2 and len(label) <= 10:
-        return not frame.has_headings(row)
+        return not axes.has_headings(row)
     if label or len(rows) < 2:
         return False
-    before, last, this = map(frame.amounts_in, (rows[-2], rows[-1], row))
+    before, last, this = map(axes.amounts_in, (rows[-2], rows[-1], row))
     return this - last == last - before != 0
 
 
-def stray_columns(frame: Frame, rows: list[int]) -> Iterator[str]:
+def stray_columns(axes: Axes, rows: list[int]) -> Iterator[str]:
     """Faults for the columns that look like part of a triangle, but have no age over them."""
-    sheet, last = frame.sheet, frame.columns[-1]
+    sheet, last = axes.sheet, axes.columns[-1]
 
     def amounts(down: int | list[int], across: int | list[int]) -> Floats:
         return sheet.numbers.either(sheet.codes[down, across])
@@ -118,13 +119,13 @@ def stray_columns(frame: Frame, rows: list[int]) -> Iterator[str]:
         return int((np.abs(amounts(rows, column)) > 0).sum())
 
     def heading(column: int) -> str:
-        return sheet.text(frame.header, column)
+        return sheet.text(axes.header, column)
 
     # A row with its only amount outside the triangle shows that the first age is out there.
-    bare = [row for row in rows if not np.nan_to_num(amounts(row, frame.columns)).any()]
+    bare = [row for row in rows if not np.nan_to_num(amounts(row, axes.columns)).any()]
     strays = [
         at
-        for at in range(frame.origin + 1, frame.columns[0])
+        for at in range(axes.origin + 1, axes.columns[0])
         if paying(at) and role_named(heading(at)) is None
         if not re.search(r"[^\W\d]{2}", heading(at)) or np.nan_to_num(amounts(bare, at)).any()
     ]
@@ -136,6 +137,6 @@ def stray_columns(frame: Frame, rows: list[int]) -> Iterator[str]:
             strays.append(after)
     for column in [at for at in strays if parse_age(heading(at)) is None] or strays:
         yield (
-            f"{sheet.place(frame.header, column)}: {quoted(heading(column))} is not an age, but "
+            f"{sheet.place(axes.header, column)}: {quoted(heading(column))} is not an age, but "
             "has amounts under it. Mend it, or leave it out with --range"
         )

@@ -7,12 +7,13 @@ import numpy as np
 from robot.arrays import Bools, Ints
 from robot.claims.experience import ORIGIN_COLUMNS
 from robot.errors import DataError
-from robot.readers.cells.headings import candidates, choose
 from robot.readers.cells.labels import is_dated, parse_age, parse_label
 from robot.readers.cells.names import MEASURE, is_total, own_name
-from robot.readers.cells.numbers import NUMBER, TEXT, Value
-from robot.readers.formats.sheet import Sheet, as_text
-from robot.readers.layouts.table import KEYS, Field, Table, overrun_faults
+from robot.readers.cells.numbers import NUMBER, TEXT
+from robot.readers.cells.values import Value, as_text
+from robot.readers.formats.sheet import Sheet
+from robot.readers.layouts.headings import candidates, choose
+from robot.readers.layouts.table import KEYS, Field, InputTable, overrun_faults
 from robot.readers.options import ReadOptions
 
 _TITLE_ROWS = 60  # The headings come within this many rows.
@@ -20,7 +21,7 @@ _SAMPLE_ROWS = 30
 _WIDEST = 500  # Columns searched for headings.
 
 
-def find_long(sheet: Sheet, options: ReadOptions, by_origin: bool = False) -> Table | None:
+def find_long(sheet: Sheet, options: ReadOptions, by_origin: bool = False) -> InputTable | None:
     """With `by_origin`, a table of one row an origin, such as premiums."""
     for header in range(min(len(sheet.rows), _TITLE_ROWS)):
         is_text = sheet.numbers.kind[sheet.codes[header, :_WIDEST]] == TEXT
@@ -60,7 +61,7 @@ def _table(
     roles: dict[str, list[int]],
     own: bool,
     options: ReadOptions,
-) -> Table:
+) -> InputTable:
     rows = _data_rows(sheet, header, roles)
     if not rows.size:
         raise DataError(f"there are no data under the headings in row {sheet.rows[header]}")
@@ -71,7 +72,9 @@ def _table(
     fields = choose(found, options)
     if "development" in fields and not own:
         fields["origin"] = fields["origin"].filled_down()
-    return Table(sheet, "long", fields, header, own, row_faults=overrun_faults(sheet, header, rows))
+    return InputTable(
+        sheet, "long", fields, header, own, row_faults=overrun_faults(sheet, header, rows)
+    )
 
 
 def _data_rows(sheet: Sheet, header: int, roles: dict[str, list[int]]) -> Ints:

@@ -1,8 +1,6 @@
 """From a source to its sheets, and from its sheets to one table for each measure."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from itertools import islice
@@ -11,66 +9,40 @@ from pathlib import Path
 from robot.claims.experience import ORIGIN_COLUMNS
 from robot.errors import DataError
 from robot.flags import Code, Flag
-from robot.readers.cells.headings import by_measure, candidates, with_names_alike, without_totals
 from robot.readers.cells.names import AMOUNT, WORKINGS, quantity_named, same_subject
-from robot.readers.formats.delimited import text_sheet
-from robot.readers.formats.files import decode, read_bytes
+from robot.readers.cells.values import as_text, quoted
+from robot.readers.formats.detection import file_sheets
 from robot.readers.formats.frames import (
-    PARQUET,
     frame_sheet,
     is_triangle,
-    parquet_sheet,
     triangle_sheet,
 )
-from robot.readers.formats.sheet import Sheet, as_text, quoted
-from robot.readers.formats.workbook import COMPOUND, ZIP, workbook_sheets
+from robot.readers.formats.sheet import Sheet
+from robot.readers.layouts.headings import by_measure, candidates, with_names_alike, without_totals
 from robot.readers.layouts.long import find_long
-from robot.readers.layouts.table import Table
+from robot.readers.layouts.table import InputTable
 from robot.readers.layouts.unlabelled import find_unlabelled
 from robot.readers.layouts.wide import find_triangles
 from robot.readers.options import Place, ReadOptions
+from robot.readers.problems import errors_at
 
 _SHOWN = 12  # Cells of the first row, in a refusal.
 _SUGGESTED_FROM = 5000  # The first values of a file, among which are its headings.
 
 
 @dataclass(frozen=True)
-class Found:
+class FoundTables:
     """The tables to read from one source, and the sheets on which they were sought."""
 
     where: str
     path: Path | None
     sheets: list[Sheet]
-    tables: list[Table]
+    tables: list[InputTable]
     options: ReadOptions
     flags: tuple[Flag, ...] = ()
 
 
-@contextmanager
-def naming(where: object) -> Iterator[None]:
-    """Put the file's name, or the sheet's, in front of a refusal."""
-    try:
-        yield
-    except DataError as error:
-        if not where or str(error).startswith((f"{where}:", f"{where},")):
-            raise
-        raise DataError(f"{where}: {error}") from error
-
-
-def file_sheets(path: Path, options: ReadOptions) -> list[Sheet]:
-    """The format is known by the file's first bytes, since a suffix can be wrong."""
-    data = read_bytes(path)
-    if data.startswith((ZIP, COMPOUND)):
-        return workbook_sheets(data, options.sheet)
-    if options.sheet is not None:
-        raise DataError(f"it is not a workbook, so it has no sheet {options.sheet!r}")
-    if data.startswith(PARQUET):
-        return [parquet_sheet(data)]
-    text, encoding = decode(data, str(path), options.encoding)
-    return [replace(text_sheet(text, options.separator), encoding=encoding)]
-
-
-def find_tables(source: object, options: ReadOptions) -> list[Found]:
+def find_tables(source: object, options: ReadOptions) -> list[FoundTables]:
     """The first holds the payments. A measure that `tables` places is sought only there."""
     places = {str(quantity): place for quantity, place in (options.tables or {}).items()}
     paid = places.pop("paid", Place())
@@ -83,7 +55,7 @@ def find_tables(source: object, options: ReadOptions) -> list[Found]:
     return [replace(main, tables=[table for table in kept if table.quantities]), *others]
 
 
-def _find(source: object, place: Place, options: ReadOptions, wanted: str) -> Found:
+def _find(source: object, place: Place, options: ReadOptions, wanted: str) -> FoundTables:
     given = {key: value for key, value in place if value is not None and key != "file"}
     if wanted != "paid":
         given = {"range": None} | ({"sheet": None} if place.file else {}) | given
@@ -92,7 +64,7 @@ def _find(source: object, place: Place, options: ReadOptions, wanted: str) -> Fo
         source = (source.parent if isinstance(source, Path) else Path()) / place.file
     path = source if isinstance(source, Path) else None
     where = str(path or f"the {type(source).__name__}")
-    with naming(where):
+    with errors_at(where):
         if path is not None:
             sheets = file_sheets(path, options)
         elif is_triangle(source):
@@ -107,11 +79,11 @@ def _find(source: object, place: Place, options: ReadOptions, wanted: str) -> Fo
         pointed_at = options.sheet is not None or options.range is not None or wanted != "paid"
         chosen, flags = _choose(tables, wanted, pointed_at)
     if path is not None and not pointed_at and not any("paid" in t.fields for t in tables):
-        flags = flags or _doubt_from_name(path)
-    return Found(where, path, sheets, chosen, options, flags)
+        flags = flags or _flags_from_name(path)
+    return FoundTables(where, path, sheets, chosen, options, flags)
 
 
-def _doubt_from_name(path: Path) -> tuple[Flag, ...]:
+def _flags_from_name(path: Path) -> tuple[Flag, ...]:
     """For amounts with no title. A name such as `case_study` says too little to doubt them."""
     if quantity_named(path.stem) not in ("incurred", "reported"):
         return ()
@@ -124,6 +96,7 @@ def _not_payments(cause: str) -> Flag:
         "review",
         f"The only amounts in the data were valued as payments, but {cause}.",
         "If they are payments, say so with --range, or --column paid=HEADING.",
+        measure="paid",
     )
 
 
@@ -139,13 +112,13 @@ def _check_headings_exist(sheets: list[Sheet], options: ReadOptions) -> None:
             raise DataError(f"it has no column {heading!r}{hint}")
 
 
-def _tables(sheets: list[Sheet], options: ReadOptions) -> list[Table]:
+def _tables(sheets: list[Sheet], options: ReadOptions) -> list[InputTable]:
     shown = [sheet for sheet in sheets if sheet.codes.size and not sheet.hidden]
     if not shown:
         raise DataError(f"there is nothing in {options.range or 'it'}")
-    tables: list[Table] = []
+    tables: list[InputTable] = []
     for sheet in shown:
-        with naming(sheet.name and f"sheet {sheet.name}"):
+        with errors_at(sheet.name and f"sheet {sheet.name}"):
             tables += _on_sheet(sheet, options)
     if not any("development" in table.fields for table in tables) and options.layout != "long":
         tables += filter(None, (find_unlabelled(sheet, options) for sheet in shown))
@@ -169,7 +142,7 @@ def _nothing_found(sheet: Sheet, options: ReadOptions) -> str:
     )
 
 
-def _on_sheet(sheet: Sheet, options: ReadOptions) -> list[Table]:
+def _on_sheet(sheet: Sheet, options: ReadOptions) -> list[InputTable]:
     if options.layout != "wide" and (table := find_long(sheet, options)):
         return [table]
     if options.layout != "long" and (triangles := find_triangles(sheet, options)):
@@ -177,7 +150,7 @@ def _on_sheet(sheet: Sheet, options: ReadOptions) -> list[Table]:
     return list(filter(None, [find_long(sheet, options, by_origin=True)]))
 
 
-def _named(table: Table) -> Table:
+def _named(table: InputTable) -> InputTable:
     """Amounts take their measure from the nearest title that names one, or from the sheet."""
     if AMOUNT not in table.fields:
         return table
@@ -193,30 +166,30 @@ def _named(table: Table) -> Table:
 
 
 def _choose(
-    tables: list[Table], wanted: str, pointed_at: bool
-) -> tuple[list[Table], tuple[Flag, ...]]:
-    holders: defaultdict[str, list[Table]] = defaultdict(list)
+    tables: list[InputTable], wanted: str, pointed_at: bool
+) -> tuple[list[InputTable], tuple[Flag, ...]]:
+    holders: defaultdict[str, list[InputTable]] = defaultdict(list)
     for table in tables:
         for quantity in table.quantities:
             holders[quantity].append(table)
-    stand_in, flags = _stand_in(tables, holders, wanted, pointed_at)
-    rivals = _without_restatements(holders[stand_in], stand_in)
+    found_as, flags = _found_as(tables, holders, wanted, pointed_at)
+    rivals = _without_repeats(holders[found_as], found_as)
     if len(rivals) > 1:
         places = "; ".join(table.where for table in rivals[:8])
         raise DataError(
             f"{wanted} could be in any of these: {places}. Say which with --sheet or --range, "
             "or under [data.tables] in a definition"
         )
-    names = {rivals[0]: {stand_in: wanted}}
+    names = {rivals[0]: {found_as: wanted}}
     for quantity, holding in holders.items() if wanted == "paid" else ():
-        holding = [rivals[0]] if rivals[0] in holding else _without_restatements(holding, quantity)
-        if quantity not in (stand_in, AMOUNT, WORKINGS) and len(holding) == 1:
+        holding = [rivals[0]] if rivals[0] in holding else _without_repeats(holding, quantity)
+        if quantity not in (found_as, AMOUNT, WORKINGS) and len(holding) == 1:
             names.setdefault(holding[0], {})[quantity] = quantity
     return [table.renamed(kept) for table, kept in names.items()], flags
 
 
-def _stand_in(
-    tables: list[Table], holders: dict[str, list[Table]], wanted: str, pointed_at: bool
+def _found_as(
+    tables: list[InputTable], holders: dict[str, list[InputTable]], wanted: str, pointed_at: bool
 ) -> tuple[str, tuple[Flag, ...]]:
     """The name under which the wanted measure was found."""
     for name in (wanted, AMOUNT):
@@ -232,7 +205,7 @@ def _stand_in(
     )
 
 
-def _without_restatements(tables: list[Table], quantity: str) -> list[Table]:
+def _without_repeats(tables: list[InputTable], quantity: str) -> list[InputTable]:
     """A workbook often shows the same amounts twice, cumulative and incremental."""
     titles = [table.fields[quantity].heading for table in tables]
     if len(tables) == 2 and (

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from robot.arrays import Ints
-from robot.readers.cells.numbers import Value
-from robot.readers.formats.sheet import Sheet, as_text
+from robot.readers.cells.values import Value, as_text
+from robot.readers.formats.sheet import Sheet
 
 KEYS = ("line", "segment", "origin", "development")
 
@@ -57,7 +57,7 @@ class Field:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class InputTable:
     sheet: Sheet
     layout: str
     fields: Mapping[str, Field]
@@ -101,10 +101,10 @@ class Table:
         place = self.sheet.place(found.rows[entry], found.columns[entry])
         return f"{place} ({found.heading})" if self.layout == "long" else place
 
-    def take(self, entries: Ints) -> "Table":
+    def take(self, entries: Ints) -> "InputTable":
         return replace(self, fields={role: at.take(entries) for role, at in self.fields.items()})
 
-    def renamed(self, names: Mapping[str, str]) -> "Table":
+    def renamed(self, names: Mapping[str, str]) -> "InputTable":
         """With only the quantities in `names`, each under its new name."""
         keys = {role: at for role, at in self.fields.items() if role in KEYS}
         return replace(self, fields=keys | {new: self.fields[old] for old, new in names.items()})

@@ -8,15 +8,16 @@ from robot.arrays import Floats, Ints
 from robot.errors import DataError
 from robot.readers.cells.labels import MAX_AGE, is_dated, parse_age, parse_label
 from robot.readers.cells.names import AMOUNT, is_total
-from robot.readers.cells.numbers import NUMBER, TEXT, Value
+from robot.readers.cells.numbers import NUMBER, TEXT
+from robot.readers.cells.values import Value
 from robot.readers.formats.sheet import Sheet
 from robot.readers.layouts.axes import check_origins_run_down, is_age_axis, is_period_axis
-from robot.readers.layouts.table import Field, Table
+from robot.readers.layouts.table import Field, InputTable
 from robot.readers.layouts.wide import titles
 from robot.readers.options import ReadOptions
 
 
-def find_unlabelled(sheet: Sheet, options: ReadOptions) -> Table | None:
+def find_unlabelled(sheet: Sheet, options: ReadOptions) -> InputTable | None:
     """It must be the sheet's only numbers, and a true staircase: nothing else vouches for it."""
     if options.origins == "across":
         sheet = sheet.turned()
@@ -62,7 +63,7 @@ def _origin_column(sheet: Sheet, rows: Ints, first: int) -> int | None:
         if 2 * sum(map(is_dated, values)) > len(rows) and is_period_axis(values):
             return column
         if column < first and any(map(str, filter(None, values))):
-            raise DataError(f"{sheet.place(rows[0], column)}: these labels are not origins")
+            raise DataError("these labels are not origins", sheet.place(rows[0], column))
     return None
 
 
@@ -98,7 +99,7 @@ def _has_headings(sheet: Sheet, rows: Ints, columns: Ints) -> bool:
 
 def _table(
     sheet: Sheet, rows: Ints, columns: Ints, header: int | None, origin: int | None
-) -> Table:
+) -> InputTable:
     down, across = np.repeat(rows, len(columns)), np.tile(columns, len(rows))
     top = int(rows[0]) if header is None else header
     lines = titles(sheet, top, range(len(sheet.columns)), np.zeros(sheet.codes.shape, bool))
@@ -112,4 +113,6 @@ def _table(
     ages = Field.at(sheet, "", top, across)
     if header is None:
         ages = counted(across - columns[0], 0)
-    return Table(sheet, "wide", {"origin": origins, "development": ages, AMOUNT: amounts}, header)
+    return InputTable(
+        sheet, "wide", {"origin": origins, "development": ages, AMOUNT: amounts}, header
+    )

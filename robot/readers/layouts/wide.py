@@ -7,19 +7,20 @@ import numpy as np
 
 from robot.arrays import Bools
 from robot.claims.experience import ORIGIN_COLUMNS
-from robot.readers.cells.headings import candidates, choose
 from robot.readers.cells.labels import is_dated, parse_age, parse_label
 from robot.readers.cells.names import AMOUNT, MEASURE, role_named
 from robot.readers.cells.numbers import NUMBER, TEXT, parse_number
-from robot.readers.formats.sheet import Sheet, as_text
+from robot.readers.cells.values import as_text
+from robot.readers.formats.sheet import Sheet
 from robot.readers.layouts.axes import (
     check_origins_run_down,
     is_development_axis,
     is_period_axis,
     precedes_origins,
 )
-from robot.readers.layouts.blocks import Block, Frame, find_blocks, stray_columns
-from robot.readers.layouts.table import Field, Table, overrun_faults
+from robot.readers.layouts.blocks import Axes, Block, find_blocks, stray_columns
+from robot.readers.layouts.headings import candidates, choose
+from robot.readers.layouts.table import Field, InputTable, overrun_faults
 from robot.readers.options import ReadOptions
 
 _KEY_COLUMNS = 5  # The origins lie within this many columns of the first age.
@@ -28,7 +29,7 @@ _SEARCHED = 5000  # Filled rows in which a triangle may begin. No triangle is wi
 _GROUPS = ("line", "segment", MEASURE)
 
 
-def find_triangles(sheet: Sheet, options: ReadOptions) -> list[Table]:
+def find_triangles(sheet: Sheet, options: ReadOptions) -> list[InputTable]:
     """Origins run down, unless the labels or the user say that they run across."""
     sides = {"down": [sheet], "across": [sheet.turned()], None: [sheet, sheet.turned()]}
     for dated in (True, False):  # Small amounts can pass for numbered origins, so dates come first.
@@ -38,15 +39,15 @@ def find_triangles(sheet: Sheet, options: ReadOptions) -> list[Table]:
     return []
 
 
-def _triangles(sheet: Sheet, dated: bool, options: ReadOptions) -> Iterator[Table]:
+def _triangles(sheet: Sheet, dated: bool, options: ReadOptions) -> Iterator[InputTable]:
     taken = np.zeros(sheet.codes.shape, bool)
     headers = min(len(sheet.rows) - 1, _SEARCHED) if len(sheet.columns) <= _SEARCHED else 0
     for header in range(headers):
-        for ages in _axes(sheet, header, taken):
+        for ages in _development_axes(sheet, header, taken):
             yield from _under(sheet, header, ages, dated, taken, options)
 
 
-def _axes(sheet: Sheet, row: int, taken: Bools) -> Iterator[list[int]]:
+def _development_axes(sheet: Sheet, row: int, taken: Bools) -> Iterator[list[int]]:
     """Each run of columns whose labels in this row could be development."""
 
     def kind(column: int) -> str | None:
@@ -62,7 +63,7 @@ def _axes(sheet: Sheet, row: int, taken: Bools) -> Iterator[list[int]]:
 
 def _under(
     sheet: Sheet, header: int, ages: list[int], dated: bool, taken: Bools, options: ReadOptions
-) -> Iterator[Table]:
+) -> Iterator[InputTable]:
     """The triangles under a row of ages: several may share it."""
     columns = ages
     if ages[0] == 0 and ages[-1] + 1 < len(sheet.columns) and is_dated(sheet.value(header + 1, 0)):
@@ -75,8 +76,8 @@ def _under(
             return
         if parse_label(corner) is not None or parse_number(corner)[0] == NUMBER:
             continue
-        frame = Frame(sheet, header, origin, ages, columns)
-        blocks = find_blocks(frame, grouped)
+        axes = Axes(sheet, header, origin, ages, columns)
+        blocks = find_blocks(axes, grouped)
         labels = [sheet.value(row, origin) for block in blocks[:1] for row in block.rows]
         alone = dated and len(labels) == 1 and role_named(as_text(corner)) == "origin"
         repeats = not (dated or grouped) and len(set(labels)) < len(labels) - 1
@@ -84,72 +85,72 @@ def _under(
             break
     else:
         return
-    if _lies_this_way(frame, blocks[0].rows, dated, options):
+    if _lies_this_way(axes, blocks[0].rows, dated, options):
         for block in blocks:
-            table = _table(frame, block, taken, options)
+            table = _table(axes, block, taken, options)
             taken[block.top : block.rows[-1] + 1, origin : columns[-1] + 1] = True
             yield table
 
 
-def _lies_this_way(frame: Frame, rows: list[int], dated: bool, options: ReadOptions) -> bool:
-    sheet = frame.sheet
-    amounts = sheet.numbers.either(sheet.codes[np.ix_(rows, frame.columns)])
+def _lies_this_way(axes: Axes, rows: list[int], dated: bool, options: ReadOptions) -> bool:
+    sheet = axes.sheet
+    amounts = sheet.numbers.either(sheet.codes[np.ix_(rows, axes.columns)])
     if np.isnan(amounts).all():
         return False
-    ages = [sheet.value(frame.header, column) for column in frame.ages]
+    ages = [sheet.value(axes.header, column) for column in axes.ages]
     if is_dated(ages[0]):
-        origins = [label for row in rows if (label := parse_label(sheet.value(row, frame.origin)))]
+        origins = [label for row in rows if (label := parse_label(sheet.value(row, axes.origin)))]
         dates = [label for age in ages if (label := parse_label(age))]
         return dated and not precedes_origins(origins, dates, amounts)
     if dated or options.origins is not None:
         return True
     # The corner is the heading of the labels beneath it.
-    corner = role_named(sheet.text(frame.header, frame.origin))
+    corner = role_named(sheet.text(axes.header, axes.origin))
     if corner in ("origin", "development"):
         return (corner == "development") == sheet.transposed
     check_origins_run_down(amounts)
     return True
 
 
-def _table(frame: Frame, block: Block, taken: Bools, options: ReadOptions) -> Table:
-    sheet, header = frame.sheet, frame.header
-    has_corner = frame.columns == frame.ages
-    rows = np.repeat(block.rows, len(frame.ages))
-    beside = _beside(frame, taken) if has_corner else {}
+def _table(axes: Axes, block: Block, taken: Bools, options: ReadOptions) -> InputTable:
+    sheet, header = axes.sheet, axes.header
+    has_corner = axes.columns == axes.ages
+    rows = np.repeat(block.rows, len(axes.ages))
+    beside = _beside(axes, taken) if has_corner else {}
     found = {
         role: [Field.at(sheet, beside[column], rows, column) for column in rivals]
         for role, rivals in candidates(beside, options).items()
         if role in (*_GROUPS, *ORIGIN_COLUMNS)
     }
-    lines = titles(sheet, block.top, range(frame.origin, frame.columns[-1] + 1), taken)
-    corner = sheet.text(header, frame.origin) if has_corner else ""
+    lines = titles(sheet, block.top, range(axes.origin, axes.columns[-1] + 1), taken)
+    corner = sheet.text(header, axes.origin) if has_corner else ""
     if block.top == header and role_named(corner) != "origin":
         lines.insert(0, corner)
     caption = next((line for line in lines if role_named(line) == "development"), "")
-    ages, columns = (np.tile(each, len(block.rows)) for each in (frame.ages, frame.columns))
+    ages, columns = (np.tile(each, len(block.rows)) for each in (axes.ages, axes.columns))
     fields = choose(found, options) | {
-        "origin": Field.at(sheet, corner, rows, frame.origin),
+        "origin": Field.at(sheet, corner, rows, axes.origin),
         "development": Field.at(sheet, caption, header, ages),
         AMOUNT: Field.at(sheet, "\n".join(filter(None, lines)), rows, columns),
     }
-    faults = (*block.faults, *stray_columns(frame, block.rows))
+    faults = (*block.faults, *stray_columns(axes, block.rows))
     overruns = overrun_faults(sheet, header, np.array(block.rows)) if has_corner else {}
-    return Table(
+    return InputTable(
         sheet, "wide", fields, header, notes=tuple(block.notes), faults=faults, row_faults=overruns
     )
 
 
-def _beside(frame: Frame, taken: Bools) -> dict[int, str]:
+def _beside(axes: Axes, taken: Bools) -> dict[int, str]:
     """The headings of the columns that adjoin a triangle, such as its premiums."""
-    sheet, header = frame.sheet, frame.header
-    near = [*range(max(frame.origin - _KEY_COLUMNS, 0), frame.columns[0])]
-    for column in range(frame.columns[-1] + 1, len(sheet.columns)):
+    sheet, header = axes.sheet, axes.header
+    near = [*range(max(axes.origin - _KEY_COLUMNS, 0), axes.columns[0])]
+    for column in range(axes.columns[-1] + 1, len(sheet.columns)):
         heading = sheet.text(header, column)
         apart = sheet.columns[column] > sheet.columns[column - 1] + 1
         if apart or not heading or role_named(heading) == "origin":
             break
         near.append(column)
-    free = [column for column in near if column != frame.origin and not taken[header, column]]
+    free = [column for column in near if column != axes.origin and not taken[header, column]]
     return {column: sheet.text(header, column) for column in free}
 
 

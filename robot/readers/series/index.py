@@ -10,25 +10,24 @@ from robot.claims.experience import Claims, PriceIndex
 from robot.claims.periods import QUARTER, YEAR, Period
 from robot.errors import DataError
 from robot.limits import MAX_AMOUNT
-from robot.readers.cells.dating import misfits, periods
+from robot.readers.cells.dating import odd_labels, periods
 from robot.readers.cells.labels import parse_label
 from robot.readers.cells.names import words
 from robot.readers.cells.numbers import Numbers
-from robot.readers.formats.sheet import as_text, quoted
-from robot.readers.layouts.sources import naming
-from robot.readers.problems import Problems
+from robot.readers.cells.values import as_text, quoted
+from robot.readers.problems import Problems, errors_at
 from robot.readers.series.pairs import Series, read_series
 
 _PERIOD = {"period", "year", "quarter", "month", "date", "calendar"}
 _END = {"end", "ending", "closing", "close", "eop", "eoy"}
 _AVERAGE = {"average", "avg", "mean", "over", "mid"}
 _CHANGES = {"rate", "rates", "change", "growth", "increase"}
-_STEPS = (0.7, 5.0)  # A step from one period to the next outside these is no movement of prices.
+_LIKELY_GROWTH = (0.7, 5.0)  # A factor between periods outside these is no movement of prices.
 
 
 def read_index(path: Path, claims: Claims) -> Claims:
     """The claims with the index attached. It must cover every diagonal that has data."""
-    with naming(path):
+    with errors_at(path):
         problems = Problems(str(path))
         series = read_series(path, parse_label, _PERIOD, "period", problems)
         columns = _columns(series)
@@ -65,7 +64,7 @@ def _periods(series: Series, claims: Claims, problems: Problems) -> tuple[Ints, 
     def describe(cause: str, at: int) -> str:
         return f"{series.sheet.place(series.rows[at], series.key)}: {quoted(labels[at])} {cause}"
 
-    if wrong := misfits(labels, [1] * len(labels)):
+    if wrong := odd_labels(labels, [1] * len(labels)):
         problems.each(wrong, lambda at: describe("is not a period like the others", at))
         problems.refuse()
     first = parse_label(labels[0])
@@ -104,8 +103,8 @@ def _levels(series: Series, column: int, order: Ints, problems: Problems) -> Flo
         cause = "is not a level above 0, spelt like the others"
     else:
         levels = min(readings, key=lambda levels: float(np.ptp(np.log(levels))))
-        steps = levels[1:] / levels[:-1]
-        wrong = order[1:][(steps < _STEPS[0]) | (steps > _STEPS[1])]
+        growth = levels[1:] / levels[:-1]
+        wrong = order[1:][(growth < _LIKELY_GROWTH[0]) | (growth > _LIKELY_GROWTH[1])]
         cause = "is far from the level before it: is it mistyped, rebased or a rate of change?"
     problems.each(
         wrong.tolist() if problems.count == before else [],
@@ -143,9 +142,8 @@ def _on_diagonals(
 
 def _check_cover(starts: Ints, months: int, opens: Ints, closes: Ints, claims: Claims) -> None:
     known = np.zeros(claims.paid.shape[1:], bool)
-    for amounts in (claims.paid, claims.paid_unallocated, claims.case_estimate):
-        if amounts is not None:
-            known |= ~np.isnan(amounts).all(axis=0)
+    for amounts in claims.amounts:
+        known |= ~np.isnan(amounts).all(axis=0)
     first = int(claims.positions[known].min())
     needed = np.arange(opens[first], closes[-1])
     lacking = needed[~np.isin(needed, starts[:, None] + np.arange(months))]

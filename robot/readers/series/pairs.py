@@ -9,9 +9,10 @@ import numpy as np
 from robot.errors import DataError
 from robot.limits import MAX_SERIES_CELLS
 from robot.readers.cells.names import words
-from robot.readers.cells.numbers import BLANK, DASH, NUMBER, Value, parse_number, tidy
-from robot.readers.formats.sheet import Sheet, quoted
-from robot.readers.layouts.sources import file_sheets
+from robot.readers.cells.numbers import BLANK, DASH, NUMBER, parse_number, tidy
+from robot.readers.cells.values import Value, quoted
+from robot.readers.formats.detection import file_sheets
+from robot.readers.formats.sheet import Sheet
 from robot.readers.options import ReadOptions
 from robot.readers.problems import Problems
 

@@ -8,10 +8,9 @@ from robot.claims.periods import YEAR
 from robot.claims.yield_curve import YieldCurve
 from robot.errors import DataError
 from robot.readers.cells.names import length_named, words
-from robot.readers.cells.numbers import Value, parse_number, tidy
-from robot.readers.formats.sheet import as_text, quoted
-from robot.readers.layouts.sources import naming
-from robot.readers.problems import Problems
+from robot.readers.cells.numbers import parse_number, tidy
+from robot.readers.cells.values import Value, as_text, quoted
+from robot.readers.problems import Problems, errors_at
 from robot.readers.series.pairs import Series, read_series, without_percent
 
 _TERM = re.compile(
@@ -25,7 +24,7 @@ _NOT_SPOT = {"forward", "par", "factor", "factors", "price"}
 
 
 def read_yield_curve(path: Path) -> YieldCurve:
-    with naming(path):
+    with errors_at(path):
         problems = Problems(str(path))
         series = read_series(path, _is_term, _TERMS, "term", problems)
         column = _rate_column(series)
@@ -101,6 +100,6 @@ def _rates(series: Series, column: int) -> list[float]:
     if not mixed and not headed and largest <= _SURELY_FRACTIONS:
         return numbers
     raise DataError(
-        f"{series.sheet.place(series.rows[0], column)}: these rates could be percentages or "
-        "fractions. Write each with its sign, as 3.5%"
+        "these rates could be percentages or fractions. Write each with its sign, as 3.5%",
+        series.sheet.place(series.rows[0], column),
     )

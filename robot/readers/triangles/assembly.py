@@ -8,20 +8,21 @@ import numpy as np
 
 from robot.arrays import Floats
 from robot.claims.experience import ORIGIN_COLUMNS, Claims
+from robot.claims.measures import MEASURES
 from robot.errors import DataError
 from robot.flags import Code, Flag
 from robot.readers.options import ReadOptions
 from robot.readers.triangles.cumulative import carried_forward, increments
-from robot.readers.triangles.entries import EXPERIENCE, Part
+from robot.readers.triangles.entries import EXPERIENCE, LinePart
 from robot.readers.triangles.extent import Extent
-from robot.readers.triangles.gridding import Cells, by_origin, locate, past_cells
+from robot.readers.triangles.gridding import GridPlacement, by_origin, locate, past_cells
 
-_BALANCES = ("case_estimate", "open")
+_BALANCES = (*(name for name, measure in MEASURES.items() if not measure.is_flow), "open")
 
 
 def assemble(
     line: str,
-    parts: Sequence[Part],
+    parts: Sequence[LinePart],
     extent: Extent,
     cumulative: Mapping[str, bool],
     options: ReadOptions,
@@ -43,7 +44,7 @@ def assemble(
             arrays[quantity], varies = by_origin(cells, quantity)
             if varies:
                 message = f"The {quantity} differs between an origin's rows. The newest is used."
-                flags.append(Flag(Code.VARIES_WITHIN_ORIGIN, "note", message))
+                flags.append(Flag(Code.VARIES_WITHIN_ORIGIN, "note", message, measure=quantity))
         else:
             arrays[quantity] = _forecast(cells, quantity, notes)
     arrays = {name: cells for name, cells in arrays.items() if not np.isnan(cells).all()}
@@ -55,7 +56,7 @@ def assemble(
 
 
 def _measure(
-    cells: Cells, quantity: str, cumulative: bool, frame: Claims, options: ReadOptions
+    cells: GridPlacement, quantity: str, cumulative: bool, frame: Claims, options: ReadOptions
 ) -> dict[str, Floats]:
     blank_is_zero = bool(options.blank_is_zero) and quantity != "paid_unallocated"
     amounts, rest = past_cells(cells, quantity, cumulative, quantity in _BALANCES, blank_is_zero)
@@ -71,7 +72,7 @@ def _measure(
     return {quantity: amounts}
 
 
-def _forecast(cells: Cells, quantity: str, notes: list[str]) -> Floats:
+def _forecast(cells: GridPlacement, quantity: str, notes: list[str]) -> Floats:
     amounts = cells.part.amounts(quantity)
     future = (cells.part.timing.valued > cells.extent.last_month) & ~np.isnan(amounts)
     if cells.summed and future.any():

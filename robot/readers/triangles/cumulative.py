@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from robot.arrays import Floats, Ints
+from robot.claims.measures import MEASURES
 from robot.claims.periods import YEAR
 from robot.errors import DataError
 from robot.readers.cells.names import says_count, says_cumulative
-from robot.readers.triangles.entries import Parsed, Part
+from robot.readers.triangles.entries import LinePart, ParsedTable
 
-FLOWS = ("paid", "reported", "finalised", "incurred")
+# What a file may give either for the period or to date. Payments lead, as the others follow them.
+MAY_BE_CUMULATIVE = (*(name for name, measure in MEASURES.items() if measure.is_flow), "incurred")
 
 _SHARP_FALL = 0.8  # Recoveries seldom take a fifth off a cumulative amount in one period.
 _RARE = 0.05  # The share of steps that may fall sharply in cumulative data.
@@ -27,7 +29,7 @@ _FEW_STEPS, _SOME_STEPS, _MANY_STEPS = 5, 10, 20  # The less level the rows, the
 
 
 @dataclass(frozen=True)
-class _Shape:
+class _RowShape:
     """The steps along the rows from amounts above 0, and how the longer rows end."""
 
     rises: int
@@ -82,7 +84,7 @@ def looks_cumulative(row: Ints, amounts: Floats, young: bool = False) -> bool | 
     lengths = np.where(peaks > 0, tails - heads, 0)
     mature = lengths >= np.median(lengths[lengths > 0])
     last, peaks = tails[mature], peaks[mature]
-    shape = _Shape(
+    shape = _RowShape(
         rises=int((after > before).sum()),
         repeats=int((after == before).sum()),
         falls=int((after < before).sum()),
@@ -94,7 +96,7 @@ def looks_cumulative(row: Ints, amounts: Floats, young: bool = False) -> bool | 
     return None if shape.levels_off == shape.dies_away else shape.levels_off
 
 
-def evidence(parts: Sequence[Part], quantity: str) -> bool | None:
+def evidence(parts: Sequence[LinePart], quantity: str) -> bool | None:
     """From every line of a table, without the zeros that may stand for the future."""
     rows, dates, amounts = [], [], []
     count = oldest = 0
@@ -113,7 +115,9 @@ def evidence(parts: Sequence[Part], quantity: str) -> bool | None:
     return looks_cumulative(row[order], np.concatenate(amounts)[order], oldest <= _YOUNG)
 
 
-def is_cumulative(source: Parsed, parts: Sequence[Part], quantity: str, paid: bool | None) -> bool:
+def is_cumulative(
+    source: ParsedTable, parts: Sequence[LinePart], quantity: str, paid: bool | None
+) -> bool:
     """`paid` is the answer for the payments, which the other measures follow when in doubt."""
     options, heading = source.options, source.table.fields[quantity].heading
     place = next((at for name, at in (options.tables or {}).items() if name == quantity), None)
@@ -141,14 +145,14 @@ def is_cumulative(source: Parsed, parts: Sequence[Part], quantity: str, paid: bo
     raise DataError(f"{cause}. Say which with --cumulative or --incremental")
 
 
-def _depends_on_it(part: Part, quantity: str) -> bool:
+def _depends_on_it(part: LinePart, quantity: str) -> bool:
     """The two readings agree where all is zero, or there is only a first period."""
     ages = (part.timing.valued - part.timing.starts)[~np.isnan(part.amounts(quantity))]
     several = ages.size > 0 and (ages.max() > ages.min() or ages.max() > part.timing.origin_months)
     return bool(several and (np.abs(part.amounts(quantity)) > 0).any())
 
 
-def check_reported_are_counts(sources: Sequence[Parsed]) -> None:
+def check_reported_are_counts(sources: Sequence[ParsedTable]) -> None:
     """In America reported claims are money: payments and case estimates together."""
     held = {quantity: source for source in sources for quantity in source.amounts}
     if (source := held.get("reported")) is None or held.keys() & {"incurred", "case_estimate"}:

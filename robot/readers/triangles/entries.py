@@ -12,24 +12,24 @@ from robot.errors import DataError
 from robot.limits import MAX_AMOUNT, MAX_SEGMENTS
 from robot.readers.cells.names import own_name
 from robot.readers.cells.numbers import DASH, NUMBER, TEXT, decimal_mark
-from robot.readers.formats.sheet import as_text, quoted
-from robot.readers.layouts.table import Table
+from robot.readers.cells.values import as_text, quoted
+from robot.readers.layouts.table import InputTable
 from robot.readers.options import ReadOptions
 from robot.readers.problems import Problems
-from robot.readers.triangles.timing import Keys, Timing, read_keys, time_entries
+from robot.readers.triangles.timing import TableKeys, Timing, read_keys, time_entries
 
 EXPERIENCE = (*MEASURES, "paid_unallocated", "incurred", "open")  # What has already happened.
 _MISSING_DIAGONAL = 3  # So many dashes along a diagonal, and no number, are missing data.
 
 
 @dataclass(frozen=True, eq=False)
-class Parsed:
+class ParsedTable:
     """A table with its numbers read. NaN is a blank, a dash or a fault."""
 
     where: str
-    table: Table
+    table: InputTable
     options: ReadOptions
-    keys: Keys
+    keys: TableKeys
     decimal: str
     amounts: Mapping[str, Floats]
     faulty: Bools
@@ -46,10 +46,10 @@ class Parsed:
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class LinePart:
     """What one table holds of one line."""
 
-    source: Parsed
+    source: ParsedTable
     entries: Ints
     segments: tuple[str, ...]
     segment: Ints
@@ -88,14 +88,14 @@ class Part:
     def place(self, role: str, at: int) -> str:
         return self.source.table.place(role, int(self.entries[at]))
 
-    def take(self, kept: Bools) -> "Part":
+    def take(self, kept: Bools) -> "LinePart":
         timing = replace(
             self.timing, starts=self.timing.starts[kept], valued=self.timing.valued[kept]
         )
         return replace(self, entries=self.entries[kept], segment=self.segment[kept], timing=timing)
 
 
-def parse_table(where: str, table: Table, options: ReadOptions) -> Parsed:
+def parse_table(where: str, table: InputTable, options: ReadOptions) -> ParsedTable:
     sheet = table.sheet
     columns = {quantity: table.fields[quantity].codes for quantity in table.quantities}
     decimal = options.decimal or _decimal(table, list(columns.values()))
@@ -111,10 +111,10 @@ def parse_table(where: str, table: Table, options: ReadOptions) -> Parsed:
         known |= ~np.isnan(amounts[quantity])
         moving |= np.abs(amounts[quantity]) > 0
     keys = read_keys(table, options)
-    return Parsed(where, table, options, keys, decimal, amounts, faulty, known, moving)
+    return ParsedTable(where, table, options, keys, decimal, amounts, faulty, known, moving)
 
 
-def _decimal(table: Table, columns: list[Ints]) -> str:
+def _decimal(table: InputTable, columns: list[Ints]) -> str:
     sheet = table.sheet
     # A total, being larger, can show the mark where the amounts above it do not.
     if table.layout == "wide" and not sheet.numbers.evident_decimal(np.concatenate(columns)):
@@ -124,7 +124,7 @@ def _decimal(table: Table, columns: list[Ints]) -> str:
     return decimal_mark(sheet.values, sheet.numbers, columns, sheet.separator)
 
 
-def split_lines(source: Parsed, name: str) -> dict[str, Ints]:
+def split_lines(source: ParsedTable, name: str) -> dict[str, Ints]:
     """Each line's entries, in the order in which the lines appear."""
     key = source.table.fields.get("line")
     if key is None:
@@ -138,7 +138,7 @@ def split_lines(source: Parsed, name: str) -> dict[str, Ints]:
     return lines
 
 
-def read_part(source: Parsed, entries: Ints, where: str) -> Part:
+def read_part(source: ParsedTable, entries: Ints, where: str) -> LinePart:
     """Raises a DataError with everything that stops these entries from being read."""
     table, problems = source.table, Problems(where)
     _check_cells(source, entries, problems)
@@ -149,7 +149,7 @@ def read_part(source: Parsed, entries: Ints, where: str) -> Part:
     zeros_count = source.is_own_format if padded is None else not padded
     edges = filled[0], filled[0 if zeros_count else 1]
     timing = time_entries(table, entries, source.keys, edges, source.options, problems)
-    part = Part(source, entries, segments, segment, timing)
+    part = LinePart(source, entries, segments, segment, timing)
     if source.keys.ages is None:
         return part
     _check_duplicates(source, entries, segment, timing, problems)
@@ -164,7 +164,7 @@ def read_part(source: Parsed, entries: Ints, where: str) -> Part:
     return part.take(~early) if early.any() else part
 
 
-def _check_cells(source: Parsed, entries: Ints, problems: Problems) -> None:
+def _check_cells(source: ParsedTable, entries: Ints, problems: Problems) -> None:
     table = source.table
     problems.each(table.faults, str)
     if table.row_faults:
@@ -182,7 +182,7 @@ def _check_cells(source: Parsed, entries: Ints, problems: Problems) -> None:
     problems.each([cells[at] for at in sorted(cells)], lambda cell: _unreadable(source, *cell))
 
 
-def _unreadable(source: Parsed, quantity: str, entry: int) -> str:
+def _unreadable(source: ParsedTable, quantity: str, entry: int) -> str:
     table = source.table
     code = table.fields[quantity].codes[entry]
     cause = "is not a number"
@@ -193,7 +193,7 @@ def _unreadable(source: Parsed, quantity: str, entry: int) -> str:
     return f"{table.place(quantity, entry)}: {quoted(table.sheet.values[code])} {cause}"
 
 
-def _segments(table: Table, entries: Ints, problems: Problems) -> tuple[tuple[str, ...], Ints]:
+def _segments(table: InputTable, entries: Ints, problems: Problems) -> tuple[tuple[str, ...], Ints]:
     key = table.fields.get("segment")
     if key is None or not key.codes[entries].any():
         return ("",), np.zeros(len(entries), int)
@@ -210,7 +210,7 @@ def _segments(table: Table, entries: Ints, problems: Problems) -> tuple[tuple[st
 
 
 def _check_duplicates(
-    source: Parsed, entries: Ints, segment: Ints, timing: Timing | None, problems: Problems
+    source: ParsedTable, entries: Ints, segment: Ints, timing: Timing | None, problems: Problems
 ) -> None:
     """By label first, to report them with a line's other faults; then by date, however spelt."""
     table = source.table

@@ -12,7 +12,7 @@ from robot.errors import DataError
 from robot.limits import MAX_PERIODS
 from robot.readers.cells.dating import HALF
 from robot.readers.options import ReadOptions
-from robot.readers.triangles.entries import Part
+from robot.readers.triangles.entries import LinePart
 
 _SUMMED_TO = {1: QUARTER, QUARTER: QUARTER, HALF: YEAR, YEAR: YEAR}
 _LONGEST_GAP = 10 * YEAR  # With no data. Past this, a key is taken to be mistyped.
@@ -36,7 +36,7 @@ def position(grid: Grid, valued: Ints) -> Ints:
     return (valued - 1 - grid.start + grid.short_by) // grid.development_months
 
 
-def find_extent(parts: Sequence[Part], cumulative: bool, options: ReadOptions) -> Extent:
+def find_extent(parts: Sequence[LinePart], cumulative: bool, options: ReadOptions) -> Extent:
     """The first part holds the payments."""
     paid = parts[0]
     if np.isnan(paid.amounts("paid")).all():
@@ -50,7 +50,7 @@ def find_extent(parts: Sequence[Part], cumulative: bool, options: ReadOptions) -
             paid.timing.origin_months,
             paid.timing.dated,
         ):
-            raise DataError(f"{part.place('origin', 0)}: these origins are not like the payments'")
+            raise DataError("these origins are not like the payments'", part.place("origin", 0))
         _check_gaps(part, kept, "origin", part.timing.starts)
         _check_gaps(part, kept, "development", part.timing.valued)
     starts = np.concatenate([p.timing.starts[kept] for p, kept in zip(dated, used, strict=True)])
@@ -69,7 +69,7 @@ def find_extent(parts: Sequence[Part], cumulative: bool, options: ReadOptions) -
 
 
 def _last_month(
-    parts: Sequence[Part], cumulative: bool, options: ReadOptions
+    parts: Sequence[LinePart], cumulative: bool, options: ReadOptions
 ) -> tuple[int, list[str]]:
     """The last date with a number, unless zeros fill the whole of the future."""
     written = max(int(part.timing.valued[part.known].max(initial=0)) for part in parts)
@@ -92,19 +92,20 @@ def _last_month(
     return last, ["zeros after the newest diagonal taken as future cells"] if last < written else []
 
 
-def _check_gaps(part: Part, kept: Bools, role: str, months: Ints) -> None:
+def _check_gaps(part: LinePart, kept: Bools, role: str, months: Ints) -> None:
     distinct = np.unique(months[kept])
     gaps = distinct[1:] - distinct[:-1]
     if gaps.size and gaps.max() > _LONGEST_GAP:
         later = months > distinct[gaps.argmax()]
         apart = min(kept & later, kept & ~later, key=np.count_nonzero)
         raise DataError(
-            f"{part.place(role, int(apart.argmax()))}: this {role} lies {gaps.max() // YEAR:,} "
-            "years from the rest of the data: is it mistyped?"
+            f"this {role} lies {gaps.max() // YEAR:,} years from the rest of the data: "
+            "is it mistyped?",
+            part.place(role, int(apart.argmax())),
         )
 
 
-def development_months(part: Part, last_month: int) -> int:
+def development_months(part: LinePart, last_month: int) -> int:
     """The months between valuations. Only the newest may come early."""
     timing = part.timing
     used = part.known & (timing.valued <= last_month)
@@ -117,17 +118,17 @@ def development_months(part: Part, last_month: int) -> int:
         if len(dates) == 2 and (dates[0] - timing.starts.min()) == timing.origin_months:
             months = max(months, timing.origin_months)
     if len(dates) > 2:
-        beat = np.bincount(dates[:-1] % months).argmax()
-        astray = used & (timing.valued % months != beat) & (timing.valued < dates[-1])
+        usual_month = np.bincount(dates[:-1] % months).argmax()
+        astray = used & (timing.valued % months != usual_month) & (timing.valued < dates[-1])
         if astray.any():
             raise DataError(
-                f"{part.place('development', int(astray.argmax()))}: this valuation is out of step "
-                f"with the others, which are {months} months apart"
+                f"this valuation is out of step with the others, which are {months} months apart",
+                part.place("development", int(astray.argmax())),
             )
     return months
 
 
-def _grid(paid: Part, first: int, last_month: int, options: ReadOptions) -> Grid:
+def _grid(paid: LinePart, first: int, last_month: int, options: ReadOptions) -> Grid:
     timing = paid.timing
     native = development_months(paid, last_month)
     development = _SUMMED_TO[native]
@@ -141,7 +142,9 @@ def _grid(paid: Part, first: int, last_month: int, options: ReadOptions) -> Grid
     return Grid(start, origin, development, timing.dated, short_by)
 
 
-def _newest_origin(parts: Sequence[Part], newest: int, last_month: int, notes: list[str]) -> int:
+def _newest_origin(
+    parts: Sequence[LinePart], newest: int, last_month: int, notes: list[str]
+) -> int:
     """An empty newest origin may have had no claims yet. Several, with no exposure, are run-off."""
     starts = parts[0].timing.starts
     if starts.max() <= newest:

@@ -6,15 +6,15 @@ import numpy as np
 
 from robot.arrays import Bools, Floats, Ints
 from robot.errors import DataError
-from robot.readers.triangles.entries import Part
+from robot.readers.triangles.entries import LinePart
 from robot.readers.triangles.extent import Extent, development_months, position
 
 
 @dataclass(frozen=True, eq=False)
-class Cells:
+class GridPlacement:
     """Where a part's entries fall on the grid."""
 
-    part: Part
+    part: LinePart
     extent: Extent
     shape: tuple[int, int, int]
     segment: Ints
@@ -36,9 +36,9 @@ class Cells:
         return cells
 
 
-def locate(part: Part, extent: Extent, segments: tuple[str, ...]) -> Cells:
+def locate(part: LinePart, extent: Extent, segments: tuple[str, ...]) -> GridPlacement:
     if not set(part.segments) <= set(segments):
-        raise DataError(f"{part.place('origin', 0)}: these segments are not those of the payments")
+        raise DataError("these segments are not those of the payments", part.place("origin", 0))
     grid, timing = extent.grid, part.timing
     segment = np.array([segments.index(name) for name in part.segments])[part.segment]
     origin = (timing.starts - grid.start) // grid.origin_months
@@ -47,17 +47,17 @@ def locate(part: Part, extent: Extent, segments: tuple[str, ...]) -> Cells:
     months = grid.development_months
     if part.source.keys.ages is not None and part.known.any():
         months = development_months(part, extent.last_month)
-        beat = min(months, grid.development_months)
-        astray = part.known & ((timing.valued - grid.end(0)) % beat != 0)
+        interval = min(months, grid.development_months)
+        astray = part.known & ((timing.valued - grid.end(0)) % interval != 0)
         if (astray := astray & (timing.valued < extent.last_month)).any():
             place = part.place("development", int(astray.argmax()))
-            raise DataError(f"{place}: this valuation is out of step with the payments'")
+            raise DataError("this valuation is out of step with the payments'", place)
     shape = (len(segments), extent.origins, extent.ages)
-    return Cells(part, extent, shape, segment, origin, age, on_grid, months)
+    return GridPlacement(part, extent, shape, segment, origin, age, on_grid, months)
 
 
 def past_cells(
-    cells: Cells, quantity: str, cumulative: bool, balance: bool, blank_is_zero: bool
+    cells: GridPlacement, quantity: str, cumulative: bool, balance: bool, blank_is_zero: bool
 ) -> tuple[Floats, Floats | None]:
     """A measure's triangle, and what is known of those cells that are only partly known.
 
@@ -94,7 +94,7 @@ def _period_ends(extent: Extent) -> Ints:
     return np.minimum(ends, extent.last_month)
 
 
-def _expected(cells: Cells, ends: Ints, at_end: bool) -> Floats:
+def _expected(cells: GridPlacement, ends: Ints, at_end: bool) -> Floats:
     """How many of the file's own cells make up each cell of the grid."""
     opens = np.concatenate([np.zeros_like(ends[:, :1]), ends[:, :-1]], axis=1)
     keys = np.stack([cells.segment, cells.origin, cells.part.timing.starts])
@@ -105,7 +105,7 @@ def _expected(cells: Cells, ends: Ints, at_end: bool) -> Floats:
     return expected
 
 
-def by_origin(cells: Cells, quantity: str) -> tuple[Floats, bool]:
+def by_origin(cells: GridPlacement, quantity: str) -> tuple[Floats, bool]:
     """Each origin's newest value, and whether any origin's rows disagree."""
     part, extent = cells.part, cells.extent
     timing, amounts = part.timing, part.amounts(quantity)

@@ -10,17 +10,24 @@ import numpy as np
 from robot.arrays import Bools, Ints
 from robot.claims.periods import QUARTER, YEAR
 from robot.errors import DataError
-from robot.readers.cells.dating import HALF, MONTHS_IN, Periods, marks, misfits, periods, spacing
+from robot.readers.cells.dating import (
+    HALF,
+    MONTHS_IN,
+    Periods,
+    odd_labels,
+    period_ends,
+    periods,
+    spacing,
+)
 from robot.readers.cells.labels import MAX_AGE, is_dated, parse_age, parse_label
 from robot.readers.cells.names import length_named
-from robot.readers.cells.numbers import Value
-from robot.readers.formats.sheet import as_text, quoted
-from robot.readers.layouts.table import Field, Table
+from robot.readers.cells.values import Value, as_text, quoted
+from robot.readers.layouts.table import Field, InputTable
 from robot.readers.options import Ages, ReadOptions
 from robot.readers.problems import Problems
 
 # Development periods that can make up an origin period of each length, besides one.
-_STEPS = {YEAR: (4, 12, 2), HALF: (2, 6), QUARTER: (3,), 1: ()}
+_PERIODS_PER_ORIGIN = {YEAR: (4, 12, 2), HALF: (2, 6), QUARTER: (3,), 1: ()}
 _ON_EDGE = 0.75  # The share of the shorter rows that must end on one diagonal.
 
 
@@ -35,7 +42,7 @@ class Timing:
 
 
 @dataclass(frozen=True, eq=False)
-class Keys:
+class TableKeys:
     """What the whole of a table says about its keys. One line alone may say too little."""
 
     ages: Ages | None
@@ -44,15 +51,15 @@ class Keys:
     age_of: Ints  # By code, and -1 for what is no age.
 
 
-def read_keys(table: Table, options: ReadOptions) -> Keys:
+def read_keys(table: InputTable, options: ReadOptions) -> TableKeys:
     origin = table.fields["origin"]
     codes, labels, counts = _distinct(origin, origin.codes)
     starts, origins = np.zeros(len(origin.values), int), None
-    if not misfits(labels, counts):
+    if not odd_labels(labels, counts):
         origins = _origins(labels, options)
         starts[codes] = origins.starts
     if (development := table.fields.get("development")) is None:
-        return Keys(None, origins, starts, starts[:0])
+        return TableKeys(None, origins, starts, starts[:0])
     codes, labels, counts = _distinct(development, development.codes)
     age_of = np.full(len(development.values), -1)
     age_of[codes] = [-1 if (age := parse_age(label)) is None else age for label in labels]
@@ -60,8 +67,8 @@ def read_keys(table: Table, options: ReadOptions) -> Keys:
     ages = options.ages or ("calendar" if 2 * dated > table.size else None)
     if ages is None:
         words = " ".join([development.heading, *map(as_text, labels[:1])])
-        ages = _counting(np.unique(age_of[age_of >= 0]), words, table.own_names)
-    return Keys(ages, origins, starts, age_of)
+        ages = _age_convention(np.unique(age_of[age_of >= 0]), words, table.own_names)
+    return TableKeys(ages, origins, starts, age_of)
 
 
 def _distinct(key: Field, codes: Ints) -> tuple[Ints, tuple[Value, ...], list[int]]:
@@ -77,7 +84,7 @@ def _origins(labels: tuple[Value, ...], options: ReadOptions) -> Periods:
 _cached_periods = lru_cache(maxsize=64)(periods)
 
 
-def _counting(ages: Ints, words: str, own_names: bool) -> Ages:
+def _age_convention(ages: Ints, words: str, own_names: bool) -> Ages:
     """How development is counted, from the distinct ages."""
     if not ages.size:
         return "from_0"
@@ -97,9 +104,9 @@ def _counting(ages: Ints, words: str, own_names: bool) -> Ages:
 
 
 def time_entries(
-    table: Table,
+    table: InputTable,
     entries: Ints,
-    keys: Keys,
+    keys: TableKeys,
     filled: tuple[Bools, Bools],
     options: ReadOptions,
     problems: Problems,
@@ -132,16 +139,16 @@ def time_entries(
 
 
 def _labels(
-    table: Table, role: str, entries: Ints, problems: Problems, wanted: str
+    table: InputTable, role: str, entries: Ints, problems: Problems, wanted: str
 ) -> tuple[tuple[Value, ...], Ints]:
     codes = table.fields[role].codes[entries]
     distinct, labels, counts = _distinct(table.fields[role], codes)
-    if wrong := misfits(labels, counts):
+    if wrong := odd_labels(labels, counts):
         _refuse(table, role, entries[np.isin(codes, distinct[wrong])], problems, wanted)
     return labels, np.searchsorted(distinct, codes)
 
 
-def _refuse(table: Table, role: str, entries: Ints, problems: Problems, wanted: str) -> None:
+def _refuse(table: InputTable, role: str, entries: Ints, problems: Problems, wanted: str) -> None:
     key = table.fields[role]
     # A triangle's label serves many entries, and is one problem.
     cells = {(key.rows[entry], key.columns[entry]): entry for entry in entries.tolist()}
@@ -152,7 +159,7 @@ def _refuse(table: Table, role: str, entries: Ints, problems: Problems, wanted: 
 
 
 def _by_date(
-    table: Table,
+    table: InputTable,
     entries: Ints,
     starts: Ints,
     origins: Periods,
@@ -164,7 +171,7 @@ def _by_date(
         raise DataError("development by calendar period needs dates for it and for the origins")
     length = MONTHS_IN.get(options.development_length or "")
     own_end = (int(starts[0]) - 1) % YEAR + 1 if origins.months == YEAR else YEAR
-    found = marks(
+    found = period_ends(
         labels, options.year_end or own_end, length, options.day_first, "--development-length"
     )
     valued = np.array(found.months)[places]
@@ -175,7 +182,7 @@ def _by_date(
     elif found.first_days:
         valued = valued - 1
     first = parse_label(table.fields["origin"].value(entries[0]))
-    spans_years = first is not None and (first.financial or "ends in" in (origins.note or ""))
+    spans_years = first is not None and (first.financial or origins.spans_years)
     if spans_years and options.year_end is None and origins.months == apart == YEAR:
         starts = starts - (starts[0] - valued[0]) % YEAR
     notes = tuple(note for note in (origins.note, found.note) if note)
@@ -183,7 +190,7 @@ def _by_date(
 
 
 def _by_age(
-    table: Table,
+    table: InputTable,
     starts: Ints,
     origin_months: int | None,
     ages: Ints,
@@ -199,15 +206,17 @@ def _by_age(
         if ages.min() == 0 and filled[1][ages == 0].any():  # Counted to each period's start.
             ages = ages + apart
         if origin_months is None:
-            spanned = apart * (_step(starts, ages // apart, filled, _STEPS[YEAR]) or 1)
+            spanned = apart * (
+                _periods_per_origin(starts, ages // apart, filled, _PERIODS_PER_ORIGIN[YEAR]) or 1
+            )
             origin_months = _undated_length(table, options) or spanned
-            origin_months = origin_months if origin_months in _STEPS else YEAR
+            origin_months = origin_months if origin_months in _PERIODS_PER_ORIGIN else YEAR
         starts = starts if dated else YEAR + starts * origin_months
         return Timing(starts, starts + ages, origin_months, length, dated)
     named = length or length_named(table.fields["development"].heading)
     counted = starts // origin_months if origin_months else starts
     months = origin_months or _undated_length(table, options) or YEAR
-    step = _step(counted, ages, filled, _STEPS[months])
+    step = _periods_per_origin(counted, ages, filled, _PERIODS_PER_ORIGIN[months])
     if not dated and step == 1 and not _undated_length(table, options):
         months = named or YEAR
     length = length or (months // step if step else min(named or months, months))
@@ -216,12 +225,12 @@ def _by_age(
     return Timing(starts, valued, months, length, dated)
 
 
-def _undated_length(table: Table, options: ReadOptions) -> int | None:
+def _undated_length(table: InputTable, options: ReadOptions) -> int | None:
     given = MONTHS_IN.get(options.origin_length or "")
     return given or length_named(table.fields["origin"].heading)
 
 
-def _step(
+def _periods_per_origin(
     origins: Ints, ages: Ints, filled: tuple[Bools, Bools], steps: tuple[int, ...]
 ) -> int | None:
     """How many more cells each older origin has, if the edge of the data shows it."""

@@ -21,8 +21,8 @@ from robot.readers.cells.names import (
     words,
 )
 from robot.readers.cells.numbers import tidy
-from robot.readers.formats.sheet import as_text
-from robot.readers.layouts.table import KEYS, Field, Table
+from robot.readers.cells.values import as_text
+from robot.readers.layouts.table import KEYS, Field, InputTable
 from robot.readers.options import ReadOptions
 
 _NEEDED = ("origin", "paid", AMOUNT)
@@ -75,7 +75,7 @@ def _distinct(field: Field) -> int:
     return len(np.unique(field.codes))
 
 
-def with_names_alike(table: Table) -> Table:
+def with_names_alike(table: InputTable) -> InputTable:
     """`Motor` and `MOTOR.` are one line, unless they each have the same cell."""
     for role in ("line", "segment"):
         if (key := table.fields.get(role)) is None:
@@ -94,7 +94,7 @@ def with_names_alike(table: Table) -> Table:
     return table
 
 
-def without_totals(table: Table) -> Table:
+def without_totals(table: InputTable) -> InputTable:
     """A line or a segment that is called Total would count the others twice."""
     for role in ("line", "segment"):
         if (key := table.fields.get(role)) is not None:
@@ -109,7 +109,7 @@ def without_totals(table: Table) -> Table:
     return table
 
 
-def by_measure(table: Table) -> list[Table]:
+def by_measure(table: InputTable) -> list[InputTable]:
     """A table for each measure, where a column names the measure on each row."""
     fields = dict(table.fields)
     key = fields.pop(MEASURE, None)
