@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.stats import gamma
 
 from robot.claims.experience import PriceIndex
 from robot.claims.indexation import in_current_values
@@ -11,6 +12,7 @@ from robot.documents import to_document
 from robot.errors import DefinitionError
 from robot.valuation.inputs import Inputs
 from robot.valuation.pipeline import value_line
+from tests.certain import flat, level, running
 from tests.lines import annual, hoerl, still_to_pay, summary, table, triangle, valued
 
 INDEX = PriceIndex(average=1.1 ** (np.arange(10) + 0.5), end=1.1 ** (np.arange(10) + 1.0))
@@ -47,7 +49,50 @@ def test_the_provision_is_the_cash_flows_inflated_discounted_and_loaded():
     assert found["discounted"] == pytest.approx(present)
     assert found["central_estimate"] == pytest.approx(1.04 * present)
     assert result.tables["draws"]["central_estimate"].mean() == pytest.approx(1.04 * present)
-    assert found["provision"] == pytest.approx(1.04 * present + found["risk_margin"])
+
+
+@pytest.mark.parametrize(
+    ("cv", "percentile", "margin"),
+    [
+        (0.25, None, gamma.ppf(0.75, 16, scale=100 / 16) - 100),
+        (0.25, 90, gamma.ppf(0.9, 16, scale=100 / 16) - 100),
+        (1.0, None, 100 / 2),  # An exponential's 75th percentile is only 0.39 sd above its mean.
+    ],
+)
+def test_the_provision_for_one_gamma_payment_has_that_gamma_s_margin(cv, percentile, margin):
+    # 100 is expected in half a year, so it is divided by 1.1 and then multiplied by 1.21.
+    money = {"discount_rate": 0.21, "claims_handling": 0.21, "margin_percentile": percentile}
+    settings = running("ppci", ppci=level(100, cv=[cv])) | {"money": money}
+    found = summary(flat(2), settings, horizon=2, replicates=40_000)
+    assert found["risk_margin"] == pytest.approx(margin, rel=0.025)
+    assert found["money"]["risk_margin"] == pytest.approx(1.1 * margin, rel=0.025)
+    assert found["money"]["claims_handling"] == pytest.approx(21 / 1.1, rel=0.015)
+    assert found["money"]["provision"] == pytest.approx(1.1 * (100 + margin), rel=0.015)
+
+
+def test_each_origin_s_uncertainty_is_discounted_on_its_own_timing():
+    # Only third years are in doubt, each by 20. At 300% a year, half a year halves a payment: so
+    # the middle origin's factor is 1/2, and the newest's is the average of 1/2 and 1/8.
+    settings = running("ppci", ppci=level(100, cv=[1e-3, 1e-3, 0.2]))
+    settings["money"] = {"yield_curve": "curve.csv"}
+    definition, curve = parse_definition(settings, "settings"), YieldCurve((1.0,), (3.0,))
+    result = value_line(Inputs(flat(3), definition, curve, replicates=20_000, horizon=3))
+    draws = table(result, "draws")["central_estimate"]
+    assert draws.mean() == pytest.approx(50 + 50 + 12.5, rel=0.003)
+    assert draws.std() == pytest.approx(20 * np.hypot(1 / 2, 5 / 16), rel=0.02)
+
+
+def test_a_quarter_s_payments_fall_in_its_middle():
+    settings = running("ppci", ppci=level(100)) | {"money": {"discount_rate": 0.1}}
+    flows = table(valued(flat(2, months=3), settings, horizon=8), "cash_flows")
+    expected = 100 / 1.1 ** (np.array([1.5, 4.5, 7.5, 10.5]) / 12)
+    np.testing.assert_allclose(flows["discounted"], expected, rtol=1e-3)
+
+
+def test_after_a_part_year_the_next_year_s_payments_are_that_much_further_off():
+    claims = replace(flat(3), months_to_run=3)
+    flows = table(valued(claims, running("ppci", ppci=level(100)), horizon=3), "cash_flows")
+    assert flows["years"].tolist() == [0.75, 1.75]
 
 
 def test_a_yield_curve_discounts_each_period_at_its_own_rate():
@@ -64,11 +109,6 @@ def test_cash_flows_follow_the_simulator_s_inside_their_fan():
     future = line.future()[0]
     actual = np.bincount(np.add(*np.indices(future.shape)).ravel(), future.ravel())[12:16]
     assert ((flows["p05"] < actual) & (actual < flows["p95"])).all()
-
-
-def test_a_margin_can_be_set_at_any_percentile():
-    found = summary(annual().claims(), {"money": {"margin_percentile": 90}})
-    assert found["risk_margin"] == pytest.approx(found["percentiles"][89] - found["mean"])
 
 
 def test_inflation_is_not_counted_twice():
