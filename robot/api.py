@@ -30,7 +30,22 @@ _FLAG_COLUMNS = ["code", "severity", "message", "remedy", "worth"]
 
 
 class Valuation:
-    """One line's valuation. Amounts are undiscounted, and in the data's units."""
+    """One line's valuation, as `value` and `open_valuation` return it.
+
+    Amounts are undiscounted, and in the data's units. The methods' examples use the `valuation`
+    made in the example of `value`.
+
+    Attributes:
+        line: The line's name.
+        as_at: The valuation date, such as "2026Q3".
+        status: "ok", "review" if a flag calls for a person, or "accepted" once signed off.
+        paid_to_date: All payments to the valuation date, as recorded.
+        mean: The reserve: the mean of the outstanding total.
+        sd: Its standard deviation.
+        risk_margin: By default the 75th percentile less the mean, but at least half of `sd`.
+        claims: The data that was valued, for the methods in `robot.classical`.
+        reading: How the data was understood, in a sentence.
+    """
 
     def __init__(self, result: Result, reading: str | None = None) -> None:
         self._result = result
@@ -47,50 +62,95 @@ class Valuation:
 
     @property
     def by_origin(self) -> pd.DataFrame:
+        """The reserve's `mean` and `sd` for each origin."""
         return pd.DataFrame(to_document(self._result.summary.by_origin)).set_index("origin")
 
     @property
     def by_segment(self) -> pd.DataFrame:
+        """The same for each segment. It is empty if the line has none."""
         rows = to_document(self._result.summary.by_segment or ())
         return pd.DataFrame(rows, columns=["segment", "mean", "sd"]).set_index("segment")
 
     @property
     def models(self) -> pd.DataFrame:
+        """The `mean`, `sd` and `tail` of each model that ran, before blending."""
         return pd.DataFrame(to_document(self._result.summary.models)).T.rename_axis("model")
 
     @property
     def percentiles(self) -> "pd.Series[float]":
+        """The 1st to 99th percentiles of the outstanding total."""
         index = pd.RangeIndex(1, 100, name="percentile")
         return pd.Series(self._result.summary.percentiles, index, float, name="outstanding")
 
     @property
     def cash_flows(self) -> pd.DataFrame:
+        """Each future period's payments: `mean`, `p05` to `p95`, `inflated` and `discounted`."""
         return self.table("cash_flows").drop(columns="position").set_index("period")
 
     @property
     def flags(self) -> pd.DataFrame:
+        """Each flag's `code`, `severity`, `message`, `remedy`, and `worth` in reserve."""
         return pd.DataFrame(to_document(self._result.summary.flags), columns=_FLAG_COLUMNS)
 
     def actual_over_expected(self, by: str = "cell") -> pd.DataFrame:
-        """Each filter's fit, by `cell`, `origin`, `development` or `calendar`."""
+        """How well each filter fits the past.
+
+        Args:
+            by: "cell", or the direction to sum by: "origin", "development" or "calendar".
+
+        Returns:
+            `actual`, `expected` and their `ratio`, for each `filter` and `segment`.
+
+        Example:
+            >>> fit = valuation.actual_over_expected("origin").query("filter == 'ppci'")
+            >>> fit["origin"].tolist()
+            ['2023', '2024', '2025']
+        """
         return pd.DataFrame(actual_over_expected(self._result.tables["cells"], by))
 
     def table(self, name: str) -> pd.DataFrame:
-        """Any of the tables that docs/store.md describes."""
+        """One of the tables that docs/store.md describes.
+
+        Args:
+            name: "origins", "cash_flows", "projection", "draws", "cells" or "parameters".
+
+        Returns:
+            A copy of the table.
+
+        Example:
+            >>> len(valuation.table("draws"))  # One row a replicate.
+            100
+        """
         if name not in self._result.tables:
             names = ", ".join(self._result.tables)
             raise DefinitionError(f"there is no table {name!r}. The tables are: {names}")
         return pd.DataFrame(self._result.tables[name])
 
     def to_dict(self) -> dict[str, Any]:
-        """The line as `run --json` gives it."""
+        """The line as `run --json` gives it.
+
+        Returns:
+            Plain values, under the keys that docs/commands.md describes.
+
+        Example:
+            >>> valuation.to_dict()["paid_to_date"]
+            436.0
+        """
         document: dict[str, Any] = to_document(self._result.summary)
         if "revision" not in document:  # Outside a store there is no last valuation to move from.
             del document["movement"]
         return document
 
     def compare(self) -> pd.DataFrame:
-        """The blend and its models, beside each classical method that the data allows."""
+        """Set the blend and its models beside each classical method that the data allows.
+
+        Returns:
+            A row a method: its `title`, `mean`, `sd` and `tail`, or why it was `left_out`.
+
+        Example:
+            >>> round(valuation.compare().loc["chain_ladder", "mean"])
+            92
+        """
         from robot.classical.methods import run_methods
         from robot.validation.comparison import compare
 
@@ -101,13 +161,35 @@ class Valuation:
         return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="method"), columns)
 
     def chart(self, name: str, **options: Any) -> Any:
-        """One of the report's charts, as a Plotly figure."""
+        """Draw one of the report's charts.
+
+        Args:
+            name: Such as "reserves", "distribution" or "curves". docs/report.md lists them.
+            **options: The `filter`, `segment`, `origin` or `measure` to show, where the chart
+                has a choice.
+
+        Returns:
+            A Plotly figure.
+
+        Example:
+            >>> figure = valuation.chart("curves", filter="ppci", origin="2024")
+            >>> "origin 2024" in figure.layout.title.text
+            True
+        """
         from robot.report.notebook import chart
 
         return chart(self._result, name, **options)
 
     def value_again(self) -> "Valuation":
-        """Value the same data and settings afresh, as an auditor would."""
+        """Value the same data and settings afresh, as an auditor would.
+
+        Returns:
+            A new valuation. On the same release, libraries and processor, it is exactly equal.
+
+        Example:
+            >>> valuation.value_again().mean == valuation.mean
+            True
+        """
         return _valuation(self._result.inputs, self.reading)
 
     def __repr__(self) -> str:
@@ -132,10 +214,42 @@ def value(
     seed: int = 0,
     horizon: int | None = None,
 ) -> Valuation:
-    """Value one line, storing nothing.
+    """Value one line as `run` would, storing nothing.
 
-    `data` is a DataFrame, a chainladder Triangle, or the path of a data file or a definition.
-    `settings` has a definition's keys, or is the path of one. `line` chooses among several.
+    Args:
+        data: A DataFrame in any layout of docs/data.md, a chainladder Triangle, or the path of a
+            data file or a definition.
+        settings: A dict with a definition's keys, or the path of a definition. What it leaves out
+            is chosen from the data.
+        line: Which line to value, if the data holds several.
+        as_at: The valuation date, such as "2026Q3" or 2025. Later data is left out. By default,
+            the latest in the data.
+        replicates: The number of bootstrap replicates.
+        seed: The same seed gives the same result.
+        horizon: Count only development periods 0 to `horizon` - 1, with no tail. By default the
+            reserve runs to ultimate.
+
+    Returns:
+        The reserve, its distribution, and any flags.
+
+    Raises:
+        RobotError: If the data or settings cannot be used, or no model can run.
+
+    Example:
+        >>> import pandas as pd
+        >>> import robot
+        >>> triangle = pd.DataFrame(
+        ...     {
+        ...         "origin": [2023, 2023, 2023, 2024, 2024, 2025],
+        ...         "development": [0, 1, 2, 0, 1, 0],
+        ...         "paid": [100, 60, 16, 100, 40, 120],
+        ...     }
+        ... )
+        >>> valuation = robot.value(triangle, {"money": {"discount_rate": 0.04}}, replicates=100)
+        >>> valuation.as_at, valuation.paid_to_date
+        ('2025', 436.0)
+        >>> valuation.flags.query("code == 'thin_data'")["severity"].tolist()
+        ['review']
     """
     definition, reading, curve = _load(data, settings, line)
     inputs = Inputs(_cut(reading, as_at), definition, curve, replicates, seed, horizon)
@@ -149,7 +263,28 @@ def read_claims(
     line: str | None = None,
     as_at: str | int | None = None,
 ) -> Claims:
-    """A line's claims as `value` would read them, for the methods in `robot.classical`."""
+    """Read a line's claims as `value` would, and value nothing.
+
+    Args:
+        data: A DataFrame, a chainladder Triangle, or the path of a data file or a definition.
+        settings: A dict with a definition's keys, or the path of a definition. Its `data` table
+            says how to read.
+        line: Which line to read, if the data holds several.
+        as_at: The valuation date. Later data is left out. By default, the latest in the data.
+
+    Returns:
+        The claims, for the methods in `robot.classical`. docs/python.md lists their attributes.
+
+    Raises:
+        RobotError: If the data or settings cannot be read.
+
+    Example:
+        With the `triangle` in the example of `value`:
+
+        >>> claims = robot.read_claims(triangle, as_at=2024)
+        >>> claims.origins, claims.paid_to_date
+        (['2023', '2024'], 260.0)
+    """
     return _cut(_load(data, settings, line)[1], as_at)
 
 
@@ -160,7 +295,26 @@ def open_valuation(
     as_at: str | int | None = None,
     revision: int | None = None,
 ) -> Valuation:
-    """A valuation that `run` or `rerun` stored: by default the line's latest."""
+    """Open a valuation that `run` or `rerun` stored.
+
+    Args:
+        line: The line's name.
+        out: The store's folder, as given to `--out`.
+        as_at: The book's valuation date. By default, the latest at which the line is stored.
+        revision: The revision at that date, from 1. By default, the latest.
+
+    Returns:
+        The valuation as stored. Nothing is valued again.
+
+    Raises:
+        RobotError: If it is missing, failed, damaged or of a newer format.
+
+    Example:
+        After `reserving-robot run home.csv`, on the `triangle` in the example of `value`:
+
+        >>> robot.open_valuation("home", as_at=2025, revision=1).paid_to_date
+        436.0
+    """
     found = Store(Path(out)).find(line, None if as_at is None else str(as_at), revision)
     return Valuation(found.result(), (found.manifest["reading"] or {}).get("summary"))
 
