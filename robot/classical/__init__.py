@@ -1,4 +1,26 @@
-"""The classical reserving methods, to run beside the robot. Each takes a line's claims."""
+"""The classical reserving methods, to run beside the robot. See docs/classical.md.
+
+Each takes a line's claims, and raises a `robot.RobotError` that says why if it cannot run.
+
+Example:
+    Every method's example uses these claims.
+
+    >>> import pandas as pd
+    >>> import robot
+    >>> from robot import classical
+    >>> triangle = pd.DataFrame(
+    ...     {
+    ...         "origin": [2023, 2023, 2023, 2024, 2024, 2025],
+    ...         "development": [0, 1, 2, 0, 1, 0],
+    ...         "paid": [100, 60, 16, 100, 40, 120],
+    ...         "finalised": [5, 3, 2, 5, 2, 6],
+    ...         "ultimate_claims": 10,
+    ...     }
+    ... )
+    >>> claims = robot.read_claims(triangle)
+    >>> classical.chain_ladder(claims).reserve_by_origin.round().tolist()
+    [0.0, 14.0, 78.0]
+"""
 
 from robot.classical.chain_ladder import chain_ladder
 from robot.classical.estimate import Estimate

@@ -17,14 +17,14 @@ MAX_FITTED_TAIL = 2.0  # Beyond this the curve, and not the data, would set most
 
 
 @dataclass(frozen=True)
-class _Line:
-    """A straight line through the logarithms of a value at each development step."""
+class _Exponential:
+    """A curve exp(intercept + slope * step), fitted to the logarithms of positive values."""
 
     intercept: float
     slope: float
 
     @classmethod
-    def through(cls, values: Floats) -> "_Line | None":
+    def fit(cls, values: Floats) -> "_Exponential | None":
         steps = np.flatnonzero(values > 0)
         if len(steps) < 2:
             return None
@@ -38,7 +38,23 @@ class _Line:
 def chain_ladder(
     claims: Claims, *, horizon: int | None = None, tail: float | Literal["fitted"] = 1.0
 ) -> Estimate:
-    """`tail` is a factor, or "fitted" to extend the factors' exponential decay."""
+    """The chain ladder on volume-weighted factors, with Mack's standard errors.
+
+    Args:
+        claims: A line's claims, from `robot.read_claims`.
+        horizon: Count only development periods 0 to `horizon` - 1. By default, all in the data.
+        tail: A tail factor of 1 or more, or "fitted" to extend the factors' exponential decay.
+            A reserve to a `horizon` has no tail.
+
+    Returns:
+        The estimate, whose reserve includes the tail. It has no standard errors by period.
+
+    Example:
+        >>> round(classical.chain_ladder(claims).reserve)  # The factors are 1.5 and 1.1.
+        92
+        >>> round(classical.chain_ladder(claims, tail=1.25).tail)  # A quarter of 436 + 92.
+        132
+    """
     if tail != "fitted" and not (isinstance(tail, int | float) and 1 <= tail < np.inf):
         raise DefinitionError(f'the tail must be a factor of 1 or more, or "fitted", not {tail!r}')
     if tail != 1 and horizon is not None:
@@ -71,7 +87,7 @@ def chain_ladder(
 
 
 def _fitted_tail(factors: Floats) -> float:
-    decay = _Line.through(factors - 1)
+    decay = _Exponential.fit(factors - 1)
     if decay is None or decay.slope >= 0:
         raise ModelError("the development factors do not decay, so no tail can be fitted")
     tail = float(np.prod(1 + decay.at(len(factors) + np.arange(float(MAX_PERIODS)))))
@@ -97,10 +113,10 @@ def _mack(
         in_tail = found
     to_come = np.column_stack([triangle.future[:, 1:], np.full(len(triangle.paid), tail != 1)])
     steps = np.where(to_come.any(axis=0), np.append(development.factors, tail), 1)
-    carried = np.append(steps[:0:-1].cumprod()[::-1], 1) ** 2
+    later_factors_squared = np.append(steps[:0:-1].cumprod()[::-1], 1) ** 2
     opening = np.where(to_come, development.projected, 0)
-    process = np.abs(opening) @ (np.append(sigma_squared, in_tail[0]) * carried)
-    per_unit = np.append(factor_variance, in_tail[1]) * carried
+    process = np.abs(opening) @ (np.append(sigma_squared, in_tail[0]) * later_factors_squared)
+    per_unit = np.append(factor_variance, in_tail[1]) * later_factors_squared
     estimation = Variance(opening**2 @ per_unit, float(opening.sum(axis=0) ** 2 @ per_unit))
     return estimation, Variance(process, float(process.sum()))
 
@@ -109,7 +125,9 @@ def _tail_variances(
     factors: Floats, tail: float, sigma_squared: Floats, factor_variance: Floats
 ) -> tuple[float, float] | None:
     """Those of the step at which the decaying factors equal the tail factor (Mack, 1999)."""
-    decay, sigma, error = (_Line.through(v) for v in (factors - 1, sigma_squared, factor_variance))
+    decay, sigma, error = (
+        _Exponential.fit(v) for v in (factors - 1, sigma_squared, factor_variance)
+    )
     if decay is None or sigma is None or error is None or decay.slope >= 0:
         return None
     step = max((np.log(tail - 1) - decay.intercept) / decay.slope, 0)

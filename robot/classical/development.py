@@ -8,8 +8,8 @@ from robot.arrays import Bools, Floats, Ints
 from robot.classical.triangle import Triangle, all_segments, name_ages
 from robot.errors import ModelError
 
-MAX_SWEEPS = 20_000  # A narrow band of diagonals takes thousands; a triangle with gaps, dozens.
-SWEEP_TOLERANCE = 1e-11
+MAX_ITERATIONS = 20_000  # A narrow band of diagonals takes thousands; a triangle with gaps, dozens.
+CONVERGENCE_TOLERANCE = 1e-11
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,13 +84,13 @@ def _sigma_squared(opening: Floats, added: Floats, factors: Floats) -> Floats | 
     """Where a step was seen only once, Mack's rule extends the two before it."""
     usable = opening > 0
     squares = (added - (factors - 1) * opening) ** 2 / np.where(usable, opening, np.inf)
-    spare = usable.sum(axis=0) - 1
-    if not (spare > 0).any():
+    residual_df = usable.sum(axis=0) - 1
+    if not (residual_df > 0).any():
         return None
-    values: Floats = squares.sum(axis=0) / np.maximum(spare, 1)
-    first = int(np.argmax(spare > 0))
+    values: Floats = squares.sum(axis=0) / np.maximum(residual_df, 1)
+    first = int(np.argmax(residual_df > 0))
     values[:first] = values[first]
-    for step in np.flatnonzero(spare <= 0).tolist():
+    for step in np.flatnonzero(residual_df <= 0).tolist():
         if step > first:
             last, before = values[step - 1], values[max(step - 2, first)]
             values[step] = min(last**2 / before, before, last) if before > 0 else 0
@@ -121,10 +121,10 @@ def _shares(amounts: Floats, known: Bools) -> Floats:
     """The Poisson estimate of each development period's share (Gluck and Venter, section 2)."""
     by_origin, by_age, seen = amounts.sum(axis=1), amounts.sum(axis=0), known.astype(float)
     shares: Floats = np.ones(len(by_age))
-    for _ in range(MAX_SWEEPS):
+    for _ in range(MAX_ITERATIONS):
         updated = _ratio(by_age, _ratio(by_origin, seen @ shares) @ seen)
         updated = updated / (np.abs(updated).sum() or 1)
-        if np.abs(updated - shares).max() < SWEEP_TOLERANCE:
+        if np.abs(updated - shares).max() < CONVERGENCE_TOLERANCE:
             return updated
         shares = updated
     raise ModelError("too many past cells are unknown to estimate them from the rest")

@@ -34,7 +34,16 @@ class Variance:
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """A method's forecast. Standard errors are of prediction, and None if it has none."""
+    """A method's forecast. Standard errors are of prediction, and None if it has none.
+
+    Attributes:
+        expected: Payments by (origin, development). They are nil in the past.
+        estimation: The variance from estimating parameters: `total`, `by_origin` and `by_period`.
+        process: The variance of the payments about their means, likewise.
+        tail_by_origin: Payments after the data's last development period, or None.
+        notes: What the method had to assume.
+        details: What it fitted, ready for JSON. The keys may change between releases.
+    """
 
     triangle: Triangle = field(repr=False)
     expected: Floats  # Payments by (origin, development); nil in the past.
@@ -55,18 +64,22 @@ class Estimate:
 
     @property
     def origins(self) -> list[str]:
+        """The origins' names, in the order of every array by origin."""
         return self.triangle.claims.origins
 
     @property
     def tail(self) -> float:
+        """The part of the reserve that is paid after the data's last development period."""
         return 0.0 if self.tail_by_origin is None else float(self.tail_by_origin.sum())
 
     @property
     def reserve(self) -> float:
+        """All future payments, with any tail."""
         return float(self.reserve_by_origin.sum())
 
     @property
     def reserve_by_origin(self) -> Floats:
+        """Each origin's future payments, with any tail."""
         within: Floats = self.expected.sum(axis=1)
         return within if self.tail_by_origin is None else within + self.tail_by_origin
 
@@ -83,20 +96,36 @@ class Estimate:
 
     @property
     def standard_error(self) -> float | None:
+        """Of the reserve, from estimation and process error together."""
         return None if self._variance is None else float(np.sqrt(self._variance.total))
 
     @property
     def standard_error_by_origin(self) -> Floats | None:
+        """Of each origin's reserve."""
         return None if self._variance is None else np.sqrt(self._variance.by_origin)
 
     @property
     def standard_error_by_period(self) -> Floats | None:
+        """Of each period's payments, in the order of `cash_flows`."""
         if self._variance is None or self._variance.by_period is None:
             return None
         return np.sqrt(self._variance.by_period)
 
     def upper_bound(self, confidence: float = 0.95) -> float:
-        """The reserve that suffices with this confidence, if errors are normal (Weke, 5.4)."""
+        """The reserve that suffices with some confidence, if errors are normal (Weke, 5.4).
+
+        Args:
+            confidence: The chance that it suffices, between 0 and 1.
+
+        Returns:
+            The reserve, plus that normal quantile of standard errors.
+
+        Example:
+            >>> estimate = classical.chain_ladder(claims)
+            >>> margin = estimate.upper_bound(0.975) - estimate.reserve
+            >>> round(margin / estimate.standard_error, 2)
+            1.96
+        """
         from statistics import NormalDist
 
         if not 0 < confidence < 1:
@@ -119,7 +148,7 @@ def in_cells(triangle: Triangle, values: Floats) -> Floats:
     return cells
 
 
-def sums(triangle: Triangle) -> Floats:
+def summing_matrix(triangle: Triangle) -> Floats:
     """Taylor and Ashe's U: adds the future cells by origin, then by period, then in total."""
     origin, ahead = triangle.origin[triangle.future], triangle.ahead[triangle.future]
     by_origin = origin == np.arange(len(triangle.paid))[:, None]
@@ -127,27 +156,27 @@ def sums(triangle: Triangle) -> Floats:
     return np.vstack([by_origin, by_period, np.ones(len(origin))])
 
 
-def of_sums(triangle: Triangle, variances: Floats) -> Variance:
-    """Name the variances of the rows of `sums`."""
+def _variance_of_sums(triangle: Triangle, variances: Floats) -> Variance:
+    """Name the variances of the rows of `summing_matrix`."""
     origins = len(triangle.paid)
     return Variance(variances[:origins], float(variances[-1]), variances[origins:-1])
 
 
-def independent(triangle: Triangle, variances: Floats) -> Variance:
+def independent_variance(triangle: Triangle, variances: Floats) -> Variance:
     """From the variances of future cells that are independent of each other."""
-    return of_sums(triangle, sums(triangle) @ variances)
+    return _variance_of_sums(triangle, summing_matrix(triangle) @ variances)
 
 
-def propagated(triangle: Triangle, gradient: Floats, covariance: Floats) -> Variance:
+def delta_method_variance(triangle: Triangle, gradient: Floats, covariance: Floats) -> Variance:
     """From parameters' covariance, and each future cell's derivatives with respect to them."""
-    summed = sums(triangle) @ gradient
-    return of_sums(triangle, np.maximum((summed @ covariance * summed).sum(axis=1), 0))
+    summed = summing_matrix(triangle) @ gradient
+    return _variance_of_sums(triangle, np.maximum((summed @ covariance * summed).sum(axis=1), 0))
 
 
-def correlated(triangle: Triangle, blocks: Iterable[tuple[slice, Floats]]) -> Variance:
+def correlated_variance(triangle: Triangle, blocks: Iterable[tuple[slice, Floats]]) -> Variance:
     """From the future cells' covariance matrix, given a block of its rows at a time."""
-    adder = sums(triangle)
-    variances = np.zeros(len(adder))
+    summing = summing_matrix(triangle)
+    variances = np.zeros(len(summing))
     for rows, covariance in blocks:
-        variances += (adder @ covariance.T * adder[:, rows]).sum(axis=1)
-    return of_sums(triangle, variances)
+        variances += (summing @ covariance.T * summing[:, rows]).sum(axis=1)
+    return _variance_of_sums(triangle, variances)

@@ -12,15 +12,17 @@ import numpy as np
 from robot.arrays import Floats
 from robot.claims.experience import Claims
 from robot.classical.development import Development, paid_development
-from robot.classical.estimate import Estimate, Variance, independent, propagated
+from robot.classical.estimate import Estimate, Variance, delta_method_variance, independent_variance
 from robot.classical.triangle import Triangle
 from robot.errors import DefinitionError, ModelError
 
-MATURE = 0.75  # Once this share is paid, an origin's chain ladder ultimate is mostly fact.
+MATURE_SHARE_PAID = (
+    0.75  # Once this share is paid, an origin's chain ladder ultimate is mostly fact.
+)
 
 
 @dataclass(frozen=True, eq=False)
-class _Pattern:
+class _PaymentPattern:
     triangle: Triangle
     development: Development
     column: str
@@ -33,7 +35,7 @@ class _Pattern:
 
 
 @dataclass(frozen=True, eq=False)
-class _Ratio:
+class _ExpectedRatio:
     """Cost per unit of exposure, with its derivatives by each origin's figures."""
 
     value: float
@@ -44,39 +46,70 @@ class _Ratio:
 def bornhuetter_ferguson(
     claims: Claims, *, horizon: int | None = None, ratio: float | None = None
 ) -> Estimate:
-    """`ratio` is the expected cost per unit of exposure; by default, that of the mature origins."""
+    """Bornhuetter-Ferguson: each origin's expected cost, times the share of it still to be paid.
+
+    Args:
+        claims: A line's claims, from `robot.read_claims`. They need `exposure` or
+            `ultimate_claims`.
+        horizon: Count only development periods 0 to `horizon` - 1. By default, all in the data.
+        ratio: The expected cost per unit of exposure, taken as certain. By default, the chain
+            ladder's for the origins at least 75% paid.
+
+    Returns:
+        The estimate, with a note of the ratio used.
+
+    Example:
+        >>> estimate = classical.bornhuetter_ferguson(claims, ratio=16.5)
+        >>> estimate.reserve_by_origin.round().tolist()  # 165 less 165 / 1.1, and less 165 / 1.65.
+        [0.0, 15.0, 65.0]
+    """
     if ratio is not None and not 0 < ratio < np.inf:
         raise DefinitionError(f"the expected ratio must be a positive number, not {ratio}")
     pattern = _pattern(claims, horizon)
     if ratio is not None:
         fixed = np.zeros(len(pattern.exposure))
-        return _estimate(pattern, _Ratio(ratio, fixed, fixed), "is given, and taken as certain")
-    mature = pattern.developed >= MATURE
+        return _estimate(
+            pattern, _ExpectedRatio(ratio, fixed, fixed), "is given, and taken as certain"
+        )
+    mature = pattern.developed >= MATURE_SHARE_PAID
     by_paid = mature / pattern.developed / pattern.exposure[mature].sum()
     parts = by_paid * pattern.development.latest
-    source = f"is the chain ladder's for the origins at least {MATURE:.0%} paid"
-    return _estimate(pattern, _Ratio(parts.sum(), by_paid, -parts), source)
+    source = f"is the chain ladder's for the origins at least {MATURE_SHARE_PAID:.0%} paid"
+    return _estimate(pattern, _ExpectedRatio(parts.sum(), by_paid, -parts), source)
 
 
 def cape_cod(claims: Claims, *, horizon: int | None = None) -> Estimate:
-    """The expected ratio is all payments to date over the exposure that they have used up."""
+    """Bornhuetter-Ferguson, at the ratio of all payments to date to the used-up exposure.
+
+    Args:
+        claims: A line's claims, from `robot.read_claims`. They need `exposure` or
+            `ultimate_claims`.
+        horizon: Count only development periods 0 to `horizon` - 1. By default, all in the data.
+
+    Returns:
+        The estimate, with a note of the ratio found.
+
+    Example:
+        >>> round(classical.cape_cod(claims).reserve)  # 436 / 25.15 a claim, on the other 4.85.
+        84
+    """
     pattern = _pattern(claims, horizon)
     used = pattern.exposure * pattern.developed
     value = pattern.development.latest.sum() / used.sum()
-    ratio = _Ratio(value, np.full(len(used), 1 / used.sum()), -value * used / used.sum())
+    ratio = _ExpectedRatio(value, np.full(len(used), 1 / used.sum()), -value * used / used.sum())
     return _estimate(pattern, ratio, "is estimated from all origins")
 
 
-def _pattern(claims: Claims, horizon: int | None) -> _Pattern:
+def _pattern(claims: Claims, horizon: int | None) -> _PaymentPattern:
     # The whole pattern is needed to find the ratio, whatever the horizon.
     development = paid_development(Triangle.of(claims))
     triangle = Triangle.of(claims, horizon)
     if (found := triangle.volume("exposure", "ultimate_claims")) is None:
         raise ModelError("it needs a positive exposure or ultimate_claims for every origin")
-    return _Pattern(triangle, development, *found, development.pattern)
+    return _PaymentPattern(triangle, development, *found, development.pattern)
 
 
-def _estimate(pattern: _Pattern, ratio: _Ratio, source: str) -> Estimate:
+def _estimate(pattern: _PaymentPattern, ratio: _ExpectedRatio, source: str) -> Estimate:
     if ratio.value < 0:
         raise ModelError("payments are negative in total, so there is no expected ratio")
     triangle = pattern.triangle
@@ -94,14 +127,14 @@ def _estimate(pattern: _Pattern, ratio: _Ratio, source: str) -> Estimate:
 
 
 def _errors(
-    pattern: _Pattern, ratio: _Ratio, means: Floats
+    pattern: _PaymentPattern, ratio: _ExpectedRatio, means: Floats
 ) -> tuple[Variance, Variance] | tuple[None, None]:
     triangle, development = pattern.triangle, pattern.development
     fitted = triangle.known & (means != 0)
-    spare = fitted.sum() - fitted.any(axis=0).sum()
-    if spare <= 0:
+    residual_df = fitted.sum() - fitted.any(axis=0).sum()
+    if residual_df <= 0:
         return None, None
-    scale = ((triangle.paid - means)[fitted] ** 2 / np.abs(means[fitted])).sum() / spare
+    scale = ((triangle.paid - means)[fitted] ** 2 / np.abs(means[fitted])).sum() / residual_df
     closing = development.volumes * development.factors
     log_factor_variance = np.abs(development.factors - 1) / np.where(closing > 0, closing, np.inf)
     paid_variance = ratio.by_paid**2 @ np.abs(development.latest)
@@ -114,5 +147,5 @@ def _errors(
     origin, age = np.nonzero(triangle.future)
     gradient = pattern.exposure[origin, None] * np.column_stack([by_factor, shares])[age]
     covariance = scale * np.diag(np.append(log_factor_variance, paid_variance))
-    process = independent(triangle, scale * np.abs(means[triangle.future]))
-    return propagated(triangle, gradient, covariance), process
+    process = independent_variance(triangle, scale * np.abs(means[triangle.future]))
+    return delta_method_variance(triangle, gradient, covariance), process

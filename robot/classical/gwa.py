@@ -12,7 +12,7 @@ import numpy as np
 from robot.arrays import Floats
 
 CANDIDATES = 80  # Adaptive variances tried, evenly spaced in their logarithm.
-REACH = 1e3  # How far they run beyond the noise in the differences, each way.
+SEARCH_RANGE = 1e3  # How far they run beyond the noise in the differences, each way.
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,12 +27,12 @@ def smooth(
 ) -> Smoothed:
     """Smooth `estimates[series]`. Any other estimates follow through their covariance with it."""
     differences = _differences(len(estimates), series)
-    shared = differences @ covariance
-    total = shared @ differences.T + adaptive_variance * np.eye(len(differences))
-    gain = np.linalg.solve(total, shared).T
+    cross_covariance = differences @ covariance
+    total = cross_covariance @ differences.T + adaptive_variance * np.eye(len(differences))
+    gain = np.linalg.solve(total, cross_covariance).T
     return Smoothed(
         estimates - gain @ (differences @ estimates),
-        covariance - gain @ shared,
+        covariance - gain @ cross_covariance,
         len(estimates) - float(np.trace(differences @ gain)),
     )
 
@@ -45,9 +45,11 @@ def choose_adaptive_variance(estimates: Floats, covariance: Floats, penalty: flo
         return 0.0
     noise = np.maximum(noise, noise[-1] * np.finfo(float).eps)
     signal = (directions.T @ differences @ estimates) ** 2
-    candidates = np.append(0, np.geomspace(noise[0] / REACH, noise[-1] * REACH, CANDIDATES))
-    removed = noise / (noise + candidates[:, None])
-    criterion = (removed**2 * signal / noise + penalty * (1 - removed)).sum(axis=1)
+    candidates = np.append(
+        0, np.geomspace(noise[0] / SEARCH_RANGE, noise[-1] * SEARCH_RANGE, CANDIDATES)
+    )
+    shrinkage = noise / (noise + candidates[:, None])
+    criterion = (shrinkage**2 * signal / noise + penalty * (1 - shrinkage)).sum(axis=1)
     return float(candidates[np.argmin(criterion)])
 
 

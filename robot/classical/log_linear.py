@@ -8,8 +8,8 @@ import numpy as np
 from robot.arrays import Bools, Floats, Ints
 from robot.claims.experience import Claims
 from robot.classical import log_linear_cases as cases
-from robot.classical.estimate import Estimate, correlated, in_cells, independent
-from robot.classical.logged import LogFit, Logs
+from robot.classical.estimate import Estimate, correlated_variance, in_cells, independent_variance
+from robot.classical.logged import LogFit, LogPayments
 from robot.classical.regression import Regression, f_probability
 from robot.errors import DefinitionError, ModelError
 
@@ -32,7 +32,15 @@ NESTED = (
 
 @dataclass(frozen=True)
 class FTest:
-    """A small `probability` says that the simpler model fits too badly to stand for the fuller."""
+    """Whether a simpler model can stand for a fuller one that contains it.
+
+    Attributes:
+        simpler: The simpler model's name, such as "development only".
+        fuller: The fuller model's, such as "I".
+        statistic: The F statistic.
+        degrees_of_freedom: Those of its numerator and its denominator.
+        probability: The chance of so large a statistic, were the simpler model true.
+    """
 
     simpler: str
     fuller: str
@@ -49,14 +57,30 @@ def log_linear(
     curves: cases.Curves = "shared",
     free_periods: int | None = None,
 ) -> Estimate:
-    """Case I has origin and development effects, and II development and calendar effects.
+    """Renshaw's regression on the logarithms of payments per unit of exposure.
 
-    III has origin effects and a Hoerl curve. IV has development effects for `free_periods`, by
-    default a third of them, and then the curve. Origins share the curve or have their own.
+    Args:
+        claims: A line's claims, from `robot.read_claims`.
+        horizon: Count only development periods 0 to `horizon` - 1. By default, all in the data.
+        case: "I" has origin and development effects, and "II" development and calendar effects.
+            "III" has origin effects and a Hoerl curve. "IV" is case I at first, and then a curve.
+        curves: In cases III and IV, whether the curve is "shared" by the origins, or those seen
+            over half of its span have their "own".
+        free_periods: In case IV, how many development periods come before the curve. By default,
+            a third of them.
+
+    Returns:
+        The estimate, from the log-normal mean of each future cell.
+
+    Example:
+        >>> round(classical.log_linear(claims).reserve)
+        95
     """
-    logs = Logs.of(claims, horizon)
+    logs = LogPayments.of(claims, horizon)
     design = cases.case_design(logs.triangle, logs.usable, case, curves, free_periods)
-    free = np.arange(logs.usable.shape[1]) < cases.free_ages(logs.triangle, case, free_periods)
+    free = np.arange(logs.usable.shape[1]) < cases.periods_before_curve(
+        logs.triangle, case, free_periods
+    )
     estimate = _predicted(logs.fit(design, by_origin=case != "II", by_development=free))
     if case != "II":
         return estimate
@@ -67,10 +91,24 @@ def log_linear(
 def grouped_log_linear(
     claims: Claims, *, horizon: int | None = None, limit: float = LINKING_LIMIT
 ) -> Estimate:
-    """Case I, with one parameter for each group of origins linked by multiple comparisons."""
+    """Renshaw's case I, with one parameter for each group of origins that are alike.
+
+    Args:
+        claims: A line's claims, from `robot.read_claims`.
+        horizon: Count only development periods 0 to `horizon` - 1. By default, all in the data.
+        limit: Renshaw's h. Two origins are linked if the t statistic of their difference is
+            smaller. At 0, each origin is a group.
+
+    Returns:
+        The estimate, with the origins of each group in `details["groups"]`.
+
+    Example:
+        >>> classical.grouped_log_linear(claims, limit=2).details["groups"]
+        [['2023', '2024', '2025']]
+    """
     if not limit >= 0:
         raise DefinitionError(f"the limit must not be negative, and is {limit}")
-    logs = Logs.of(claims, horizon)
+    logs = LogPayments.of(claims, horizon)
     triangle, usable = logs.triangle, logs.usable
     development = cases.development_only(triangle, usable)
     separate = logs.regress(development + cases.origin_effects(triangle, usable))
@@ -89,12 +127,24 @@ def grouped_log_linear(
 
 
 def f_tests(claims: Claims) -> list[FTest]:
-    """The F test of each nested pair of models that the data is large enough to tell apart."""
-    logs = Logs.of(claims)
+    """Test each nested pair of Renshaw's models.
+
+    Args:
+        claims: A line's claims, from `robot.read_claims`.
+
+    Returns:
+        An F test for each pair that the data is large enough to tell apart.
+
+    Example:
+        >>> test = classical.f_tests(claims)[0]
+        >>> test.simpler, test.fuller, test.degrees_of_freedom
+        ('development only', 'I', (2, 1))
+    """
+    logs = LogPayments.of(claims)
     triangle, usable = logs.triangle, logs.usable
     designs = {"development only": cases.development_only(triangle, usable)}
     for case in get_args(cases.Case):
-        curved = triangle.paid.shape[1] - cases.free_ages(triangle, case, None)
+        curved = triangle.paid.shape[1] - cases.periods_before_curve(triangle, case, None)
         if not 0 < curved < cases.MIN_CURVE_CELLS:
             designs[case] = cases.case_design(triangle, usable, case, "shared", None)
         if curved >= cases.MIN_CURVE_CELLS:
@@ -106,12 +156,14 @@ def f_tests(claims: Claims) -> list[FTest]:
     for simpler, fuller in NESTED:
         if simpler in fits and fuller in fits:
             small, large = fits[simpler], fits[fuller]
-            extra, spare = large.rank - small.rank, large.degrees_of_freedom
-            if extra > 0 and spare > 0 and not large.exact:
+            extra_df, residual_df = large.rank - small.rank, large.degrees_of_freedom
+            if extra_df > 0 and residual_df > 0 and not large.exact:
                 gain = max(small.residual_squares - large.residual_squares, 0)
-                statistic = gain / extra / large.scale
-                probability = f_probability(statistic, extra, spare)
-                tests.append(FTest(simpler, fuller, statistic, (extra, spare), probability))
+                statistic = gain / extra_df / large.scale
+                probability = f_probability(statistic, extra_df, residual_df)
+                tests.append(
+                    FTest(simpler, fuller, statistic, (extra_df, residual_df), probability)
+                )
     if not tests:
         raise ModelError("the cells are too few, or fit too exactly, for any F test")
     return tests
@@ -130,8 +182,8 @@ def _predicted(fit: LogFit) -> Estimate:
     return Estimate(
         fit.triangle,
         in_cells(fit.triangle, means),
-        correlated(fit.triangle, blocks),
-        independent(fit.triangle, process),
+        correlated_variance(fit.triangle, blocks),
+        independent_variance(fit.triangle, process),
         notes=fit.notes_on(means),
         details=fit.details,
     )

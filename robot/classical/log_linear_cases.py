@@ -29,7 +29,7 @@ def case_design(
             levels = constant(triangle) + origin_effects(triangle, usable)
             return levels + _curves(triangle, usable, 0, curves)
         case "IV":
-            free = free_ages(triangle, case, free_periods)
+            free = periods_before_curve(triangle, case, free_periods)
             early = np.where(triangle.development < free, triangle.development, 0)
             levels = constant(triangle) + effects("development", early, usable)
             return (
@@ -38,7 +38,7 @@ def case_design(
     raise DefinitionError(f'the case must be "I", "II", "III" or "IV", not {case!r}')
 
 
-def free_ages(triangle: Triangle, case: Case, free_periods: int | None) -> int:
+def periods_before_curve(triangle: Triangle, case: Case, free_periods: int | None) -> int:
     """How many development periods have an effect of their own, before any curve takes over."""
     ages = triangle.paid.shape[1]
     if case != "IV":

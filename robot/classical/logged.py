@@ -16,26 +16,28 @@ from robot.classical.regression import Design, Regression, least_squares, parame
 from robot.classical.triangle import Triangle
 from robot.errors import ModelError
 
-MOST_LEFT_OUT = 0.25  # With more cells than this left out, the bias is no longer a detail.
-MOST_UPLIFT = 10.0  # A mean this many times the median comes from the variance, not the data.
-NOTABLE_UPLIFT = 1.25
-BLOCK = 64  # Rows of the future cells' covariance held at once, so that memory stays small.
+MAX_LEFT_OUT = 0.25  # With more cells than this left out, the bias is no longer a detail.
+MAX_MEAN_OVER_MEDIAN = (
+    10.0  # A mean this many times the median comes from the variance, not the data.
+)
+NOTABLE_MEAN_OVER_MEDIAN = 1.25
+BLOCK_ROWS = 64  # Rows of the future cells' covariance held at once, so that memory stays small.
 
 
 @dataclass(frozen=True, eq=False)
-class Logs:
+class LogPayments:
     triangle: Triangle
     usable: Bools
     exposure: Floats
     exposure_notes: tuple[str, ...]
 
     @classmethod
-    def of(cls, claims: Claims, horizon: int | None = None) -> "Logs":
+    def of(cls, claims: Claims, horizon: int | None = None) -> "LogPayments":
         triangle = Triangle.of(claims, horizon)
         require_size(triangle)
         usable = triangle.paid > 0
         known, left_out = triangle.known.sum(), (triangle.known & ~usable).sum()
-        if left_out > MOST_LEFT_OUT * known:
+        if left_out > MAX_LEFT_OUT * known:
             raise ModelError(
                 f"{left_out} of the {known} known cells are nil or negative, and have no logarithm"
             )
@@ -93,21 +95,21 @@ class LogFit:
 
     def cross_leverage(self) -> Iterator[tuple[slice, Floats]]:
         """Their covariances likewise, a block of rows at a time."""
-        for start in range(0, len(self.rows), BLOCK):
-            block = slice(start, start + BLOCK)
+        for start in range(0, len(self.rows), BLOCK_ROWS):
+            block = slice(start, start + BLOCK_ROWS)
             yield block, self.weighted_rows[block] @ self.rows.T
 
     def lognormal_means(self, variances: Floats | float) -> Floats:
         means: Floats = self.medians * np.exp(variances / 2)
-        if not means.sum() <= MOST_UPLIFT * self.medians.sum():
+        if not means.sum() <= MAX_MEAN_OVER_MEDIAN * self.medians.sum():
             raise ModelError(
-                f"the logarithms are so uncertain that its mean is over {MOST_UPLIFT:.0f} times"
-                " its median"
+                "the logarithms are so uncertain that its mean is over"
+                f" {MAX_MEAN_OVER_MEDIAN:.0f} times its median"
             )
         return means
 
     def notes_on(self, means: Floats) -> tuple[str, ...]:
-        if means.sum() <= NOTABLE_UPLIFT * self.medians.sum():
+        if means.sum() <= NOTABLE_MEAN_OVER_MEDIAN * self.medians.sum():
             return self.notes
         note = "The logarithms are so noisy that their variance adds over a quarter to the reserve."
         return (*self.notes, note)

@@ -12,7 +12,7 @@ from robot.arrays import Bools, Floats
 from robot.claims.experience import Claims
 from robot.claims.yield_curve import YieldCurve
 from robot.classical.claim_numbers import claims_incurred, finalisations
-from robot.classical.estimate import Estimate, in_cells, independent, propagated
+from robot.classical.estimate import Estimate, delta_method_variance, in_cells, independent_variance
 from robot.classical.regression import (
     Design,
     Regression,
@@ -36,9 +36,24 @@ def payments_per_claim_incurred(
     inflation: float = 0.0,
     discount: float | YieldCurve = 0.0,
 ) -> Estimate:
-    """Section 9.1. `weights` has equation (42)'s w for each development period.
+    """Taylor and Ashe's regression of payments per claim incurred on development (section 9.1).
 
-    By default a cell's variance is in proportion to its development period's average payment.
+    Args:
+        claims: A line's claims, from `robot.read_claims`. They need `ultimate_claims`, `reported`
+            or `exposure`.
+        horizon: Count only development periods 0 to `horizon` - 1. By default, all in the data.
+        weights: Equation (42)'s w, one for each development period. By default a cell's variance
+            is in proportion to its development period's average payment.
+        inflation: The yearly rate at which future payments are inflated, to mid-period.
+        discount: The yearly rate, or the yield curve, at which they are then discounted.
+
+    Returns:
+        The estimate, inflated and discounted as asked.
+
+    Example:
+        >>> estimate = classical.payments_per_claim_incurred(claims)
+        >>> estimate.reserve_by_origin.round().tolist()  # 5.0 a claim, and then 1.6.
+        [0.0, 16.0, 66.0]
     """
     triangle = Triangle.of(claims, horizon)
     require_size(triangle)
@@ -46,18 +61,27 @@ def payments_per_claim_incurred(
     numbers, notes = claims_incurred(triangle, or_exposure=True)
     known, ages = triangle.known, np.arange(triangle.paid.shape[1])
     if weights is None:
-        spread = np.nansum(np.abs(triangle.paid), axis=0) / np.maximum(numbers @ known, 1e-300)
+        variance_per_claim = np.nansum(np.abs(triangle.paid), axis=0) / np.maximum(
+            numbers @ known, 1e-300
+        )
     elif len(weights) == len(ages) and all(0 < weight < np.inf for weight in weights):
-        spread = 1 / np.array(weights)
+        variance_per_claim = 1 / np.array(weights)
     else:
         raise DefinitionError(f"weights must be {len(ages)} positive numbers, one a development")
-    variance = np.outer(numbers, spread)
+    variance = np.outer(numbers, variance_per_claim)
     # A development period in which nothing was ever paid has no variance, and needs no term.
-    own = (triangle.development[..., None] == ages) & (spread > 0)
+    own = (triangle.development[..., None] == ages) & (variance_per_claim > 0)
     design = Design.of([f"development {age}" for age in ages], own * numbers[:, None, None])
     used = known & (variance > 0)
     fit = least_squares(design.values[used], triangle.paid[used], 1 / variance[used])
-    return _forecast(triangle, design, fit, variance, _worth(triangle, inflation, discount), notes)
+    return _forecast(
+        triangle,
+        design,
+        fit,
+        variance,
+        _present_value_factors(triangle, inflation, discount),
+        notes,
+    )
 
 
 def see_saw(
@@ -69,10 +93,25 @@ def see_saw(
     inflation: float = 0.0,
     discount: float | YieldCurve = 0.0,
 ) -> Estimate:
-    """Equation (51), weighted by the number finalised. `kinks=()` leaves out operational time.
+    """Taylor and Ashe's invariant see-saw: equation (51), weighted by the number finalised.
 
-    Superimposed inflation is fitted over the last `inflation_years`, and stops at the valuation
-    date. `inflation` and `discount` are yearly rates, for payments made in mid-period.
+    Args:
+        claims: A line's claims, from `robot.read_claims`. They need `finalised`, and
+            `ultimate_claims` or `reported`.
+        horizon: Count only development periods 0 to `horizon` - 1. By default, all in the data.
+        kinks: The operational times, above 0 and up to 1, at which the slope of claim size
+            changes. With `()`, size does not depend on operational time.
+        inflation_years: The past years over which superimposed inflation is fitted. It stops at
+            the valuation date. With 0, there is none.
+        inflation: The yearly rate at which future payments are inflated, to mid-period.
+        discount: The yearly rate, or the yield curve, at which they are then discounted.
+
+    Returns:
+        The estimate, inflated and discounted as asked.
+
+    Example:
+        >>> round(classical.see_saw(claims, kinks=(), inflation_years=0).reserve)
+        113
     """
     if not all(0 < kink <= 1 for kink in kinks) or len(set(kinks)) < len(kinks):
         raise DefinitionError(f"kinks must be distinct, above 0 and at most 1, not {kinks}")
@@ -95,7 +134,14 @@ def see_saw(
     variance = np.abs(finalised)
     pooled = _pooled(np.dstack([design.values, triangle.paid, variance]), used)
     fit = least_squares(pooled[:, :-2], pooled[:, -2], 1 / pooled[:, -1])
-    return _forecast(triangle, design, fit, variance, _worth(triangle, inflation, discount), notes)
+    return _forecast(
+        triangle,
+        design,
+        fit,
+        variance,
+        _present_value_factors(triangle, inflation, discount),
+        notes,
+    )
 
 
 def _pooled(cells: Floats, used: Bools) -> Floats:
@@ -103,19 +149,21 @@ def _pooled(cells: Floats, used: Bools) -> Floats:
 
     The last column is the variance. Such a cell has none of its own, yet its payment must count.
     """
-    closes = used & (cells[..., -1] > 0)
-    if not closes.any():
+    has_finalisations = used & (cells[..., -1] > 0)
+    if not has_finalisations.any():
         raise ModelError("no claim was finalised in a cell whose payment is known")
-    count = closes.sum(axis=1, keepdims=True)
-    within = np.minimum(closes.cumsum(axis=1) - closes, count - 1)
+    count = has_finalisations.sum(axis=1, keepdims=True)
+    within = np.minimum(has_finalisations.cumsum(axis=1) - has_finalisations, count - 1)
     pool = count.cumsum()[:, None] - count + within
     kept = used & (count > 0)
-    pooled = np.zeros((closes.sum(), cells.shape[2]))
+    pooled = np.zeros((has_finalisations.sum(), cells.shape[2]))
     np.add.at(pooled, pool[kept], cells[kept])
     return pooled
 
 
-def _worth(triangle: Triangle, inflation: float, discount: float | YieldCurve) -> Floats:
+def _present_value_factors(
+    triangle: Triangle, inflation: float, discount: float | YieldCurve
+) -> Floats:
     """What a unit of today's money, paid in each future cell, counts for."""
     curve = discount if isinstance(discount, YieldCurve) else YieldCurve((1.0,), (discount,))
     if not all(-1 < rate < np.inf for rate in (inflation, *curve.rates)):
@@ -129,18 +177,18 @@ def _forecast(
     design: Design,
     fit: Regression,
     variance: Floats,
-    worth: Floats,
+    present_value: Floats,
     notes: list[str],
 ) -> Estimate:
-    rows = design.values[triangle.future] * worth[:, None]
+    rows = design.values[triangle.future] * present_value[:, None]
     expected = in_cells(triangle, fit.predict(rows))
     if (negative := expected.sum(axis=1) < 0).any():
         notes = [*notes, f"Its reserve is negative for {triangle.name_origins(negative)}."]
     return Estimate(
         triangle,
         expected,
-        propagated(triangle, rows, fit.covariance),
-        independent(triangle, fit.scale * variance[triangle.future] * worth**2),
+        delta_method_variance(triangle, rows, fit.covariance),
+        independent_variance(triangle, fit.scale * variance[triangle.future] * present_value**2),
         notes=tuple(notes),
         details={
             "parameters": parameters(design.names, fit.coefficients, fit.covariance),

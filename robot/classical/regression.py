@@ -12,9 +12,9 @@ from robot.limits import MAX_REGRESSION_CELLS
 
 RANK_TOLERANCE = 1e-12  # Of an eigenvalue against the largest, once the columns are scaled alike.
 ESTIMABLE_TOLERANCE = 1e-5
-EXACT = 1e-8
+EXACT_FIT_TOLERANCE = 1e-8
 MAX_ITERATIONS = 50
-CONVERGED = 1e-9  # The change in the fitted payments, as a share of their total.
+CONVERGENCE_TOLERANCE = 1e-9  # The change in the fitted payments, as a share of their total.
 MAX_LOG_STEP = 3.0  # Longer scoring steps overshoot on thin cells.
 
 
@@ -77,11 +77,11 @@ def constant(triangle: Triangle) -> Design:
     return Design.of(["constant"], np.ones((*triangle.paid.shape, 1)))
 
 
-def f_probability(statistic: float, extra: int, spare: int) -> float:
+def f_probability(statistic: float, extra_df: int, residual_df: int) -> float:
     """The chance of so large an F statistic."""
     from scipy.special import fdtrc
 
-    return float(fdtrc(extra, spare, statistic))
+    return float(fdtrc(extra_df, residual_df, statistic))
 
 
 def parameters(
@@ -122,10 +122,10 @@ def least_squares(rows: Floats, response: Floats, weights: Floats | None = None)
     coefficients = inverse @ (weighted.T @ target)
     # One refinement wins back the digits that forming X'WX loses.
     coefficients += inverse @ (weighted.T @ (target - weighted @ coefficients))
-    silent = vectors[:, ~kept] / np.linalg.norm(vectors[:, ~kept], axis=0)
-    undetermined = np.hstack([silent, np.eye(len(gram))[:, ~used]])
+    null_space = vectors[:, ~kept] / np.linalg.norm(vectors[:, ~kept], axis=0)
+    undetermined = np.hstack([null_space, np.eye(len(gram))[:, ~used]])
     squares = float(((target - weighted @ coefficients) ** 2).sum())
-    exact = bool(squares <= EXACT**2 * (target @ target + root @ root))
+    exact = bool(squares <= EXACT_FIT_TOLERANCE**2 * (target @ target + root @ root))
     return Regression(coefficients, inverse, undetermined, squares, len(response), exact)
 
 
@@ -140,7 +140,7 @@ def poisson(rows: Floats, paid: Floats, offset: Floats, start: Floats) -> tuple[
         fit = least_squares(rows, predictor + paid / means - 1, means)
         step = rows @ fit.coefficients - predictor
         updated = means * np.exp(step * MAX_LOG_STEP / max(np.abs(step).max(), MAX_LOG_STEP))
-        if np.abs(means * step).sum() < CONVERGED * means.sum():
+        if np.abs(means * step).sum() < CONVERGENCE_TOLERANCE * means.sum():
             return fit, updated
         means = updated
     raise ModelError("its Poisson fit does not settle: too many payments are nil or negative")

@@ -14,7 +14,14 @@ from robot.errors import DefinitionError, ModelError
 
 @dataclass(frozen=True, eq=False)
 class Refit:
-    """Two forecasts by origin of the same cells: those still to come that both fits reach."""
+    """Two forecasts by origin of the same cells: those still to come that both fits reach.
+
+    Attributes:
+        as_at: The date of the earlier fit.
+        origins: The origins that it had.
+        then: Its forecast.
+        now: Today's.
+    """
 
     as_at: str
     origins: list[str]
@@ -30,7 +37,21 @@ class Refit:
 def stability(
     claims: Claims, method: Callable[[Claims], Estimate] = log_linear, diagonals: int = 3
 ) -> list[Refit]:
-    """Refit without the newest diagonal, the newest two, and so on. All are in today's money."""
+    """Fit a method again without the newest diagonal, the newest two, and so on.
+
+    Args:
+        claims: A line's claims, from `robot.read_claims`.
+        method: Any function from claims to an `Estimate`.
+        diagonals: The most diagonals to remove.
+
+    Returns:
+        A refit for each number removed, from 1. All are in today's money.
+
+    Example:
+        >>> [refit] = classical.stability(claims, classical.chain_ladder, diagonals=1)
+        >>> refit.as_at, refit.origins
+        ('2024', ['2023', '2024'])
+    """
     if not 1 <= diagonals <= claims.latest:
         raise DefinitionError(f"diagonals must be from 1 to {claims.latest}, not {diagonals}")
     today = method(claims)

@@ -1,8 +1,4 @@
-"""Gluck and Venter's (2009) trend model, with calendar breaks or with filtered calendar trends.
-
-In both, `origin_breaks` names the origins at which a new level starts, and `development_breaks`
-the development periods at which a new trend does. None gives every one its own.
-"""
+"""Gluck and Venter's (2009) trend model, with calendar breaks or filtered calendar trends."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,7 +9,7 @@ import numpy as np
 from robot.arrays import Floats
 from robot.claims.experience import Claims
 from robot.classical import gwa
-from robot.classical.estimate import Estimate, in_cells, independent, propagated
+from robot.classical.estimate import Estimate, delta_method_variance, in_cells, independent_variance
 from robot.classical.regression import least_squares, parameters
 from robot.classical.trend_breaks import search_breaks
 from robot.classical.trend_risk import fit_autoregression
@@ -31,9 +27,23 @@ def trend_model(
     development_breaks: Sequence[int] | None = None,
     calendar_breaks: Sequence[str] | Literal["search"] | None = "search",
 ) -> Estimate:
-    """The calendar trend changes after each period in `calendar_breaks`, and the last one goes on.
+    """An over-dispersed Poisson model whose calendar trend is steady between breaks.
 
-    With `calendar_breaks=None` there is no calendar trend, which gives the chain ladder.
+    Args:
+        claims: A line's claims, from `robot.read_claims`.
+        horizon: Count only development periods 0 to `horizon` - 1. By default, all in the data.
+        origin_breaks: The origins at which a new level starts. By default, every one.
+        development_breaks: The development periods at which a new trend starts. By default, every
+            one.
+        calendar_breaks: The periods after which the calendar trend changes, or "search" to find
+            them. With None there is no calendar trend, which gives the chain ladder.
+
+    Returns:
+        The estimate, in which the last calendar trend continues.
+
+    Example:
+        >>> round(classical.trend_model(claims, calendar_breaks=None).reserve)
+        92
     """
     terms = TrendTerms.of(claims, horizon, origin_breaks, development_breaks)
     breaks: list[int] = []
@@ -72,10 +82,24 @@ def filtered_trend_model(
     development_breaks: Sequence[int] | None = None,
     smoothing: Literal["aic", "bic"] | float = "aic",
 ) -> Estimate:
-    """Each period has a calendar trend, smoothed by the GWA filter; future ones are autoregressive.
+    """The trend model with a calendar trend for each period, smoothed by the GWA filter.
 
-    `smoothing` is the adaptive variance, or the criterion by which to choose it. The risk of
-    future changes in trend is counted with the process error.
+    Args:
+        claims: A line's claims, from `robot.read_claims`.
+        horizon: Count only development periods 0 to `horizon` - 1. By default, all in the data.
+        origin_breaks: The origins at which a new level starts. By default, every one.
+        development_breaks: The development periods at which a new trend starts. By default, every
+            one.
+        smoothing: The filter's adaptive variance, or "aic" or "bic" to choose it by that
+            criterion. At 0, all past trends are equal.
+
+    Returns:
+        The estimate. Future trends are autoregressive, and their risk is in the process error.
+
+    Example:
+        >>> estimate = classical.filtered_trend_model(claims, origin_breaks=[], smoothing="bic")
+        >>> list(estimate.cash_flows)
+        ['2026', '2027']
     """
     terms = TrendTerms.of(claims, horizon, origin_breaks, development_breaks)
     design = terms.with_calendar(terms.times[1:-1].tolist())
@@ -94,8 +118,8 @@ def filtered_trend_model(
     refit = terms.fit(terms.with_calendar([]), design.values[..., calendar] @ trends)
     others, shift = refit.regression.coefficients[:-1], refit.regression.coefficients[-1]
     coefficients = np.append(others, trends + shift)
-    used = smoothed.degrees_of_freedom - (len(coefficients) - raw.rank)
-    scale = refit.regression.residual_squares / (len(terms.paid) - used)
+    effective_df = smoothed.degrees_of_freedom - (len(coefficients) - raw.rank)
+    scale = refit.regression.residual_squares / (len(terms.paid) - effective_df)
     inverse = least_squares(design.values[terms.fitted], terms.paid, refit.means).inverse
     covariance = gwa.smooth(coefficients, scale * inverse, variance, calendar).covariance
 
@@ -108,7 +132,7 @@ def filtered_trend_model(
     raw.require_determined(rows)
     estimate = _forecast(terms, rows, rows @ coefficients, covariance, scale)
     shocks = estimate.expected[future][:, None] * (spans @ from_innovations)
-    risk = propagated(terms.triangle, shocks, np.eye(len(ahead)))
+    risk = delta_method_variance(terms.triangle, shocks, np.eye(len(ahead)))
     details = {
         "parameters": parameters(design.names, coefficients, covariance),
         "adaptive_variance": variance,
@@ -117,7 +141,7 @@ def filtered_trend_model(
         "autoregression": list(autoregression.coefficients),
         "innovation_sd": autoregression.innovation_sd,
         "calendar_standard_error": float(np.sqrt(risk.total)),
-        **_fit_statistics(terms.paid, refit.means, used),
+        **_fit_statistics(terms.paid, refit.means, effective_df),
     }
     notes = estimate.notes
     if risk.total:
@@ -151,13 +175,13 @@ def _forecast(
     return Estimate(
         triangle,
         in_cells(triangle, means),
-        propagated(triangle, means[:, None] * rows, covariance),
-        independent(triangle, scale * means),
+        delta_method_variance(triangle, means[:, None] * rows, covariance),
+        independent_variance(triangle, scale * means),
         notes=terms.notes,
     )
 
 
-def _fit_statistics(paid: Floats, means: Floats, used: float) -> dict[str, Any]:
+def _fit_statistics(paid: Floats, means: Floats, effective_df: float) -> dict[str, Any]:
     """The criteria profile out the scale, and compare models of the same cells.
 
     A negative payment has no deviance, so Pearson's term stands in for it.
@@ -166,6 +190,8 @@ def _fit_statistics(paid: Floats, means: Floats, used: float) -> dict[str, Any]:
     deviance = 2 * (paid * np.log(np.where(paid > 0, paid, means) / means) - paid + means)
     total = max(np.where(paid < 0, pearson, deviance).sum(), np.finfo(float).tiny)
     misfit = len(paid) * np.log(total / len(paid))
-    criteria = {name: float(misfit + cost * used) for name, cost in _penalties(len(paid)).items()}
-    scale = float(pearson.sum() / (len(paid) - used))
-    return {"scale": scale, "effective_parameters": float(used), **criteria}
+    criteria = {
+        name: float(misfit + cost * effective_df) for name, cost in _penalties(len(paid)).items()
+    }
+    scale = float(pearson.sum() / (len(paid) - effective_df))
+    return {"scale": scale, "effective_parameters": float(effective_df), **criteria}

@@ -47,14 +47,14 @@ def fit_autoregression(trends: Floats, covariance: Floats) -> Autoregression:
     if not len(noise) or noise[-1] <= 0:
         return Autoregression()
     whiten = (directions / np.sqrt(np.maximum(noise, noise[-1] * 1e-14))).T @ differences
-    white = whiten @ trends
-    best, least = Autoregression(), float(white @ white)
+    whitened = whiten @ trends
+    best, least = Autoregression(), float(whitened @ whitened)
     lags = np.abs(np.arange(count)[:, None] - np.arange(count))
     for partials in _candidates(count):
         coefficients, correlations = _from_partials(partials, count)
         signal, axes = np.linalg.eigh(whiten @ correlations[lags] @ whiten.T)
         variances = 1 + STANDARD_DEVIATIONS[:, None] ** 2 * signal.clip(0)
-        deviances = (np.log(variances) + (white @ axes) ** 2 / variances).sum(axis=1)
+        deviances = (np.log(variances) + (whitened @ axes) ** 2 / variances).sum(axis=1)
         if (criterion := deviances.min() + 2 * (1 + len(partials))) < least:
             unexplained = np.sqrt(np.prod(1 - np.square(partials)))
             innovation_sd = float(STANDARD_DEVIATIONS[deviances.argmin()] * unexplained)

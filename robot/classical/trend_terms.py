@@ -92,9 +92,9 @@ class TrendTerms:
     def times_of(self, periods: Sequence[str]) -> list[int]:
         inner = {self.period(time): time for time in self.times[1:-1].tolist()}
         wanted = _names(periods)
-        if strangers := wanted - set(inner):
+        if unknown := wanted - set(inner):
             raise DefinitionError(
-                f"the calendar trend cannot break at {min(strangers)}: it can at"
+                f"the calendar trend cannot break at {min(unknown)}: it can at"
                 f" {listed(list(inner)) or 'no period'}"
             )
         return sorted(inner[name] for name in wanted)
@@ -159,8 +159,8 @@ def _origin_levels(triangle: Triangle, fitted: Bools, breaks: Sequence[str] | No
         starts = np.flatnonzero(fitted.any(axis=1))[1:].tolist()
     else:
         wanted = _names(breaks)
-        if strangers := wanted - set(labels[1:]):
-            raise DefinitionError(f"{min(strangers)} is not an origin after the line's first")
+        if unknown := wanted - set(labels[1:]):
+            raise DefinitionError(f"{min(unknown)} is not an origin after the line's first")
         starts = sorted(labels.index(name) for name in wanted)
     block = np.searchsorted(starts, triangle.origin, side="right")
     names = [f"origin {labels[start]}" for start in starts]

@@ -32,7 +32,7 @@ HEADING = """\
 """
 CHART_DOCS = Path(__file__).parents[2] / "docs/report.md"
 CHART_OPTIONS = {"filter": "claim_size", "segment": "north", "origin": "2022", "measure": "paid"}
-# The rest of a `Claims` is the library's own.
+# Those that docs/python.md offers. The rest of a `Claims` is the library's own.
 OF_CLAIMS = {
     *("line", "as_at", "origins", "segments", "paid_to_date", "flags", "exposure", "paid"),
     *("reported", "finalised", "case_estimate", "ultimate_claims", "forecast_finalised"),
