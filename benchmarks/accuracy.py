@@ -18,7 +18,7 @@ from benchmarks.tables import markdown
 from robot.classical.chain_ladder import chain_ladder
 from robot.errors import RobotError
 from robot.validation.scoring import (
-    Outcome,
+    ScoredForecast,
     calibration,
     percentiles_from_moments,
     relative_errors,
@@ -30,22 +30,22 @@ SIMULATED_LINES = 150
 WILD = 3  # A reserve over this many times premium plus payments.
 
 
-def by_robot(case: Case) -> Outcome:
+def by_robot(case: Case) -> ScoredForecast:
     summary = value_line(Inputs(case.claims, horizon=case.horizon)).summary
-    return Outcome(case.outstanding, summary.mean, np.array(summary.percentiles))
+    return ScoredForecast(case.outstanding, summary.mean, np.array(summary.percentiles))
 
 
-def by_chain_ladder(case: Case) -> Outcome:
+def by_chain_ladder(case: Case) -> ScoredForecast:
     estimate = chain_ladder(case.claims, horizon=case.horizon)
     percentiles = percentiles_from_moments(estimate.reserve, estimate.standard_error or 0)
-    return Outcome(case.outstanding, estimate.reserve, percentiles)
+    return ScoredForecast(case.outstanding, estimate.reserve, percentiles)
 
 
-METHODS: dict[str, Callable[[Case], Outcome]] = {
+METHODS: dict[str, Callable[[Case], ScoredForecast]] = {
     "Robot": by_robot,
     "Chain ladder and Mack": by_chain_ladder,
 }
-Outcomes = dict[str, Outcome]  # By method. One that refused the line has no entry.
+Outcomes = dict[str, ScoredForecast]  # By method. One that refused the line has no entry.
 
 
 def forecast(case: Case) -> Outcomes:
@@ -63,7 +63,7 @@ def scorable(case: Case, outcomes: Outcomes) -> bool:
     return len(outcomes) >= len(METHODS) and case.ultimate > 0 and case.outstanding != 0
 
 
-def is_wild(case: Case, outcome: Outcome) -> bool:
+def is_wild(case: Case, outcome: ScoredForecast) -> bool:
     exposure = 0 if case.claims.exposure is None else np.abs(case.claims.exposure).sum()
     return bool(abs(outcome.mean) > WILD * (exposure + np.nansum(np.abs(case.claims.paid))))
 
@@ -75,8 +75,8 @@ def figures(method: str, results: Sequence[tuple[Case, Outcomes]]) -> dict[str, 
     spread = calibration([outcome.rank or 0 for _, outcome in scored])
     shares = {
         "Ultimate error": np.mean([abs(one.error) / case.ultimate for case, one in scored]),
-        "Median reserve error": errors["median_error"],
-        "Mean reserve error": errors["mean_error"],
+        "Median reserve error": errors.median_error,
+        "Mean reserve error": errors.mean_error,
         "CRPS": np.mean([(one.crps or 0) / case.ultimate for case, one in scored]),
         "KS": spread["ks"],
         "Inside 90%": spread["inside_90"],

@@ -17,7 +17,7 @@ from benchmarks.squares import Case, schedule_p, steadiest
 from benchmarks.tables import markdown
 from robot.models.registry import MODELS
 from robot.uncertainty.blend import distribution as blend
-from robot.validation.scoring import Outcome
+from robot.validation.scoring import ScoredForecast
 from robot.valuation import pipeline as steps
 from robot.valuation.inputs import Inputs
 from robot.valuation.preparation import prepare
@@ -27,7 +27,7 @@ DEFAULTS = (MODELS["ppci"].model_error_loading, blend.MIXTURE_SHARE, blend.WIDEN
 GRID = list(product((1.0, 2.5, 5.0, 10.0, 20.0), (0.0, 0.35, 0.7, 1.0), (1.0, 1.1, 1.2)))
 
 
-def over_the_grid(case: Case) -> list[Outcome]:
+def over_the_grid(case: Case) -> list[ScoredForecast]:
     """One bootstrap, blended with each choice. The constants change only in a worker's process."""
     prepared = prepare(Inputs(case.claims, horizon=case.horizon))
     fitted = {name: steps.filter_model(prepared, name) for name in prepared.models}
@@ -38,7 +38,7 @@ def over_the_grid(case: Case) -> list[Outcome]:
         blend.MIXTURE_SHARE, blend.WIDENING = mixture, widening
         totals = steps.blend(prepared, simulated).totals.sum(axis=(0, 1))
         percentiles = np.percentile(totals, np.arange(1, 100))
-        outcomes.append(Outcome(case.outstanding, totals.mean(), percentiles))
+        outcomes.append(ScoredForecast(case.outstanding, totals.mean(), percentiles))
     return outcomes
 
 

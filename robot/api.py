@@ -155,8 +155,8 @@ class Valuation:
         from robot.validation.comparison import compare
 
         found = compare(self._result, run_methods(self.claims, self._result.inputs.horizon))
-        rows = found["robot"] | found["methods"]
-        rows |= {name: {"left_out": why} for name, why in found["methods_left_out"].items()}
+        rows = to_document({**found.robot, **found.methods})
+        rows |= {name: {"left_out": why} for name, why in found.methods_left_out.items()}
         columns = ["title", "mean", "sd", "tail", "left_out"]
         return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="method"), columns)
 

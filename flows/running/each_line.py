@@ -2,34 +2,36 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import TypeVar
 
 from flows.running.pool import in_processes, share_cores
 from flows.terminal import progress
-from robot.book.failures import explain, failed_line
+from robot.book.failures import FailedLine, explain
 from robot.book.loading import Book, Entry
 from robot.numerals import count
 
-Work = Callable[[Entry], dict[str, Any]]
+Found = TypeVar("Found")
 
 
-def each_line(doing: str, work: Work, book: Book, workers: int | None) -> list[dict[str, Any]]:
-    """What `work` says of each `line`, or why it failed, in the book's order."""
+def each_line(
+    doing: str, work: Callable[[Entry], Found], book: Book, workers: int | None
+) -> list[Found | FailedLine]:
+    """What `work` finds for each line, or why it failed, in the book's order."""
     processes, _ = share_cores(len(book), workers)
-    found = {}
+    found: dict[str, Found | FailedLine] = {}
     with progress(f"{doing} {count(len(book), 'line')}", len(book)) as advance:
-        for document in in_processes(partial(_guarded, work), book, processes, _failed):
-            found[document["line"]] = document
+        for name, outcome in in_processes(partial(_guarded, work), book, processes, _failed):
+            found[name] = outcome
             advance()
     return [found[name] for name in book.names if name in found]
 
 
-def _guarded(work: Work, entry: Entry) -> dict[str, Any]:
+def _guarded(work: Callable[[Entry], Found], entry: Entry) -> tuple[str, Found | FailedLine]:
     try:
-        return work(entry)
+        return entry.name, work(entry)
     except Exception as error:  # noqa: BLE001 - one bad line never stops the others.
         return _failed(entry, explain(error))
 
 
-def _failed(entry: Entry, cause: str) -> dict[str, Any]:
-    return failed_line(entry.name, cause)
+def _failed(entry: Entry, cause: str) -> tuple[str, FailedLine]:
+    return entry.name, FailedLine(line=entry.name, error=cause)

@@ -1,10 +1,20 @@
 """Putting an exception into words."""
 
 import traceback
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from robot.errors import RobotError
+
+
+@dataclass(frozen=True, kw_only=True)
+class FailedLine:
+    """A line that gave no result, under the keys of every command's JSON."""
+
+    line: str
+    status: Literal["failed"] = "failed"
+    error: str
 
 
 def explain(error: Exception) -> str:

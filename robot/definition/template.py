@@ -2,20 +2,12 @@
 
 import json
 import textwrap
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+
+from robot.models.registry import model_of, ratios
 
 WIDTH = 100
 
-_FILTERS = {
-    "ppci": "Payments per claim incurred, or per unit of exposure.",
-    "ppcp": "Payments per opening cumulative paid.",
-    "claim_size": "PPCF: payments per claim finalised.",
-    "finalisation": "PPCF: the rate at which claims are finalised.",
-    "payment_factor": "PCE: the share of case estimates that is paid.",
-    "case_development": "PCE: the development of case estimates.",
-    "reported": "Claims reported, which give the ultimate numbers.",
-}
 # Each is given once, where its key first appears.
 _KEYS = {
     "tail": "Development periods to project beyond the oldest age in the data.",
@@ -30,7 +22,7 @@ _KEYS = {
     "dispersion": "Process variance by development period. The last carries on.",
     "basis": "The terms of the curve. j is development + 1, and I(...) is 1 where it holds.",
     "start": "Each term's value before the first origin.",
-    "start_variance": "The doubt about each start value.",
+    "start_variance": "The variance of each start value.",
     "drift_variance": "How far each term may move from origin to origin. Raise it to adapt faster.",
     "development_step": "How far the curve may wander from its basis.",
     "calendar_step": "The size of lasting changes in level from one calendar period to the next.",
@@ -64,24 +56,31 @@ _OPTIONS = """\
 """
 
 
-def definition_text(summary: Mapping[str, Any], data: Mapping[str, Any]) -> str:
-    """A definition from a valuation's summary, with `data` as its `[data]` table."""
-    chosen = summary["chosen"]
-    models = {key: value for key, value in chosen.items() if key != "filters"}
+def definition_text(
+    line: str,
+    as_at: str,
+    data: Mapping[str, object],
+    models: Sequence[str],
+    tail: int,
+    filters: Mapping[str, Mapping[str, object]],
+) -> str:
+    """A definition of the `tail` and `filters` that were chosen, with `data` as its `[data]`."""
     unexplained = dict(_KEYS)
-    lines = [_PREFACE.format(as_at=summary["as_at"]), f"name = {_toml(summary['line'])}", ""]
+    lines = [_PREFACE.format(as_at=as_at), f"name = {_toml(line)}", ""]
     lines += _table("data", "Paths are relative to this file.", data, {})
-    lines += _table("models", "What runs, and how far.", models, unexplained)
+    lines += _table("models", "What runs, and how far.", {"tail": tail}, unexplained)
     # Left switched off, so that a model joins in when the data gains its columns.
-    lines.insert(-1, f"# run = {_toml(list(summary['models']))}")
-    for name, settings in chosen["filters"].items():
-        lines += _table(f"filters.{name}", _FILTERS[name], settings, unexplained)
-    weights = ", ".join(f"{model} = 1" for model in summary["models"])
-    return "\n".join([*lines, _OPTIONS.format(as_at=summary["as_at"], weights=weights)])
+    lines.insert(-1, f"# run = {_toml(list(models))}")
+    for name, settings in filters.items():
+        model, title = model_of(name), ratios()[name].title
+        purpose = f"{title}, for {model.name.upper()}." if model else f"{title}."
+        lines += _table(f"filters.{name}", purpose, settings, unexplained)
+    weights = ", ".join(f"{model} = 1" for model in models)
+    return "\n".join([*lines, _OPTIONS.format(as_at=as_at, weights=weights)])
 
 
 def _table(
-    name: str, purpose: str, values: Mapping[str, Any], unexplained: dict[str, str]
+    name: str, purpose: str, values: Mapping[str, object], unexplained: dict[str, str]
 ) -> Iterator[str]:
     yield f"[{name}]  # {purpose}"
     for key, value in values.items():

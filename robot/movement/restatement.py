@@ -14,19 +14,13 @@ from robot.running import ParallelMap
 from robot.valuation.pipeline import value_line
 from robot.valuation.result import Result
 
-MATERIAL = 0.01  # Of the reserve. A smaller restatement is noted, and calls nobody.
+MATERIAL_RESTATEMENT = 0.01  # Of the reserve. A smaller one is noted, and calls nobody.
 SIMULATION_ERRORS = 3  # Two valuations differ by chance too, so a worth must exceed this many.
 ROUNDING = 1e-9  # Of the largest cell: what differencing a cumulative file can leave.
-_NOUNS = {
-    "paid": "payments",
-    "reported": "claims reported",
-    "finalised": "claims finalised",
-    "case_estimate": "case estimates",
-}
 
 
 @dataclass(frozen=True, eq=False)
-class _Change:
+class _Restatement:
     measure: str
     now: Floats
     before: Floats  # Today's triangle, with the cells known last time as they then stood.
@@ -35,6 +29,12 @@ class _Change:
     @property
     def difference(self) -> Floats:
         return np.where(self.cells, np.nan_to_num(self.now) - np.nan_to_num(self.before), 0.0)
+
+    @property
+    def largest(self) -> tuple[int, ...]:
+        """The segment, origin and development of the cell that changed most."""
+        sizes = np.where(self.cells, np.abs(self.difference), -1)
+        return tuple(map(int, np.unravel_index(sizes.argmax(), sizes.shape)))
 
 
 def restatement_flags(result: Result, last: Claims, parallel_map: ParallelMap = map) -> list[Flag]:
@@ -45,15 +45,15 @@ def restatement_flags(result: Result, last: Claims, parallel_map: ParallelMap = 
     message = f"Past cells have changed since the valuation at {last.as_at}. " + " ".join(
         _describe(change, claims) for change in changes
     )
-    bar = MATERIAL * abs(result.summary.mean)
-    amounts = [change for change in changes if change.measure in ("paid", "case_estimate")]
-    material = any(np.abs(change.difference).sum() > bar for change in amounts)
+    threshold = MATERIAL_RESTATEMENT * abs(result.summary.mean)
+    amounts = [change for change in changes if MEASURES[change.measure].is_amount]
+    material = any(np.abs(change.difference).sum() > threshold for change in amounts)
     as_they_were: dict[str, Any] = {change.measure: change.before for change in changes}
     worth = None
     try:
         inputs = replace(result.inputs, claims=replace(claims, **as_they_were))
         worth = result.summary.mean - value_line(inputs, parallel_map=parallel_map).summary.mean
-        material |= abs(worth) > bar + SIMULATION_ERRORS * result.summary.simulation_error
+        material |= abs(worth) > threshold + SIMULATION_ERRORS * result.summary.simulation_error
     except RobotError as error:
         message += f" What that is worth in reserve is not known: {error}."
         material = True
@@ -61,10 +61,23 @@ def restatement_flags(result: Result, last: Claims, parallel_map: ParallelMap = 
         "Check the extract against last time's. If the new figures are right, accept the line; "
         'if not, correct them, or leave them out with an intervention of kind = "exclude".'
     )
-    return [Flag(Code.RESTATED, "review" if material else "note", message, remedy, worth)]
+    segment, origin, development = changes[0].largest
+    flag = Flag(
+        Code.RESTATED,
+        "review" if material else "note",
+        message,
+        remedy,
+        worth,
+        measure=changes[0].measure,
+        segment=claims.segments[segment] or None,
+        origin=claims.origins[origin],
+        development=development,
+        figures={f"net_change_in_{one.measure}": float(one.difference.sum()) for one in changes},
+    )
+    return [flag]
 
 
-def _changes(claims: Claims, last: Claims) -> list[_Change]:
+def _changes(claims: Claims, last: Claims) -> list[_Restatement]:
     shift, misfit = divmod(last.grid.start - claims.grid.start, claims.grid.origin_months)
     if misfit or replace(last.grid, start=claims.grid.start) != claims.grid:
         return []  # The cells are not the same cells. The movement says so.
@@ -88,18 +101,17 @@ def _changes(claims: Claims, last: Claims) -> list[_Change]:
         tolerance = ROUNDING * np.abs(np.nan_to_num(now)).max()
         cells = ~np.isclose(now, before, rtol=0, atol=tolerance, equal_nan=True)
         if cells.any():
-            changes.append(_Change(measure, now, before, cells))
+            changes.append(_Restatement(measure, now, before, cells))
     return changes
 
 
-def _describe(change: _Change, claims: Claims) -> str:
-    sizes = np.where(change.cells, np.abs(change.difference), -1)
-    segment, origin, age = cell = np.unravel_index(sizes.argmax(), sizes.shape)
+def _describe(change: _Restatement, claims: Claims) -> str:
+    segment, origin, age = cell = change.largest
     place = f"origin {claims.origins[origin]}, development {age}"
     if claims.segments[segment]:
         place = f"{claims.segments[segment]}, {place}"
     step = f"{place}, from {_figure(change.before[cell])} to {_figure(change.now[cell])}"
-    noun, cells = _NOUNS[change.measure].capitalize(), int(change.cells.sum())
+    noun, cells = MEASURES[change.measure].noun.capitalize(), int(change.cells.sum())
     if cells == 1:
         return f"{noun}: {step}."
     return f"{noun}: {cells} cells, by {_figure(change.difference.sum())} net; most at {step}."

@@ -8,6 +8,8 @@ from robot.claims.experience import Claims
 from robot.classical.methods import METHODS, run_methods
 from robot.diagnostics.actual_expected import select
 from robot.errors import StoreError
+from robot.flags import Code
+from robot.models.registry import MODELS, model_of, ratios
 from robot.report import line_tables, words
 from robot.report.charts import blend, evidence, fit, reserve, triangles
 from robot.report.charts.chart import Chart
@@ -26,6 +28,8 @@ MOST_CELLS_FOR_EVERY_METHOD = 1000
 @dataclass(frozen=True)
 class FilterSection:
     name: str
+    title: str
+    serves: str  # What depends on it.
     flagged: bool
     rows: Sequence[Sequence[Chart | None]]  # Each row's charts stand side by side.
 
@@ -50,6 +54,7 @@ def line_page(store: Store, revision: LineRevision, result: Result | None, stamp
         inputs=result.inputs,
         flags=[(flag, evidence.chart_for(flag, result, earlier)) for flag in summary.flags],
         money=line_tables.money(summary.mean, asdict(summary.money)),
+        model_titles={name: MODELS[name].title for name in summary.models},
         models=line_tables.models(result),
         by_origin=reserve.by_origin(result),
         origin_tables={each: line_tables.by_origin(result, each) for each in (None, *segments)},
@@ -72,7 +77,7 @@ def line_page(store: Store, revision: LineRevision, result: Result | None, stamp
 def _earlier_claims(store: Store, revision: LineRevision, result: Result | None) -> Claims | None:
     """Read only where a flag needs them."""
     previous = revision.manifest.get("previous")
-    if result and previous and any(flag.code == "restated" for flag in result.summary.flags):
+    if result and previous and any(flag.code is Code.RESTATED for flag in result.summary.flags):
         return (
             store.revision(previous["period"], revision.line, previous["revision"]).inputs().claims
         )
@@ -82,7 +87,7 @@ def _earlier_claims(store: Store, revision: LineRevision, result: Result | None)
 def _filter_sections(result: Result) -> Iterator[FilterSection]:
     claims = result.inputs.claims
     flagged = {flag.filter for flag in result.summary.review_flags}
-    for name in words.FILTERS:
+    for name, ratio in ratios().items():
         cells = select(result.tables["cells"], filter=name)
         rows: list[Sequence[Chart | None]] = []
         for segment in dict.fromkeys(cells["segment"].tolist()):
@@ -96,7 +101,9 @@ def _filter_sections(result: Result) -> Iterator[FilterSection]:
                 [fit.residuals(cells), fit.quantiles(cells)],
                 [fit.parameters(select(result.tables["parameters"], filter=name))],
             ]
-            yield FilterSection(name, name in flagged, rows)
+            model = model_of(name)
+            serves = words.model_name(model.name) if model else "Claim numbers"
+            yield FilterSection(name, ratio.title, serves, name in flagged, rows)
 
 
 def _classical(result: Result) -> dict[str, Any]:
@@ -104,7 +111,7 @@ def _classical(result: Result) -> dict[str, Any]:
     quick = inputs.claims.paid[0].size > MOST_CELLS_FOR_EVERY_METHOD
     comparison = compare(result, run_methods(inputs.claims, inputs.horizon, quick))
     left_out: dict[str, list[str]] = {}
-    for name, why in comparison["methods_left_out"].items():
+    for name, why in comparison.methods_left_out.items():
         left_out.setdefault(why, []).append(METHODS[name].title)
     return {
         "comparison": comparison,

@@ -11,7 +11,7 @@ from robot.report.charts.reserve import summed_by_origin
 from robot.report.table import Column, Row, Table
 from robot.report.words import over
 from robot.store.revision import LineRevision
-from robot.validation.comparison import without_tail
+from robot.validation.figures import Comparison
 from robot.valuation.line_summary import LineSummary, ModelReserve
 from robot.valuation.result import Result
 
@@ -112,7 +112,7 @@ def cash_flows(result: Result) -> Table:
     return Table(columns, rows, [total])
 
 
-def classical(comparison: Mapping[str, Any]) -> Table:
+def classical(comparison: Comparison) -> Table:
     columns = [
         Column("Method"),
         Column("Without tail", "amount"),
@@ -120,8 +120,8 @@ def classical(comparison: Mapping[str, Any]) -> Table:
         Column("CV", "share"),
     ]
     rows = [
-        (row["title"], without_tail(row), row["tail"] or None, over(row["sd"], row["mean"]))
-        for row in (*comparison["robot"].values(), *comparison["methods"].values())
+        (row.title, row.without_tail, row.tail or None, over(row.sd, row.mean))
+        for row in (*comparison.robot.values(), *comparison.methods.values())
     ]
     return Table(columns, rows)
 

@@ -10,6 +10,7 @@ from robot.claims.measures import MEASURES
 from robot.classical.methods import run_methods
 from robot.diagnostics.actual_expected import select
 from robot.errors import DefinitionError
+from robot.models.registry import ratios
 from robot.report import line_tables, words
 from robot.report.charts import blend, fit, reserve, triangles
 from robot.report.charts.chart import THEME, Chart, plain
@@ -33,7 +34,7 @@ def _one_of(what: str, wanted: object, choices: Collection[str]) -> str:
 
 
 @dataclass(frozen=True)
-class _Asked:
+class _ChartRequest:
     result: Result
     filter: str | None = None
     segment: str | None = None
@@ -46,7 +47,7 @@ class _Asked:
 
     @cached_property
     def filter_name(self) -> str:
-        names = [name for name in words.FILTERS if name in self.result.tables["cells"]["filter"]]
+        names = [name for name in ratios() if name in self.result.tables["cells"]["filter"]]
         return _one_of("filter", self.filter or next(iter(names), "ppci"), names)
 
     def cells(self, segment: str | None = None) -> Columns:
@@ -54,25 +55,25 @@ class _Asked:
         return select(self.result.tables["cells"], filter=self.filter_name, segment=segment)
 
 
-def _curves(asked: _Asked) -> Chart:
-    segment = asked.segment or str(asked.cells()["segment"][0])
-    return fit.curves(asked.cells(segment), segment)
+def _curves(request: _ChartRequest) -> Chart:
+    segment = request.segment or str(request.cells()["segment"][0])
+    return fit.curves(request.cells(segment), segment)
 
 
-def _classical(asked: _Asked) -> Chart | None:
-    inputs = asked.result.inputs
-    comparison = compare(asked.result, run_methods(inputs.claims, inputs.horizon))
-    return blend.classical(comparison, asked.units)
+def _classical(request: _ChartRequest) -> Chart | None:
+    inputs = request.result.inputs
+    comparison = compare(request.result, run_methods(inputs.claims, inputs.horizon))
+    return blend.classical(comparison, request.units)
 
 
-def _triangle(asked: _Asked) -> Chart | None:
-    measure = _one_of("measure", asked.measure, MEASURES)
-    return triangles.recorded(asked.result.inputs.claims, asked.units, measure)
+def _triangle(request: _ChartRequest) -> Chart | None:
+    measure = _one_of("measure", request.measure, MEASURES)
+    return triangles.recorded(request.result.inputs.claims, request.units, measure)
 
 
 _OF_CELLS = ("filter", "segment")
 # Each chart, and the options that it takes.
-_CHARTS: dict[str, tuple[Callable[[_Asked], Chart | None], tuple[str, ...]]] = {
+_CHARTS: dict[str, tuple[Callable[[_ChartRequest], Chart | None], tuple[str, ...]]] = {
     "reserves": (lambda a: reserve.by_origin(a.result, a.segment), ("segment",)),
     "distribution": (lambda a: reserve.line_distribution(a.result), ()),
     "movement": (lambda a: reserve.movement(a.result), ()),
@@ -107,20 +108,22 @@ def chart(result: Result, name: str, **options: Any) -> Any:
     for option in options.keys() - known:
         takes = ", ".join(known) or "none"
         raise DefinitionError(f"the chart {name!r} has no option {option!r}. It takes: {takes}")
-    asked = _Asked(result, **options)
-    if asked.segment is not None:
+    request = _ChartRequest(result, **options)
+    if request.segment is not None:
         segments = result.inputs.claims.segments
-        _one_of("segment", asked.segment, segments)
-        if "filter" in known and not asked.cells()["filter"].size:
-            raise DefinitionError(f"the {asked.filter_name} filter has no cells in {asked.segment}")
-    if (found := draw(asked)) is None:
+        _one_of("segment", request.segment, segments)
+        if "filter" in known and not request.cells()["filter"].size:
+            raise DefinitionError(
+                f"the {request.filter_name} filter has no cells in {request.segment}"
+            )
+    if (found := draw(request)) is None:
         raise DefinitionError(f"{result.summary.line} has nothing to show in the chart {name!r}")
     view = found.shown[len(found.shown) // 2]
-    if asked.origin is not None:
-        view = _one_of("origin", asked.origin, found.views)
+    if request.origin is not None:
+        view = _one_of("origin", request.origin, found.views)
     title = found.title + (f", origin {view}" if view else "")
     if "filter" in known:
-        title += f" ({asked.filter_name})"
+        title += f" ({request.filter_name})"
     room = {
         "title": {"text": plain(title), "x": 0.01, "y": 1, "yanchor": "top", "pad": {"t": 12}},
         "height": found.layout["height"] + TITLE_ROOM,

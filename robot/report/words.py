@@ -9,28 +9,6 @@ from robot.valuation.line_summary import Movement
 NO_UNITS = "the data's units"
 
 STATUSES = {"failed": "Failed", "review": "For review", "accepted": "Accepted", "ok": "OK"}
-MODELS = {
-    "ppci": "payments per claim incurred",
-    "ppcf": "payments per claim finalised",
-    "pce": "projected case estimates",
-    "ppcp": "payments per cumulative paid",
-}
-# What each filter follows, and what depends on it.
-FILTERS = {
-    "ppci": ("Payments per claim incurred, or per unit of exposure", "PPCI"),
-    "claim_size": ("Payments per claim finalised", "PPCF"),
-    "finalisation": ("Finalisation rates", "PPCF"),
-    "payment_factor": ("Payments over case estimates", "PCE"),
-    "case_development": ("Development of case estimates", "PCE"),
-    "ppcp": ("Payments over opening cumulative paid", "PPCP"),
-    "reported": ("Claims reported", "Claim numbers"),
-}
-MEASURES = {
-    "paid": "Paid in the period",
-    "reported": "Claims reported in the period",
-    "finalised": "Claims finalised in the period",
-    "case_estimate": "Case estimates at the period's end",
-}
 MOVEMENT = {
     "opening": "Opening reserve",
     "expected_payments": "Expected payments",

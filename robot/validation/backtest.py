@@ -12,7 +12,8 @@ from robot.claims.periods import Period
 from robot.classical.chain_ladder import chain_ladder
 from robot.definition.settings import Definition
 from robot.errors import DataError, ModelError, RobotError
-from robot.validation.scoring import Outcome, relative_errors
+from robot.validation.scoring import ScoredForecast
+from robot.validation.trials import Backtest, NextPeriod, Trial, scores
 from robot.valuation.inputs import Inputs
 from robot.valuation.interventions.applying import in_force
 from robot.valuation.pipeline import value_line
@@ -20,37 +21,17 @@ from robot.valuation.result import Result
 
 DEFAULT_DATES = 4
 FEWEST_ORIGINS = 3  # With fewer, the chain ladder has a single ratio to go on.
-METHODS = ("robot", "chain_ladder")
 
 
-def backtest_line(inputs: Inputs, dates: Sequence[Period] = ()) -> dict[str, Any]:
-    """One trial for each past date, ready for JSON. `inputs` holds all of the line's data."""
+def backtest_line(inputs: Inputs, dates: Sequence[Period] = ()) -> Backtest:
+    """One trial for each past date. `inputs` holds all of the line's data."""
     claims = inputs.claims
     if claims.months_to_run:
         claims = claims.up_to(claims.latest - 1)
     positions = sorted({_position(claims, date) for date in dates}) or _default_positions(claims)
-    trials = [_trial(replace(inputs, claims=claims), position) for position in positions]
-    error = next((trial["error"] for trial in trials if trial["robot"] is None), None)
-    status = "ok" if error is None else "failed"
-    outcome = {"line": claims.line, "status": status, "error": error}
-    return outcome | {"trials": trials, "scores": scores(trials)}
-
-
-def scores(trials: Sequence[dict[str, Any]]) -> dict[str, Any]:
-    """Errors are over the trials that both methods could value, so that they compare."""
-    valued = [trial for trial in trials if trial["robot"] is not None]
-    compared = [trial for trial in valued if trial["chain_ladder"] is not None and trial["actual"]]
-    inside = [trial["next_period"]["inside"] for trial in valued if trial["next_period"]]
-    errors = {
-        method: relative_errors([Outcome(trial["actual"], trial[method]) for trial in compared])
-        for method in METHODS
-    }
-    return {
-        "compared": len(compared),
-        **errors,
-        "next_periods": len(inside),
-        "next_periods_inside": sum(inside),
-    }
+    trials = tuple(_trial(replace(inputs, claims=claims), position) for position in positions)
+    error = next((trial.error for trial in trials if trial.robot is None), None)
+    return Backtest(claims.line, "ok" if error is None else "failed", error, trials, scores(trials))
 
 
 def as_known_at(inputs: Inputs, position: int) -> Inputs:
@@ -93,7 +74,7 @@ def _without_lookahead(index: PriceIndex | None) -> PriceIndex | None:
 def _position(claims: Claims, date: Period) -> int:
     position = claims.at(date).latest
     if position >= claims.latest:
-        raise DataError(f"{claims.line}: nothing after {date} is known: name an earlier date")
+        raise DataError(f"nothing after {date} is known: name an earlier date", claims.line)
     return position
 
 
@@ -107,36 +88,35 @@ def _default_positions(claims: Claims) -> list[int]:
             break
     if not earlier.size:
         raise DataError(
-            f"{claims.line}: too short to back-test: it needs {FEWEST_ORIGINS} origins and a "
-            "later period to score them on"
+            f"too short to back-test: it needs {FEWEST_ORIGINS} origins and a "
+            "later period to score them on",
+            claims.line,
         )
     return sorted(earlier.tolist())
 
 
-def _trial(inputs: Inputs, position: int) -> dict[str, Any]:
-    trial: dict[str, Any] = {"as_at": str(inputs.claims.grid.period(position)), "error": None}
-    trial |= dict.fromkeys(("actual", *METHODS, "percentile", "next_period"))
+def _trial(inputs: Inputs, position: int) -> Trial:
+    as_at = str(inputs.claims.grid.period(position))
     try:
         then = as_known_at(inputs, position)
         paid = _paid_since(inputs.claims, then)
         result = value_line(then)
     except RobotError as error:
-        return trial | {"error": str(error)}
+        return Trial(as_at, str(error))
     known = ~np.isnan(paid)
-    trial["actual"] = float(paid[known].sum())
-    trial["robot"] = float(_projected(result, paid.shape)[known].sum())
+    actual, forecast = float(paid[known].sum()), float(_projected(result, paid.shape)[known].sum())
+    trial = Trial(as_at, actual=actual, robot=forecast)
     try:
         expected = chain_ladder(then.claims, horizon=then.horizon).expected
-        trial["chain_ladder"] = float(expected[:, : then.horizon][known].sum())
+        trial = replace(trial, chain_ladder=float(expected[:, : then.horizon][known].sum()))
     except ModelError as error:
-        trial["error"] = f"The chain ladder cannot run: {error}"
+        trial = replace(trial, error=f"The chain ladder cannot run: {error}")
     ahead = then.claims.positions[:, : then.horizon] - position
     if known[ahead > 0].all():
-        percentiles = np.array(result.summary.percentiles)
-        rank = Outcome(trial["actual"], trial["robot"], percentiles).rank
-        trial["percentile"] = round(100 * (rank or 0), 1)
+        rank = ScoredForecast(actual, forecast, np.array(result.summary.percentiles)).rank
+        trial = replace(trial, percentile=round(100 * (rank or 0), 1))
     if known[ahead == 1].all():
-        trial["next_period"] = _next_period(result, float(paid[ahead == 1].sum()))
+        trial = replace(trial, next_period=_next_period(result, float(paid[ahead == 1].sum())))
     return trial
 
 
@@ -154,7 +134,7 @@ def _paid_since(claims: Claims, then: Inputs) -> Floats:
     total = np.where(active | ~active.any(axis=0), paid, 0).sum(axis=0)
     since: Floats = np.where(positions > earlier.latest, total, np.nan)
     if np.isnan(since).all():
-        raise DataError(f"{claims.line}: no payment that it forecast at {earlier.as_at} is known")
+        raise DataError(f"no payment that it forecast at {earlier.as_at} is known", claims.line)
     return since
 
 
@@ -167,13 +147,7 @@ def _projected(result: Result, shape: tuple[int, ...]) -> Floats:
     return cells
 
 
-def _next_period(result: Result, actual: float) -> dict[str, Any]:
+def _next_period(result: Result, actual: float) -> NextPeriod:
     flows = result.tables["cash_flows"]
     mean, low, high = (float(flows[column][0]) for column in ("mean", "p05", "p95"))
-    return {
-        "actual": actual,
-        "mean": mean,
-        "p05": low,
-        "p95": high,
-        "inside": low <= actual <= high,
-    }
+    return NextPeriod(actual, mean, low, high, inside=low <= actual <= high)

@@ -1,20 +1,8 @@
-"""The robot beside the classical methods, as plain data that is ready for JSON.
-
-    line, as_at, status ("ok"), error (None)
-    robot {"blend" and each model: figures}, models_left_out {name: why}
-    methods {name: figures, with notes and details}, methods_left_out {name: why}
-    classical {low, median, high, by_origin [{origin, low, median, high}]}, None if no method ran
-    far (whether the blend's total lies far from the methods'), findings (sentences)
-
-Figures are {title, mean, sd, tail, by_origin [{origin, mean, sd, tail}]}, and `sd` is None where
-there is none. `mean` includes `tail`. Few classical methods have a tail, so `classical`, `far` and
-`findings` are all without it.
-"""
+"""The robot beside the classical methods."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -22,12 +10,18 @@ from robot.arrays import Bools, Floats
 from robot.classical.estimate import Estimate
 from robot.classical.methods import METHODS, Outcomes
 from robot.classical.triangle import listed
+from robot.validation.figures import (
+    ClassicalRange,
+    Comparison,
+    Figures,
+    MethodFigures,
+    OriginFigures,
+    OriginRange,
+)
 from robot.valuation.result import Result
 
-Figures = dict[str, Any]
-
-MATERIAL = 0.10  # Of the total: sound methods differ by this much as a matter of course.
-MATERIAL_IN_ORIGIN = 0.05  # Also of the total, so that a small old origin is never remarked on.
+MATERIAL_GAP = 0.10  # Of the total: sound methods differ by this much as a matter of course.
+MATERIAL_ORIGIN_GAP = 0.05  # Also of the total, so that a small old origin is never remarked on.
 STANDARD_ERRORS = 2.0
 
 
@@ -41,7 +35,7 @@ class _Consensus:
     error: Floats  # The median standard error; infinite if no method has one.
 
     def material(self, robot: Floats) -> Bools:
-        shares = np.append(np.full(len(robot) - 1, MATERIAL_IN_ORIGIN), MATERIAL)
+        shares = np.append(np.full(len(robot) - 1, MATERIAL_ORIGIN_GAP), MATERIAL_GAP)
         total = max(abs(float(self.median[-1])), abs(float(robot[-1])))
         return np.asarray(np.abs(robot - self.median) > shares * total)
 
@@ -51,83 +45,81 @@ class _Consensus:
         unlikely = np.abs(robot - self.median) > STANDARD_ERRORS * self.error
         return [bool(far) for far in self.material(robot) & (outside | unlikely)]
 
-    def entry(self, index: int) -> dict[str, float]:
-        return {key: float(getattr(self, key)[index]) for key in ("low", "median", "high")}
+    def as_range(self, origins: Sequence[str]) -> ClassicalRange:
+        *rows, (low, median, high) = np.column_stack([self.low, self.median, self.high]).tolist()
+        by_origin = tuple(OriginRange(name, *row) for name, row in zip(origins, rows, strict=True))
+        return ClassicalRange(low, median, high, by_origin)
 
 
-def compare(result: Result, outcomes: Outcomes) -> dict[str, Any]:
+def compare(result: Result, outcomes: Outcomes) -> Comparison:
     summary, origins = result.summary, result.inputs.claims.origins
     robot = {name: _robot_figures(result, name) for name in ("blend", *summary.models)}
-    document = {
-        "line": summary.line,
-        "as_at": summary.as_at,
-        "status": "ok",
-        "error": None,
-        "robot": robot,
-        "models_left_out": dict(summary.models_left_out),
-        **classical_figures(outcomes),
-    }
-    if not outcomes.estimates:
-        findings = ["No classical method could run, so there is nothing to compare with."]
-        return {**document, "classical": None, "far": False, "findings": findings}
-    consensus = _consensus(outcomes.estimates)
-    blend = robot["blend"]
-    own = np.array([without_tail(figures) for figures in (*blend["by_origin"], blend)])
-    by_origin = [{"origin": name, **consensus.entry(i)} for i, name in enumerate(origins)]
-    return {
-        **document,
-        "classical": {**consensus.entry(-1), "by_origin": by_origin},
-        "far": consensus.far_from(own)[-1],
-        "findings": [*_findings(own, consensus, origins), *_cautions(result)],
-    }
+    classical, far = None, False
+    findings = ["No classical method could run, so there is nothing to compare with."]
+    if outcomes.estimates:
+        consensus, blend = _consensus(outcomes.estimates), robot["blend"]
+        own = np.array([*(origin.without_tail for origin in blend.by_origin), blend.without_tail])
+        classical, far = consensus.as_range(origins), consensus.far_from(own)[-1]
+        findings = [*_findings(own, consensus, origins), *_cautions(result)]
+    return Comparison(
+        line=summary.line,
+        as_at=summary.as_at,
+        robot=robot,
+        models_left_out=summary.models_left_out,
+        methods=method_figures(outcomes),
+        methods_left_out=outcomes.left_out,
+        classical=classical,
+        far=far,
+        findings=tuple(findings),
+    )
 
 
-def classical_figures(outcomes: Outcomes) -> dict[str, Any]:
+def method_figures(outcomes: Outcomes) -> dict[str, MethodFigures]:
     """The methods' part of a comparison, which stands even if the robot fails on the line."""
     methods = {}
     for name, estimate in outcomes.estimates.items():
         nil = np.zeros(len(estimate.origins))
         errors = estimate.standard_error_by_origin
         tails = nil if estimate.tail_by_origin is None else estimate.tail_by_origin
-        methods[name] = {
-            "title": METHODS[name].title,
-            "mean": estimate.reserve,
-            "sd": estimate.standard_error,
-            "tail": estimate.tail,
-            "by_origin": _by_origin(estimate.origins, estimate.reserve_by_origin, errors, tails),
-            "notes": list(estimate.notes),
-            "details": dict(estimate.details),
-        }
-    return {"methods": methods, "methods_left_out": dict(outcomes.left_out)}
-
-
-def without_tail(figures: Mapping[str, Any]) -> float:
-    return float(figures["mean"] - figures["tail"])
+        methods[name] = MethodFigures(
+            title=METHODS[name].title,
+            mean=estimate.reserve,
+            sd=estimate.standard_error,
+            tail=estimate.tail,
+            by_origin=_by_origin(estimate.origins, estimate.reserve_by_origin, errors, tails),
+            notes=tuple(estimate.notes),
+            details=estimate.details,
+        )
+    return methods
 
 
 def _by_origin(
     origins: Sequence[str], means: Floats, errors: Floats | None, tails: Floats
-) -> list[Figures]:
+) -> tuple[OriginFigures, ...]:
     sds = [None] * len(origins) if errors is None else errors.tolist()
-    rows = zip(origins, means.tolist(), sds, tails.tolist(), strict=True)
-    return [dict(zip(("origin", "mean", "sd", "tail"), row, strict=True)) for row in rows]
+    return tuple(
+        OriginFigures(origin=origin, mean=mean, sd=sd, tail=tail)
+        for origin, mean, sd, tail in zip(origins, means.tolist(), sds, tails.tolist(), strict=True)
+    )
 
 
 def _robot_figures(result: Result, model: str) -> Figures:
-    claims, table = result.inputs.claims, result.tables["origins"]
+    claims, summary, table = result.inputs.claims, result.summary, result.tables["origins"]
     rows = table["model"] == model
     in_origin = table["origin"][rows] == np.array(claims.origins)[:, None]
     means, errors, tails = (in_origin @ table[key][rows] for key in ("mean", "sd", "tail"))
-    total = result.summary if model == "blend" else result.summary.models[model]
+    total = summary if model == "blend" else summary.models[model]
     if model == "blend":
-        errors = np.array([origin.sd for origin in result.summary.by_origin])
+        errors = np.array([origin.sd for origin in summary.by_origin])
     elif len(claims.segments) > 1:
         errors = None  # The segments' standard deviations do not add.
-    return {
-        "title": "Robot" if model == "blend" else f"Robot, {model.upper()}",
-        **{key: getattr(total, key) for key in ("mean", "sd", "tail")},
-        "by_origin": _by_origin(claims.origins, means, errors, tails),
-    }
+    return Figures(
+        title="Robot" if model == "blend" else f"Robot, {model.upper()}",
+        mean=total.mean,
+        sd=total.sd,
+        tail=total.tail,
+        by_origin=_by_origin(claims.origins, means, errors, tails),
+    )
 
 
 def _consensus(estimates: Mapping[str, Estimate]) -> _Consensus:
@@ -149,7 +141,7 @@ def _median(families: Mapping[str, list[Floats]]) -> Floats:
 
 def _findings(own: Floats, consensus: _Consensus, origins: Sequence[str]) -> list[str]:
     *far_origins, far = consensus.far_from(own)
-    low, median, high = consensus.entry(-1).values()
+    low, median, high = consensus.low[-1], consensus.median[-1], consensus.high[-1]
     gap = own[-1] - median
     side = "above" if gap >= 0 else "below"
     decimals = 2 if max(abs(own[-1]), abs(median)) < 1000 else 0

@@ -12,7 +12,7 @@ LEVELS = np.arange(1, 100) / 100  # Those of a result's `percentiles`.
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class ScoredForecast:
     """What was paid, beside its forecast."""
 
     actual: float
@@ -51,16 +51,22 @@ def percentiles_from_moments(mean: float, sd: float) -> Floats:
     return percentiles
 
 
-def relative_errors(outcomes: Sequence[Outcome]) -> dict[str, float | None]:
-    """As shares of what was paid, leaving out outcomes of nil. `bias` is the median signed one."""
+@dataclass(frozen=True)
+class RelativeErrors:
+    """As shares of what was paid. None if there is nothing to score."""
+
+    mean_error: float | None = None
+    median_error: float | None = None
+    bias: float | None = None  # The median signed error.
+
+
+def relative_errors(outcomes: Sequence[ScoredForecast]) -> RelativeErrors:
+    """Outcomes of nil are left out."""
     errors = np.array([one.error / abs(one.actual) for one in outcomes if one.actual])
     if not errors.size:
-        return dict.fromkeys(("mean_error", "median_error", "bias"))
-    return {
-        "mean_error": float(np.abs(errors).mean()),
-        "median_error": float(np.median(np.abs(errors))),
-        "bias": float(np.median(errors)),
-    }
+        return RelativeErrors()
+    sizes = np.abs(errors)
+    return RelativeErrors(float(sizes.mean()), float(np.median(sizes)), float(np.median(errors)))
 
 
 def calibration(ranks: Sequence[float]) -> dict[str, float]:

@@ -9,8 +9,9 @@ from pytest import approx
 
 from robot.claims.experience import CELL_COLUMNS, ORIGIN_COLUMNS, PriceIndex
 from robot.classical.methods import METHODS, run_methods
+from robot.documents import to_document
 from robot.simulator import simulate
-from robot.validation.comparison import classical_figures
+from robot.validation.comparison import method_figures
 from tests.classical.lines import line, means, poisson_square, taylor_ashe
 
 
@@ -131,7 +132,7 @@ def test_awkward_lines_give_finite_figures_or_a_reason():
     ran = 0
     for seed in range(50):
         outcomes = run_methods(awkward_line(seed))
-        json.dumps(classical_figures(outcomes), allow_nan=False)
+        json.dumps(to_document(method_figures(outcomes)), allow_nan=False)
         assert len(outcomes.estimates) + len(outcomes.left_out) == len(METHODS)
         ran += len(outcomes.estimates)
     assert ran > 150

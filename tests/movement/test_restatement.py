@@ -34,6 +34,8 @@ def test_a_large_restatement_is_located_and_priced():
     result = valued(edited("paid", lambda paid: 2 * paid))
     (flag,) = restatement_flags(result, LAST)
     assert flag.severity == "review" and "origin 2023, development 1" in flag.message
+    assert (flag.measure, flag.origin, flag.development) == ("paid", "2023", 1)
+    assert flag.figures == {"net_change_in_paid": NOW.paid[0, 4, 1]}
     assert f"from {NOW.paid[0, 4, 1]:,.0f} to {2 * NOW.paid[0, 4, 1]:,.0f}" in flag.message
     assert flag.worth == pytest.approx(result.summary.mean - valued(NOW).summary.mean)
 

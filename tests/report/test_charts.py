@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import robot
+from robot.flags import Code, Flag
 from robot.report.charts.chart import numbers, periods
 from robot.report.charts.evidence import chart_for
 from robot.report.notebook import CHARTS
@@ -71,6 +72,24 @@ def test_a_calendar_shift_is_shaded_on_its_chart(store):
     layout = chart_for(flag, result, None).layout
     (shade,) = (shape for shape in layout["shapes"] if shape["type"] == "rect")
     assert shade["x0"] < layout["xaxis"]["categoryarray"].index("2025") < shade["x1"]
+
+
+@pytest.mark.parametrize(
+    ("code", "place", "shaded"),
+    [
+        (Code.CALENDAR_SHIFT, {"period": "2023"}, ["2023", "2024", "2025"]),
+        (Code.CALENDAR_PATTERN, {"period": "2023"}, ["2023"]),
+        (Code.ORIGIN_PATTERN, {"origin": "2022"}, ["2022"]),
+        (Code.DEVELOPMENT_PATTERN, {"development": 0}, ["0"]),
+        (Code.CALENDAR_SHIFT, {}, []),  # As format 1 stored it.
+    ],
+)
+def test_a_flag_s_fields_and_not_its_words_say_what_is_shaded(store, code, place, shaded):
+    flag = Flag(code, "review", "Payments since 2021 were high.", filter="ppci", **place)
+    layout = chart_for(flag, store.find("shocked").result(), None).layout
+    spans = [(shape["x0"], shape["x1"]) for shape in layout["shapes"] if shape["type"] == "rect"]
+    labels = enumerate(layout["xaxis"]["categoryarray"])
+    assert [label for x, label in labels if any(a < x < b for a, b in spans)] == shaded
 
 
 def test_a_restatement_is_charted_where_it_happened(

@@ -1,4 +1,3 @@
-import json
 from dataclasses import replace
 
 import numpy as np
@@ -20,12 +19,12 @@ THEN = [Period(2022)]
 
 
 def trial(claims, definition=None):
-    return backtest_line(Inputs(claims, definition or Definition()), THEN)["trials"][0]
+    return backtest_line(Inputs(claims, definition or Definition()), THEN).trials[0]
 
 
 def forecasts(trial):
-    following = trial["next_period"]
-    return trial["robot"], trial["chain_ladder"], following["p05"], following["p95"]
+    following = trial.next_period
+    return trial.robot, trial.chain_ladder, following.p05, following.p95
 
 
 def test_a_trial_scores_the_cells_that_were_forecast_and_have_since_been_paid():
@@ -38,10 +37,10 @@ def test_a_trial_scores_the_cells_that_were_forecast_and_have_since_been_paid():
             factor = cumulative[: 6 - age, age].sum() / cumulative[: 6 - age, age - 1].sum()
             expected, level = expected + level * (factor - 1), level * factor
             paid += LINE.square.paid[0, origin, age]
-    assert scored["actual"] == paid
-    assert scored["chain_ladder"] == pytest.approx(expected)
-    assert scored["robot"] == pytest.approx(paid, rel=0.15)
-    assert scored["percentile"] is None
+    assert scored.actual == paid
+    assert scored.chain_ladder == pytest.approx(expected)
+    assert scored.robot == pytest.approx(paid, rel=0.15)
+    assert scored.percentile is None
 
 
 def test_nothing_from_a_later_date_reaches_the_forecast():
@@ -63,7 +62,7 @@ def test_nothing_from_a_later_date_reaches_the_forecast():
     )
     honest, tempted = trial(claims), trial(altered, hindsight)
     assert forecasts(tempted) == forecasts(honest)
-    assert tempted["actual"] == pytest.approx(honest["actual"] * 2 / 3)
+    assert tempted.actual == pytest.approx(honest.actual * 2 / 3)
 
 
 def test_an_index_of_averages_is_known_as_it_would_have_been_read_at_the_time(tmp_path):
@@ -82,22 +81,22 @@ def test_an_intervention_that_was_in_force_is_applied():
     shocks = [Shock("payments", "2022", 0.5)]
     line = simulate(1, "long", origins=9, periods="annual", claims_per_quarter=300, shocks=shocks)
     told, untold = trial(line.claims(), Definition(intervention=[known])), trial(line.claims())
-    assert told["robot"] > 1.05 * untold["robot"]
-    assert told["robot"] == pytest.approx(told["actual"], rel=0.1)
+    assert told.robot > 1.05 * untold.robot
+    assert told.robot == pytest.approx(told.actual, rel=0.1)
 
 
 def test_an_indexed_line_is_scored_in_the_money_of_the_date_of_the_forecast():
     flat = simulate(1, "long", origins=9, periods="annual", claims_per_quarter=300, inflation=0)
-    actual = trial(LINE.claims(indexed=True))["actual"]
-    assert actual == pytest.approx(trial(flat.claims())["actual"] * 1.1**6)
+    actual = trial(LINE.claims(indexed=True)).actual
+    assert actual == pytest.approx(trial(flat.claims()).actual * 1.1**6)
 
 
 def test_a_complete_run_off_is_placed_in_the_forecast_s_distribution():
-    scored = backtest_line(Inputs(LINE.square), [Period(2025)])["trials"][0]
+    scored = backtest_line(Inputs(LINE.square), [Period(2025)]).trials[0]
     summary = value_line(Inputs(LINE.claims(), horizon=9)).summary
-    assert scored["actual"] == LINE.outstanding(horizon=9)
-    assert scored["robot"] == pytest.approx(summary.mean, rel=1e-5)
-    assert scored["percentile"] == (np.array(summary.percentiles) < scored["actual"]).sum() + 0.5
+    assert scored.actual == LINE.outstanding(horizon=9)
+    assert scored.robot == pytest.approx(summary.mean, rel=1e-5)
+    assert scored.percentile == (np.array(summary.percentiles) < scored.actual).sum() + 0.5
 
 
 def test_a_segment_that_began_later_is_not_there():
@@ -119,9 +118,9 @@ def test_a_segment_that_began_later_is_not_there():
 def test_the_default_dates_suit_the_line_s_length(periods, origins, dates):
     claims = simulate(3, origins=origins, periods=periods).claims()
     paid_only = replace(claims, reported=None, finalised=None, case_estimate=None)
-    outcome = json.loads(json.dumps(backtest_line(Inputs(paid_only)), allow_nan=False))
-    assert [one["as_at"] for one in outcome["trials"]] == dates
-    assert outcome["scores"]["compared"] == len(dates)
+    outcome = backtest_line(Inputs(paid_only))
+    assert [one.as_at for one in outcome.trials] == dates
+    assert outcome.scores.compared == len(dates)
 
 
 def test_a_date_with_nothing_to_score_it_on_is_refused():

@@ -24,8 +24,8 @@ def ladder(result):
 
 def beside(result, ladder, **multiples):
     """Compare with methods whose reserves are these multiples of the robot's before its tail."""
-    blend = compare(result, Outcomes({}, {}))["robot"]["blend"]
-    own = np.array([origin["mean"] - origin["tail"] for origin in blend["by_origin"]])
+    blend = compare(result, Outcomes({}, {})).robot["blend"]
+    own = np.array([origin.mean - origin.tail for origin in blend.by_origin])
     estimates = {
         name: replace(ladder, expected=(own * multiple)[:, None])
         for name, multiple in multiples.items()
@@ -34,58 +34,60 @@ def beside(result, ladder, **multiples):
 
 
 def test_the_robots_figures_are_the_valuations_with_segments_added(result, ladder):
-    document = compare(result, Outcomes({"chain_ladder": ladder}, {}))
-    assert list(document["robot"]) == ["blend", *result.summary.models]
-    assert document["robot"]["blend"]["mean"] == result.summary.mean
-    for figures in document["robot"].values():
+    compared = compare(result, Outcomes({"chain_ladder": ladder}, {}))
+    assert list(compared.robot) == ["blend", *result.summary.models]
+    assert compared.robot["blend"].mean == result.summary.mean
+    for figures in compared.robot.values():
         for key in ("mean", "tail"):
-            assert sum(origin[key] for origin in figures["by_origin"]) == approx(figures[key])
-    assert document["robot"]["ppci"]["by_origin"][-1]["sd"] is None
-    assert "segments added together" in document["findings"][-1]
+            assert sum(getattr(origin, key) for origin in figures.by_origin) == approx(
+                getattr(figures, key)
+            )
+    assert compared.robot["ppci"].by_origin[-1].sd is None
+    assert "segments added together" in compared.findings[-1]
 
 
 def test_the_robots_tail_is_kept_out_of_the_comparison(result, ladder):
     assert result.summary.tail > 0
-    document = beside(result, ladder, chain_ladder=1)
-    assert document["classical"]["median"] == approx(result.summary.mean - result.summary.tail)
-    assert "in line with" in document["findings"][0]
-    assert not document["far"]
+    compared = beside(result, ladder, chain_ladder=1)
+    assert compared.classical.median == approx(result.summary.mean - result.summary.tail)
+    assert "in line with" in compared.findings[0]
+    assert not compared.far
 
 
 @pytest.mark.parametrize(("multiple", "words"), [(0.8, "25% above"), (2, "50% below")])
 def test_a_robot_beyond_every_method_is_said_to_lie_far(result, ladder, multiple, words):
-    document = beside(result, ladder, chain_ladder=multiple)
-    assert document["far"]
-    assert f"lies far {words.split()[1]}" in document["findings"][0]
-    assert words in document["findings"][0]
+    compared = beside(result, ladder, chain_ladder=multiple)
+    assert compared.far
+    assert f"lies far {words.split()[1]}" in compared.findings[0]
+    assert words in compared.findings[0]
 
 
 def test_a_small_gap_is_not_far_even_beyond_every_method(result, ladder):
-    assert not beside(result, ladder, chain_ladder=0.95, cape_cod=0.96)["far"]
+    assert not beside(result, ladder, chain_ladder=0.95, cape_cod=0.96).far
 
 
 def test_a_gap_inside_the_methods_range_is_far_only_beyond_two_standard_errors(result, ladder):
     multiples = {"chain_ladder": 0.5, "cape_cod": 0.5, "see_saw": 1.1}
-    assert beside(result, ladder, **multiples)["far"]
+    assert beside(result, ladder, **multiples).far
     vague = replace(ladder, process=replace(ladder.process, total=ladder.reserve**2))
-    document = beside(result, vague, **multiples)
-    assert not document["far"]
-    assert "within their uncertainty" in document["findings"][0]
+    compared = beside(result, vague, **multiples)
+    assert not compared.far
+    assert "within their uncertainty" in compared.findings[0]
 
 
 def test_many_variants_of_one_method_have_one_say(result, ladder):
     variants = dict.fromkeys(("log_linear", "log_linear_grouped", "lognormal_unbiased"), 3)
-    classical = beside(result, ladder, chain_ladder=1, see_saw=1, **variants)["classical"]
-    assert classical["median"] == approx(classical["low"])
+    classical = beside(result, ladder, chain_ladder=1, see_saw=1, **variants).classical
+    assert classical.median == approx(classical.low)
 
 
 def test_an_origin_that_lies_far_is_named_though_the_total_does_not(result, ladder):
-    document = beside(result, ladder, chain_ladder=np.append(np.ones(8), 1.25))
-    assert not document["far"]
-    assert document["findings"][1] == "For 2025, the robot lies far below them."
+    compared = beside(result, ladder, chain_ladder=np.append(np.ones(8), 1.25))
+    assert not compared.far
+    assert compared.findings[1] == "For 2025, the robot lies far below them."
 
 
 def test_with_no_method_there_is_nothing_to_compare(result):
-    document = compare(result, Outcomes({}, {"chain_ladder": "why"}))
-    assert (document["classical"], document["far"]) == (None, False)
-    assert document["methods_left_out"] == {"chain_ladder": "why"}
+    compared = compare(result, Outcomes({}, {"chain_ladder": "why"}))
+    assert (compared.classical, compared.far) == (None, False)
+    assert compared.methods_left_out == {"chain_ladder": "why"}

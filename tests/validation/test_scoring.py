@@ -4,7 +4,7 @@ from scipy import stats
 
 from robot.validation.scoring import (
     LEVELS,
-    Outcome,
+    ScoredForecast,
     calibration,
     percentiles_from_moments,
     relative_errors,
@@ -13,14 +13,14 @@ from robot.validation.scoring import (
 
 @pytest.mark.parametrize("z", [-1.5, 0.2, 2.0])
 def test_rank_and_crps_agree_with_the_normal_s_closed_forms(z):
-    outcome = Outcome(100 + 10 * z, 100, stats.norm(100, 10).ppf(LEVELS))
+    outcome = ScoredForecast(100 + 10 * z, 100, stats.norm(100, 10).ppf(LEVELS))
     exact = z * (2 * stats.norm.cdf(z) - 1) + 2 * stats.norm.pdf(z) - 1 / np.sqrt(np.pi)
     assert outcome.crps == pytest.approx(10 * exact, rel=0.015)
     assert outcome.rank == pytest.approx(stats.norm.cdf(z), abs=0.005)
 
 
 def test_a_certain_forecast_that_comes_true_is_in_the_middle():
-    outcome = Outcome(0, 0, np.zeros(99))
+    outcome = ScoredForecast(0, 0, np.zeros(99))
     assert (outcome.rank, outcome.crps) == (0.5, 0)
 
 
@@ -35,6 +35,11 @@ def test_the_calibration_distance_is_kolmogorov_and_smirnov_s():
 
 
 def test_relative_errors_leave_out_outcomes_of_nil():
-    outcomes = [Outcome(100, 90), Outcome(-10, -8), Outcome(0, 5), Outcome(10, 4)]
+    outcomes = [
+        ScoredForecast(100, 90),
+        ScoredForecast(-10, -8),
+        ScoredForecast(0, 5),
+        ScoredForecast(10, 4),
+    ]
     expected = {"mean_error": 0.3, "median_error": 0.2, "bias": -0.1}
-    assert relative_errors(outcomes) == pytest.approx(expected)
+    assert vars(relative_errors(outcomes)) == pytest.approx(expected)

@@ -5,7 +5,12 @@ import pytest
 
 from robot.classical.chain_ladder import chain_ladder
 from robot.simulator import PROFILES, simulate
-from robot.validation.scoring import Outcome, calibration, percentiles_from_moments, relative_errors
+from robot.validation.scoring import (
+    ScoredForecast,
+    calibration,
+    percentiles_from_moments,
+    relative_errors,
+)
 from tests.lines import summary
 
 pytestmark = pytest.mark.xdist_group("accuracy")
@@ -20,14 +25,14 @@ def stable():
         actual, found = line.outstanding(horizon=24), summary(line.claims(), horizon=24)
         mack = chain_ladder(line.claims(), horizon=24)
         spread = percentiles_from_moments(mack.reserve, mack.standard_error)
-        ours = Outcome(actual, found["mean"], np.array(found["percentiles"]))
-        rows.append((found, ours, Outcome(actual, mack.reserve, spread)))
+        ours = ScoredForecast(actual, found["mean"], np.array(found["percentiles"]))
+        rows.append((found, ours, ScoredForecast(actual, mack.reserve, spread)))
     return list(zip(*rows, strict=True))
 
 
 def test_the_robot_is_sharper_than_the_chain_ladder(stable):
     _, ours, theirs = stable
-    assert relative_errors(ours)["mean_error"] < 0.6 * relative_errors(theirs)["mean_error"]
+    assert relative_errors(ours).mean_error < 0.6 * relative_errors(theirs).mean_error
     crps = [np.mean([one.crps / one.actual for one in side]) for side in (ours, theirs)]
     assert crps[0] < 0.75 * crps[1]
 

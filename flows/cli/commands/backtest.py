@@ -1,5 +1,6 @@
 """`backtest`: value a book at past dates, and score it against what was then paid."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -7,15 +8,17 @@ import typer
 
 from flows.cli import options
 from flows.terminal import print_json, print_table, say
+from robot.book.failures import FailedLine
 from robot.claims.periods import Period
+from robot.documents import to_document
 from robot.numerals import amount, share
 from robot.readers.options import ReadOptions
 
 if TYPE_CHECKING:
     from robot.book.loading import Entry
+    from robot.validation.trials import Backtest, Scores, Trial
 
 MOST_IN_DETAIL = 20  # A larger book is shown one row a line.
-_TITLES = {"robot": "Robot", "chain_ladder": "Chain ladder"}
 
 
 @options.with_read_options
@@ -39,7 +42,7 @@ def backtest(
     """Value at past dates, and score the robot and the chain ladder on what was then paid."""
     from flows.running.each_line import each_line
     from robot.book.loading import open_book
-    from robot.validation.backtest import scores
+    from robot.validation.trials import scores
     from robot.valuation.inputs import check_options
 
     check_options(replicates, seed, horizon)
@@ -47,34 +50,37 @@ def backtest(
     entries = open_book(book, None, lines, read_options)
     work = partial(_one_line, dates=dates, replicates=replicates, seed=seed, horizon=horizon)
     results = each_line("Back-testing", work, entries, workers)
-    overall = scores([trial for result in results for trial in result.get("trials", ())])
+    overall = scores(
+        [trial for found in results if not isinstance(found, FailedLine) for trial in found.trials]
+    )
     if as_json:
-        print_json({"format": options.JSON_FORMAT, "scores": overall, "lines": results})
+        document = {"format": options.JSON_FORMAT, "scores": overall, "lines": results}
+        print_json(to_document(document))
     else:
         _print(results, overall)
-    if any(result["status"] == "failed" for result in results):
+    if any(result.status == "failed" for result in results):
         raise typer.Exit(options.LINE_FAILED)
 
 
-def _one_line(entry: "Entry", dates: list[Period], **settings: Any) -> dict[str, Any]:
+def _one_line(entry: "Entry", dates: list[Period], **settings: Any) -> "Backtest":
     from robot.validation.backtest import backtest_line
 
     return backtest_line(entry.inputs(None, **settings), dates)
 
 
-def _print(results: list[dict[str, Any]], overall: dict[str, Any]) -> None:
-    tested = [result for result in results if "trials" in result]
+def _print(results: "Sequence[Backtest | FailedLine]", overall: "Scores") -> None:
+    tested = [result for result in results if not isinstance(result, FailedLine)]
     if len(tested) <= MOST_IN_DETAIL:
         for result in tested:
-            say(result["line"], bold=True)
+            say(result.line, bold=True)
             headings = ["As at", "Paid since", "Robot", "Error", "Chain ladder", "Error", "Next"]
-            print_table(headings, map(_trial_row, result["trials"]), text_columns=(0, 6))
+            print_table(headings, map(_trial_row, result.trials), text_columns=(0, 6))
             say()
     if tested:
         say("Median error, as a share of what was paid", bold=True)
         print_table(
-            ["Line", "Dates", *_TITLES.values(), "Next inside"],
-            [_scores_row(result["line"], result["scores"]) for result in tested],
+            ["Line", "Dates", "Robot", "Chain ladder", "Next inside"],
+            [_scores_row(result.line, result.scores) for result in tested],
             footer=_scores_row("All", overall) if len(tested) > 1 else None,
         )
         say()
@@ -82,33 +88,34 @@ def _print(results: list[dict[str, Any]], overall: dict[str, Any]) -> None:
             "Only dated interventions were applied. A definition's other settings, and given claim "
             "numbers, were left out, since they may hold hindsight."
         )
-    for result in results:
-        for trial in result.get("trials", ()):
-            if trial["error"]:
-                say(f"{result['line']} at {trial['as_at']}: {trial['error']}")
-        if "trials" not in result:
-            cause = result["error"].removeprefix(f"{result['line']}: ")
-            say(f"{result['line']} failed: {cause}")
+    for found in results:
+        if isinstance(found, FailedLine):
+            say(f"{found.line} failed: {found.error.removeprefix(f'{found.line}: ')}")
+            continue
+        for trial in found.trials:
+            if trial.error:
+                say(f"{found.line} at {trial.as_at}: {trial.error}")
 
 
-def _trial_row(trial: dict[str, Any]) -> list[str]:
-    actual, following = trial["actual"], trial["next_period"]
-    row = [trial["as_at"], amount(actual)]
-    for method in _TITLES:
-        forecast = trial[method]
-        error = "" if forecast is None else share(forecast - actual, actual, signed=True)
-        row += [amount(forecast, actual), error]
+def _trial_row(trial: "Trial") -> list[str]:
+    actual, following = trial.actual, trial.next_period
+    row = [trial.as_at, amount(actual)]
+    for forecast in (trial.robot, trial.chain_ladder):
+        if forecast is None or actual is None:
+            row += [amount(None), ""]
+        else:
+            row += [amount(forecast, actual), share(forecast - actual, actual, signed=True)]
     if following is None:
         return [*row, ""]
-    outside = "above" if following["actual"] > following["p95"] else "below"
-    return [*row, "inside" if following["inside"] else outside]
+    outside = "above" if following.actual > following.p95 else "below"
+    return [*row, "inside" if following.inside else outside]
 
 
-def _scores_row(name: str, scores: dict[str, Any]) -> list[str]:
-    errors = [scores[method]["median_error"] for method in _TITLES]
+def _scores_row(name: str, scores: "Scores") -> list[str]:
+    errors = (scores.robot.median_error, scores.chain_ladder.median_error)
     return [
         name,
-        str(scores["compared"]),
+        str(scores.compared),
         *("" if error is None else f"{error:.1%}" for error in errors),
-        f"{scores['next_periods_inside']} of {scores['next_periods']}",
+        f"{scores.next_periods_inside} of {scores.next_periods}",
     ]

@@ -2,24 +2,24 @@
 
 import textwrap
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from flows.cli import options
 from flows.terminal import print_json, print_table, say
-from robot.book.failures import failed_line
+from robot.book.failures import FailedLine
 from robot.claims.periods import Period
+from robot.documents import to_document
 from robot.errors import RobotError
 from robot.numerals import amount, share
 from robot.readers.options import ReadOptions
+from robot.validation.figures import ClassicalRange, Comparison, Figures, MethodsAlone, OriginRange
 
 if TYPE_CHECKING:
     from robot.book.loading import Entry
-
-Document = Mapping[str, Any]
 
 PANEL_WIDTH = 72  # Columns left for figures on an 80-column terminal, beside the origins.
 HEADING_WIDTH = 12
@@ -55,19 +55,19 @@ def compare(
             {
                 "format": options.JSON_FORMAT,
                 "as_at": opened.as_at and str(opened.as_at),
-                "lines": lines,
+                "lines": to_document(lines),
             }
         )
     else:
-        for document in lines:
-            _print_line(document, by_origin)
-    if any(document["status"] == "failed" for document in lines):
+        for found in lines:
+            _print_line(found, by_origin)
+    if any(found.status == "failed" for found in lines):
         raise typer.Exit(options.LINE_FAILED)
 
 
 def _compare_line(
     as_at: Period | None, replicates: int, seed: int, horizon: int | None, entry: "Entry"
-) -> dict[str, Any]:
+) -> Comparison | MethodsAlone:
     from robot.classical.methods import run_methods
     from robot.validation import comparison
     from robot.valuation.pipeline import value_line
@@ -76,87 +76,85 @@ def _compare_line(
     outcomes = run_methods(inputs.claims, horizon)
     try:
         return comparison.compare(value_line(inputs), outcomes)
-    except RobotError as error:  # The classical methods may manage a line that the robot cannot.
-        return failed_line(entry.name, str(error)) | comparison.classical_figures(outcomes)
+    except RobotError as error:
+        return MethodsAlone(
+            line=entry.name,
+            error=str(error),
+            methods=comparison.method_figures(outcomes),
+            methods_left_out=outcomes.left_out,
+        )
 
 
-def _print_line(document: Document, by_origin: bool) -> None:
+def _print_line(found: Comparison | MethodsAlone | FailedLine, by_origin: bool) -> None:
     from robot.classical.methods import METHODS
 
-    if document["status"] == "failed":
-        say(f"{document['line']} failed: {document['error']}", bold=True)
-    else:
-        say(f"{document['line']} at {document['as_at']}", bold=True)
-    methods = document.get("methods", {})
-    columns = [*document.get("robot", {}).values(), *methods.values()]
-    if columns:
-        scale = max(abs(figures["mean"]) for figures in columns)
+    compared = found if isinstance(found, Comparison) else None
+    heading = f"at {compared.as_at}" if compared else f"failed: {found.error}"
+    say(f"{found.line} {heading}", bold=True)
+    if isinstance(found, FailedLine):
         say()
-        _print_totals(columns, document.get("classical"), scale)
+        return
+    classical = compared.classical if compared else None
+    if columns := [*(compared.robot.values() if compared else ()), *found.methods.values()]:
+        scale = max(abs(figures.mean) for figures in columns)
+        say()
+        _print_totals(columns, classical.median if classical else 0, scale)
         if by_origin:
             _print_every_origin(columns, scale)
-        elif document.get("classical"):
-            _print_origins(document, scale)
+        elif compared and classical:
+            _print_origins(compared.robot["blend"], classical, scale)
     say()
-    for finding in document.get("findings", ()):
-        say(finding)
-    reasons = [
-        *((name.upper(), why) for name, why in document.get("models_left_out", {}).items()),
-        *((METHODS[name].title, why) for name, why in document.get("methods_left_out", {}).items()),
-    ]
+    reasons = [(METHODS[name].title, why) for name, why in found.methods_left_out.items()]
+    if compared:
+        for finding in compared.findings:
+            say(finding)
+        reasons[:0] = [(name.upper(), why) for name, why in compared.models_left_out.items()]
     _print_remarks("Could not run", reasons)
-    _print_remarks("Notes", [(m["title"], note) for m in methods.values() for note in m["notes"]])
+    notes = [(method.title, note) for method in found.methods.values() for note in method.notes]
+    _print_remarks("Notes", notes)
     say()
 
 
-def _print_totals(columns: Sequence[Document], classical: Document | None, scale: float) -> None:
-    from robot.validation.comparison import without_tail
-
-    median = classical["median"] if classical else 0
+def _print_totals(columns: Sequence[Figures], median: float, scale: float) -> None:
     rows = [
         (
-            figures["title"],
-            amount(without_tail(figures), scale),
-            share(without_tail(figures) - median, median, signed=True),
-            amount(figures["tail"] or None, scale),
-            amount(figures["sd"], scale),
+            figures.title,
+            amount(figures.without_tail, scale),
+            share(figures.without_tail - median, median, signed=True),
+            amount(figures.tail or None, scale),
+            amount(figures.sd, scale),
         )
         for figures in columns
     ]
     print_table(("", "Before tail", "Off median", "Tail", "Std error"), rows)
 
 
-def _print_origins(document: Document, scale: float) -> None:
-    from robot.validation.comparison import without_tail
+def _print_origins(blend: Figures, classical: ClassicalRange, scale: float) -> None:
+    def row(label: str, robot: float, methods: ClassicalRange | OriginRange) -> list[str]:
+        reserves = (robot, methods.low, methods.median, methods.high)
+        return [label, *(amount(reserve, scale) for reserve in reserves)]
 
-    blend, classical = document["robot"]["blend"], document["classical"]
-    pairs = zip((*blend["by_origin"], blend), (*classical["by_origin"], classical), strict=True)
-    *rows, total = (
-        (
-            own.get("origin", "Total"),
-            amount(without_tail(own), scale),
-            *(amount(others[key], scale) for key in ("low", "median", "high")),
-        )
-        for own, others in pairs
-    )
+    pairs = zip(blend.by_origin, classical.by_origin, strict=True)
     say("\nBy origin, before tail. --by-origin shows every method.")
-    print_table(("Origin", "Robot", "Lowest method", "Median", "Highest"), rows, footer=total)
+    print_table(
+        ("Origin", "Robot", "Lowest method", "Median", "Highest"),
+        [row(own.origin, own.without_tail, methods) for own, methods in pairs],
+        footer=row("Total", blend.without_tail, classical),
+    )
 
 
-def _print_every_origin(columns: Sequence[Document], scale: float) -> None:
-    from robot.validation.comparison import without_tail
-
-    origins = [row["origin"] for row in columns[0]["by_origin"]]
+def _print_every_origin(columns: Sequence[Figures], scale: float) -> None:
+    origins = [row.origin for row in columns[0].by_origin]
     per_panel = max(PANEL_WIDTH // (max(len(amount(-scale)), HEADING_WIDTH) + 1), 1)
     say("\nBy origin, before tail.")
     for start in range(0, len(columns), per_panel):
         panel = columns[start : start + per_panel]
-        headings = [textwrap.fill(figures["title"], HEADING_WIDTH) for figures in panel]
+        headings = [textwrap.fill(figures.title, HEADING_WIDTH) for figures in panel]
         rows = [
-            (origin, *(amount(without_tail(figures["by_origin"][i]), scale) for figures in panel))
+            (origin, *(amount(figures.by_origin[i].without_tail, scale) for figures in panel))
             for i, origin in enumerate(origins)
         ]
-        total = ("Total", *(amount(without_tail(figures), scale) for figures in panel))
+        total = ("Total", *(amount(figures.without_tail, scale) for figures in panel))
         say()
         print_table(("Origin", *headings), rows, footer=total)
 

@@ -2,20 +2,19 @@
 
 import os
 import tomllib
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from flows.cli.options import LINE_FAILED, AsAt, Lines, with_read_options
 from flows.terminal import say, show, warn
 from robot.book.failures import explain
-from robot.documents import to_document
 from robot.errors import DefinitionError
 from robot.numerals import amount
 from robot.readers.options import ReadOptions
+from robot.valuation.line_summary import LineSummary
 
 if TYPE_CHECKING:
     from robot.book.loading import Book, Entry
@@ -63,11 +62,18 @@ def _write_definition(book: "Book", entry: "Entry", folder: Path, options: ReadO
             f"{path} is already there. Move it, or name another folder with --out"
         )
     inputs = entry.inputs(book.as_at)
-    free = to_document(value_line(inputs).summary)
+    free = value_line(inputs).summary
     data = {"file": _relative(book.path, folder), "line": None if alone else entry.name}
-    text = definition_text(free, data | options.model_dump(exclude_none=True))
+    text = definition_text(
+        free.line,
+        free.as_at,
+        data | options.model_dump(exclude_none=True),
+        list(free.models),
+        free.chosen.tail,
+        free.chosen.filters,
+    )
     definition = parse_definition(tomllib.loads(text), str(path))
-    fixed = to_document(value_line(replace(inputs, definition=definition)).summary)
+    fixed = value_line(replace(inputs, definition=definition)).summary
     folder.mkdir(parents=True, exist_ok=True)
     with path.open("xb") as file:
         file.write(text.encode())
@@ -75,8 +81,8 @@ def _write_definition(book: "Book", entry: "Entry", folder: Path, options: ReadO
     say(f"It gives {_reserve(fixed)}. With nothing fixed the robot gives {_reserve(free)}.", 2)
 
 
-def _reserve(summary: Mapping[str, Any]) -> str:
-    return f"{amount(summary['mean'])} (sd {amount(summary['sd'], summary['mean'])})"
+def _reserve(summary: LineSummary) -> str:
+    return f"{amount(summary.mean)} (sd {amount(summary.sd, summary.mean)})"
 
 
 def _relative(data: Path, folder: Path) -> str:

@@ -1,8 +1,5 @@
 """Charts that put the blend beside other views (McGuire section 5.4)."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from robot.diagnostics.actual_expected import quotient, select
 from robot.report import words
 from robot.report.charts.chart import (
@@ -20,10 +17,10 @@ from robot.report.charts.chart import (
     series,
 )
 from robot.report.charts.reserve import model_place, summed_by_origin
-from robot.validation.comparison import without_tail
+from robot.validation.figures import Comparison
 from robot.valuation.result import Result
 
-_HATCHING = ("", "/", ".", "\\")
+_HATCHING = ("", "/", ".", "\\", "x", "-")
 
 
 def weights(result: Result, segment: str | None = None) -> Chart | None:
@@ -33,9 +30,10 @@ def weights(result: Result, segment: str | None = None) -> Chart | None:
     segment, traces = segment or claims.segments[0], []
     for model in models:
         place = model_place(model)
+        colour, shape = STYLES[place % len(STYLES)][0], _HATCHING[place % len(_HATCHING)]
         own = select(result.tables["origins"], model=model, segment=segment)["weight"]
-        traces.append(bars(model.upper(), claims.origins, own, STYLES[place][0]))
-        hatching = {"shape": _HATCHING[place], "fillmode": "overlay", "fgcolor": "white"}
+        traces.append(bars(model.upper(), claims.origins, own, colour))
+        hatching = {"shape": shape, "fillmode": "overlay", "fgcolor": "white"}
         traces[-1]["marker"]["pattern"] = hatching | {"solidity": 0.15}
     return Chart.of(
         words.in_segment("Blend weights", segment),
@@ -74,22 +72,22 @@ def case_estimates(result: Result) -> Chart | None:
     )
 
 
-def classical(comparison: Mapping[str, Any], units: str) -> Chart | None:
-    if not any(row["mean"] for row in comparison["methods"].values()):
+def classical(comparison: Comparison, units: str) -> Chart | None:
+    if not any(row.mean for row in comparison.methods.values()):
         return None
     traces: list[Trace] = []
-    for key, name, colour, symbol in (
-        ("robot", "The robot", BLUE, "diamond"),
-        ("methods", "Classical methods", GREY, "circle"),
+    for views, name, colour, symbol in (
+        (comparison.robot, "The robot", BLUE, "diamond"),
+        (comparison.methods, "Classical methods", GREY, "circle"),
     ):
-        rows = list(comparison[key].values())
+        rows = views.values()
         traces.append(
             {
                 "type": "scatter",
                 "mode": "markers",
                 "name": name,
-                "x": numbers([without_tail(row) for row in rows]),
-                "y": [row["title"] for row in rows],
+                "x": numbers([row.without_tail for row in rows]),
+                "y": [row.title for row in rows],
                 "marker": {"color": colour, "symbol": symbol, "size": 9},
             }
         )

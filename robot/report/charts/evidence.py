@@ -1,33 +1,39 @@
 """The chart that shows each flag."""
 
-import re
 from dataclasses import replace
 
 from robot.claims.experience import Claims
+from robot.claims.measures import MEASURES
 from robot.diagnostics.actual_expected import select
-from robot.flags import Flag
+from robot.flags import Code, Flag
+from robot.models.registry import ratios
 from robot.report import words
 from robot.report.charts import fit, reserve, triangles
 from robot.report.charts.chart import ORANGE, Chart
 from robot.valuation.result import Result
 
 _OF_THE_RESERVE = {
-    "models_disagree": reserve.by_origin,
-    "unexpired_origin": reserve.by_origin,
-    "below_case_estimates": reserve.by_origin,
-    "reserve_used_up": reserve.by_origin,
-    "wide_distribution": reserve.line_distribution,
-    "unstable_simulation": reserve.line_distribution,
-    "large_tail": reserve.by_development,
+    Code.MODELS_DISAGREE: reserve.by_origin,
+    Code.UNEXPIRED_ORIGIN: reserve.by_origin,
+    Code.BELOW_CASE_ESTIMATES: reserve.by_origin,
+    Code.RESERVE_USED_UP: reserve.by_origin,
+    Code.WIDE_DISTRIBUTION: reserve.line_distribution,
+    Code.UNSTABLE_SIMULATION: reserve.line_distribution,
+    Code.LARGE_TAIL: reserve.by_development,
 }
 _OF_THE_DATA = {
-    "finalised_exceeds_reported": "finalised",
-    "negative_case_estimates": "case_estimate",
-    "outlying_case_estimate": "case_estimate",
-    "excluded_balances": "case_estimate",
-    "missing_diagonals": "paid",
-    "unknown_cells": "paid",
-    "complete_square": "paid",
+    Code.FINALISED_EXCEEDS_REPORTED: "finalised",
+    Code.NEGATIVE_CASE_ESTIMATES: "case_estimate",
+    Code.OUTLYING_CASE_ESTIMATE: "case_estimate",
+    Code.EXCLUDED_BALANCES: "case_estimate",
+    Code.MISSING_DIAGONALS: "paid",
+    Code.UNKNOWN_CELLS: "paid",
+    Code.COMPLETE_SQUARE: "paid",
+}
+_PATTERN_DIRECTIONS = {
+    Code.ORIGIN_PATTERN: "origin",
+    Code.DEVELOPMENT_PATTERN: "development",
+    Code.CALENDAR_PATTERN: "calendar",
 }
 
 
@@ -36,38 +42,37 @@ def chart_for(flag: Flag, result: Result, earlier: Claims | None) -> Chart | Non
     code, claims, chart = flag.code, result.inputs.claims, None
     if code in _OF_THE_RESERVE:
         chart = _OF_THE_RESERVE[code](result)
-    elif code == "restated" and earlier is not None:
+    elif code is Code.RESTATED and earlier is not None:
         chart = triangles.restated(claims, earlier)
     elif flag.filter:
-        chart = _of_a_filter(flag, result)
-    if chart is None and (flag.severity == "review" or code in _OF_THE_DATA):
-        units = words.units_of(result.inputs)
-        return triangles.recorded(claims, units, _OF_THE_DATA.get(code, "paid"))
+        chart = _of_a_filter(flag, flag.filter, result)
+    if chart is None and (flag.calls_a_person or code in _OF_THE_DATA):
+        measure = flag.measure if flag.measure in MEASURES else _OF_THE_DATA.get(code)
+        return triangles.recorded(claims, words.units_of(result.inputs), measure or "paid")
     return chart
 
 
-def _of_a_filter(flag: Flag, result: Result) -> Chart | None:
-    cells = select(result.tables["cells"], filter=flag.filter)
+def _of_a_filter(flag: Flag, name: str, result: Result) -> Chart | None:
+    cells = select(result.tables["cells"], filter=name)
     if not cells["filter"].size:
         return None
-    if flag.code in ("calendar_shift", "drift"):
-        chart = _shaded(fit.levels(cells), flag.message)
-    elif (by := flag.code.removesuffix("_pattern")) in fit.DIRECTIONS:
-        chart = _shaded(fit.direction(cells, by), flag.message)
+    if flag.code in (Code.CALENDAR_SHIFT, Code.DRIFT):
+        chart = _shaded(fit.levels(cells), flag.period, onwards=True)
+    elif by := _PATTERN_DIRECTIONS.get(flag.code):
+        places = {"origin": flag.origin, "development": flag.development, "calendar": flag.period}
+        chart = _shaded(fit.direction(cells, by), places[by], onwards=False)
     else:
         chart = triangles.actual_expected(result.inputs.claims, cells)
-    subject, _ = words.FILTERS[str(flag.filter)]
-    return replace(chart, title=f"{subject}: {chart.title.lower()}")
+    return replace(chart, title=f"{ratios()[name].title}: {chart.title.lower()}")
 
 
-def _shaded(chart: Chart, message: str) -> Chart:
-    """With the period that the message names picked out, or all of those since."""
+def _shaded(chart: Chart, label: str | int | None, *, onwards: bool) -> Chart:
+    """With a period picked out. A flag that was stored without its period has no shading."""
     labels = chart.layout["xaxis"]["categoryarray"]
-    named = re.search(r"\b(since|in|at) ([0-9]+(?:Q[1-4])?)(?=,? )", message)
-    if named is None or named[2] not in labels:
+    if label is None or str(label) not in labels:
         return chart
-    first = labels.index(named[2])
-    last = len(labels) - 1 if named[1] == "since" else first
+    first = labels.index(str(label))
+    last = len(labels) - 1 if onwards else first
     place = {"x0": first - 0.5, "x1": last + 0.5, "yref": "paper", "y0": 0, "y1": 1}
     look = {"fillcolor": ORANGE, "opacity": 0.2, "line": {"width": 0}, "layer": "below"}
     shapes = [*chart.layout["shapes"], {"type": "rect", **place, **look}]

@@ -7,6 +7,7 @@ import numpy as np
 from robot import numerals
 from robot.arrays import Floats
 from robot.diagnostics.actual_expected import select
+from robot.models.registry import MODELS
 from robot.report import words
 from robot.report.charts.chart import (
     AS_GIVEN,
@@ -43,7 +44,7 @@ def summed_by_origin(
 
 def model_place(model: str) -> int:
     """So that a model looks the same in every chart of every line."""
-    return list(words.MODELS).index(model)
+    return list(MODELS).index(model)
 
 
 def by_origin(result: Result, segment: str | None = None) -> Chart | None:

@@ -118,9 +118,9 @@ def _amounts(title: str, note: str, origins: list[str], cells: Floats) -> Chart:
 def recorded(claims: Claims, units: str, measure: str = "paid") -> Chart | None:
     if (cells := getattr(claims, measure)) is None:
         return None
-    unit = f", in {units}" if measure in ("paid", "case_estimate") else ""
+    unit = f", in {units}" if MEASURES[measure].is_amount else ""
     note = f"As recorded{unit}. Grey is nil, and a blank is unknown."
-    return _amounts(words.MEASURES[measure], note, claims.origins, cells)
+    return _amounts(MEASURES[measure].title, note, claims.origins, cells)
 
 
 def restated(claims: Claims, earlier: Claims) -> Chart | None:
@@ -137,7 +137,7 @@ def restated(claims: Claims, earlier: Claims) -> Chart | None:
         was_past = earlier.past[np.isin(earlier.origins, shared), :ages]
         if not np.allclose(now[was_past], then[was_past], rtol=1e-9, atol=0):
             return _amounts(
-                f"{words.MEASURES[measure]}: changes since {earlier.as_at}",
+                f"{MEASURES[measure].title}: changes since {earlier.as_at}",
                 "Blue cells have gone up, and orange ones down.",
                 shared,
                 np.where(was_past, now - then, np.nan)[None],
