@@ -40,7 +40,14 @@ OF_CLAIMS = {
 OTHER_TABLES = ("exposure", "forecast_finalised", "incurred", "open", "ultimate_claims")
 BY_NAME = ("models", "methods", "robot", "filters")  # JSON objects whose values have one shape.
 # Their keys depend on the data, or are not promised.
-UNPROMISED = ("details", "models_left_out", "methods_left_out", "left_out", "source_files")
+UNPROMISED = (
+    "details",
+    "figures",
+    "models_left_out",
+    "methods_left_out",
+    "left_out",
+    "source_files",
+)
 
 
 def survey():
