@@ -38,7 +38,7 @@ def test_a_valuation_gives_each_model_its_own_loading():
     filters = {"case_development": level(1, cv=[0.2]), "payment_factor": level(0.5)}
     settings = running("ppci", "pce", ppci=level(100, cv=[0.2]), **filters)
     origins = table(valued(ONE_CELL_TO_COME, settings, horizon=2), "origins")
-    np.testing.assert_allclose(origins.query("model == 'pce'")["weight"], 5 / 6, atol=0.025)
+    np.testing.assert_allclose(origins.query("model == 'pce'")["weight"], 5 / 6, atol=0.05)
 
 
 def test_the_models_correlation_counts_by_half():

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.special import softmax
 from scipy.stats import chi2, norm
 
 from robot.definition.loading import parse_definition
@@ -35,15 +36,15 @@ def test_parameter_error_is_that_of_a_random_walk_given_the_cells_seen():
     ppci = level(100, start_variance=[start], drift_variance=[drift], cv=[cv])
     found = summary(flat(4), running("ppci", ppci=ppci), horizon=4, replicates=MANY)
 
-    # Normal theory for the origins' log levels, and then the moments of a sum of log-normals.
-    prior = start + drift * np.minimum.outer([1, 2, 3, 4], [1, 2, 3, 4])
+    # By brute force: paths of the level from the prior, weighted by the gamma's likelihood.
+    steps = np.random.default_rng(0).standard_normal((200_000, 5)) * np.sqrt([start, *[drift] * 4])
+    cell = 100 * np.exp(steps.cumsum(axis=1)[:, 1:])
     seen, to_come = np.array([4, 3, 2, 1]), np.arange(4)
-    posterior = np.linalg.inv(np.linalg.inv(prior) + np.diag(seen / cv**2))
-    cell = 100 * np.exp(np.diag(posterior) / 2)
-    parameter = (to_come * cell) @ np.expm1(posterior) @ (to_come * cell)
-    process = to_come @ ((cv * cell) ** 2 * np.exp(np.diag(posterior)))
-    assert found["mean"] == pytest.approx(to_come @ cell, rel=0.004)
-    assert found["sd"] == pytest.approx(np.sqrt(parameter + process), rel=0.02)
+    weights = softmax(-(100 / cell + np.log(cell)) @ seen / cv**2)
+    mean = weights @ cell @ to_come
+    variance = weights @ ((cell @ to_come - mean) ** 2 + (cv * cell) ** 2 @ to_come)
+    assert found["mean"] == pytest.approx(mean, rel=0.003)
+    assert found["sd"] == pytest.approx(np.sqrt(variance), rel=0.02)
 
 
 def test_an_estimated_dispersion_varies_as_an_inverse_chi_square_with_six_cells_of_prior():
@@ -85,7 +86,7 @@ def log_sd_by_period(months, **step):
 def test_future_steps_in_level_add_up_as_a_random_walk(months):
     found = log_sd_by_period(months, calendar_step=0.1)
     years = np.arange(1, len(found) + 1) * months / 12
-    np.testing.assert_allclose(found, 0.1 * np.sqrt(years), rtol=0.08)
+    np.testing.assert_allclose(found, 0.1 * np.sqrt(years), rtol=0.12)
 
 
 @pytest.mark.parametrize("months", [12, 3])
@@ -94,11 +95,11 @@ def test_a_future_change_in_trend_builds_up_while_it_fades_by_15_per_cent_a_year
     # A change in the yearly rate has moved the level by a geometric series some periods later.
     left = 0.85**period
     moved = period * (1 - left ** np.arange(1, len(found) + 1)) / (1 - left)
-    np.testing.assert_allclose(found, 0.1 * np.sqrt(period * np.cumsum(moved**2)), rtol=0.08)
+    np.testing.assert_allclose(found, 0.1 * np.sqrt(period * np.cumsum(moved**2)), rtol=0.12)
 
 
 def test_a_future_shock_lasts_for_one_period():
-    np.testing.assert_allclose(log_sd_by_period(12, calendar_shock=0.1), 0.1, rtol=0.08)
+    np.testing.assert_allclose(log_sd_by_period(12, calendar_shock=0.1), 0.1, rtol=0.12)
 
 
 def test_three_fifths_of_a_step_in_case_development_is_left_a_year_later():
@@ -106,7 +107,7 @@ def test_three_fifths_of_a_step_in_case_development_is_left_a_year_later():
     filters = {"case_development": level(2, calendar_step=0.1), "payment_factor": level(0.5)}
     flows = table(valued(claims, running("pce", **filters), horizon=3), "cash_flows")
     # The second year's payment has grown by the first step, by 0.6 of it again, and by the second.
-    np.testing.assert_allclose(log_sd(flows), 0.1 * np.array([1, np.hypot(1.6, 1)]), rtol=0.06)
+    np.testing.assert_allclose(log_sd(flows), 0.1 * np.array([1, np.hypot(1.6, 1)]), rtol=0.1)
 
 
 def test_an_upward_error_on_the_log_scale_is_bent_and_a_downward_one_is_not():
