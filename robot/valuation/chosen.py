@@ -7,6 +7,8 @@ from robot.models.fitting import FittedRatio
 from robot.models.specification.terms import STEP_KEYS
 from robot.valuation.line_summary import SettingValue
 
+LEAST_INCLUSION = 0.05  # A term with a lower posterior probability is not in the chosen basis.
+
 
 def _rounded(values: Floats) -> list[float]:
     return [float(f"{value:.4g}") for value in values]
@@ -15,11 +17,14 @@ def _rounded(values: Floats) -> list[float]:
 def chosen_settings(fitted: FittedRatio) -> dict[str, SettingValue]:
     """Variances are averaged over the candidates. The segments share one dispersion."""
     design, fit = fitted.design, fitted.fit
-    (p, q), variances = fit.space.sizes, fit.weights @ fit.sd**2
-    places = np.where(design.drifts, q, 0) + np.array(design.places, dtype=int)
-    drift = np.where(design.drifts, variances[np.minimum(places + p, len(variances) - 1)], 0)
-    # A term that hardly any candidate wanted is not part of the chosen basis.
-    kept = (fit.weights @ (fit.sd[:, places] > 0) > 0.05) | (fitted.settings.basis is not None)
+    drifting, static = fit.space.sizes
+    # In order: the static terms' starts, the drifting terms' starts, and then their steps.
+    variances = fit.weights @ fit.sd**2
+    places = np.where(design.drifts, static, 0) + np.array(design.places, dtype=int)
+    steps = np.minimum(places + drifting, len(variances) - 1)
+    drift = np.where(design.drifts, variances[steps], 0)
+    inclusion = fit.weights @ (fit.sd[:, places] > 0)
+    kept = (inclusion > LEAST_INCLUSION) | (fitted.settings.basis is not None)
     chosen: dict[str, SettingValue] = {
         "basis": [term.formula for term, keep in zip(design.terms, kept, strict=True) if keep],
         "start": _rounded(np.array([term.mean for term in design.terms])[kept]),

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from robot.arrays import Floats, Ints
 from robot.claims.experience import Claims
@@ -16,14 +17,14 @@ from robot.uncertainty.blend.distribution import Blend
 from robot.valuation.preparation import Prepared
 from robot.valuation.provision import Money
 
-FAN = (5, 25, 50, 75, 95)
-CELLS = dict.fromkeys(("filter", "segment", "origin", "period"), str) | dict.fromkeys(
+CASH_FLOW_PERCENTILES = (5, 25, 50, 75, 95)
+CELL_LABELS = dict.fromkeys(("filter", "segment", "origin", "period"), str) | dict.fromkeys(
     ("development", "position"), int
 )
 CELL_FIGURES = ("denominator", "actual", "fitted", "previous", "weight", "residual", "innovation")
 
 
-def _stacked(parts: Sequence[Mapping[str, Any]], empty: Mapping[str, type]) -> Columns:
+def _stacked(parts: Sequence[Mapping[str, Any]], types: Mapping[str, type]) -> Columns:
     """Parts one below another. A single value fills its part's column."""
     lengths = [max(np.size(values) for values in part.values()) for part in parts]
     return {
@@ -31,22 +32,22 @@ def _stacked(parts: Sequence[Mapping[str, Any]], empty: Mapping[str, type]) -> C
             [np.zeros(0, kind)]
             + [np.broadcast_to(np.ravel(p[name]), n) for p, n in zip(parts, lengths, strict=True)]
         )
-        for name, kind in empty.items()
+        for name, kind in types.items()
     }
 
 
-def _periods(claims: Claims, positions: Ints) -> Any:
+def _periods(claims: Claims, positions: Ints) -> NDArray[np.str_]:
     labels = [str(claims.grid.period(position)) for position in range(positions.max(initial=0) + 1)]
-    return np.array(labels)[positions]
+    return np.array(labels, np.str_)[positions]
 
 
 def origins(prepared: Prepared, blend: Blend) -> Columns:
     line, simulated = prepared.line, blend.bootstrap
     claims, ages = prepared.inputs.claims, line.future.triangle_ages
-    plain = sum(
+    blend_at_filtered = sum(
         blend.weights[name] * simulated.at_filtered_parameters[name] for name in blend.weights
     )
-    models = [("blend", blend.totals, blend.cells, 1.0, plain)] + [
+    models = [("blend", blend.totals, blend.cells, 1.0, blend_at_filtered)] + [
         (
             name,
             part.totals[..., : prepared.inputs.replicates],
@@ -57,14 +58,14 @@ def origins(prepared: Prepared, blend: Blend) -> Columns:
         for name, part in simulated.models.items()
     ]
     case = in_current_values(claims).case_estimate
-    shared = {
+    recorded = {
         "segment": np.repeat(claims.segments, len(claims.origins)),
         "origin": np.tile(claims.origins, len(claims.segments)),
         "paid_to_date": claims.paid_by_origin,
         "case_estimate": np.nan if case is None else line.latest(case),
     }
     parts = [
-        shared
+        recorded
         | {
             "model": name,
             "mean": totals.mean(axis=2, dtype=float),
@@ -93,13 +94,18 @@ def origins(prepared: Prepared, blend: Blend) -> Columns:
 
 def cash_flows(future: ProjectionGrid, blend: Blend, money: Money) -> Columns:
     positions = future.claims.latest + 1 + np.arange(future.periods)
-    fan = np.percentile(blend.by_period, FAN, axis=1).reshape(len(FAN), -1)
+    fan = np.percentile(blend.by_period, CASH_FLOW_PERCENTILES, axis=1).reshape(
+        len(CASH_FLOW_PERCENTILES), -1
+    )
     return {
         "period": _periods(future.claims, positions),
         "position": positions,
         "years": money.years,
         "mean": money.expected,
-        **{f"p{level:02d}": values for level, values in zip(FAN, fan, strict=True)},
+        **{
+            f"p{level:02d}": values
+            for level, values in zip(CASH_FLOW_PERCENTILES, fan, strict=True)
+        },
         "inflated": money.inflated,
         "discounted": money.discounted,
     }
@@ -126,7 +132,7 @@ def draws(blend: Blend, money: Money) -> Columns:
     return summed | {"central_estimate": money.draws}
 
 
-def cells(filters: Sequence[FittedRatio], innovations: Mapping[Any, Floats]) -> Columns:
+def cells(filters: Sequence[FittedRatio], innovations: Mapping[str, Floats]) -> Columns:
     parts = []
     for fitted in filters:
         claims, (segment, origin, development) = fitted.line.claims, fitted.cells
@@ -148,7 +154,7 @@ def cells(filters: Sequence[FittedRatio], innovations: Mapping[Any, Floats]) -> 
                 "innovation": innovations[fitted.ratio.name],
             }
         )
-    return _stacked(parts, CELLS | dict.fromkeys(CELL_FIGURES, float))
+    return _stacked(parts, CELL_LABELS | dict.fromkeys(CELL_FIGURES, float))
 
 
 def parameters(filters: Sequence[FittedRatio]) -> Columns:
