@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from robot.book.line_job import Outcome
+from robot.book.line_job import JobOutcome
 from robot.book.run import BookRun
 from robot.numerals import amount, share
 
@@ -11,7 +11,9 @@ _URGENCY = {"failed": 0, "review": 1}
 
 
 @dataclass(frozen=True)
-class Row:
+class ReserveRow:
+    """A line's headline figures, or the total's. A line that failed has none."""
+
     line: str
     status: str
     mean: float | None = None
@@ -20,17 +22,19 @@ class Row:
     units: str | None = None
 
 
-def rows_of(done: BookRun) -> list[Row]:
-    def row(outcome: Outcome) -> Row:
+def rows_of(done: BookRun) -> list[ReserveRow]:
+    def row(outcome: JobOutcome) -> ReserveRow:
         if (revision := done.revision(outcome)) is None:
-            return Row(outcome.line, "failed")
-        figures = (revision.manifest[key] for key in ("mean", "sd", "risk_margin", "units"))
-        return Row(outcome.line, revision.status, *figures)
+            return ReserveRow(outcome.line, "failed")
+        valued = revision.valuation
+        return ReserveRow(
+            outcome.line, revision.status, valued.mean, valued.sd, valued.risk_margin, valued.units
+        )
 
     return [row(outcome) for outcome in done.outcomes]
 
 
-def most_pressing(rows: list[Row]) -> list[Row]:
+def most_pressing(rows: list[ReserveRow]) -> list[ReserveRow]:
     if len(rows) <= MOST_ROWS:
         return rows
     return sorted(rows, key=lambda row: (_URGENCY.get(row.status, 2), -abs(row.mean or 0)))[
@@ -38,17 +42,17 @@ def most_pressing(rows: list[Row]) -> list[Row]:
     ]
 
 
-def total_row(done: BookRun) -> Row:
+def total_row(done: BookRun) -> ReserveRow:
     total = done.total
-    name = "Total" if len(total["revisions"]) == len(done.outcomes) else "Whole book"
-    status = "" if total["complete"] else "incomplete"
-    return Row(name, status, total["mean"], total["sd"], total["risk_margin"])
+    name = "Total" if len(total.revisions) == len(done.outcomes) else "Whole book"
+    status = "" if total.complete else "incomplete"
+    return ReserveRow(name, status, total.mean, total.sd, total.risk_margin)
 
 
 HEADINGS = ("Line", "Reserve", "Std dev", "CV", "Risk margin", "Status")
 
 
-def cells(row: Row, scale: float) -> list[str]:
+def cells(row: ReserveRow, scale: float) -> list[str]:
     cv = "" if row.mean is None or row.sd is None else share(row.sd, row.mean)
     mean, sd, margin = (amount(value, scale) for value in (row.mean, row.sd, row.risk_margin))
     return [row.line, mean, sd, cv, margin, row.status]

@@ -1,8 +1,6 @@
 """Valuing a line from Python, and opening a stored valuation. See docs/python.md."""
 
 from collections.abc import Mapping
-from dataclasses import replace
-from difflib import get_close_matches
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -10,18 +8,16 @@ from typing import Any
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from robot.claims.checks import with_checks
+from robot.book.loading import inputs_of
 from robot.claims.experience import Claims
 from robot.claims.periods import Period
-from robot.claims.yield_curve import YieldCurve
-from robot.definition.loading import load_definition, load_line, parse_definition
-from robot.definition.settings import Definition
+from robot.definition.loading import Line, line_in, load_definition, load_line, parse_definition
 from robot.diagnostics.actual_expected import actual_over_expected
 from robot.documents import to_document
-from robot.errors import DataError, DefinitionError
-from robot.readers.reading import Reading, read_index, read_lines, read_yield_curve
+from robot.errors import DefinitionError
 from robot.store.catalogue import Store
 from robot.valuation.inputs import Inputs
+from robot.valuation.options import RunOptions
 from robot.valuation.pipeline import value_line
 from robot.valuation.result import Result
 
@@ -251,9 +247,9 @@ def value(
         >>> valuation.flags.query("code == 'thin_data'")["severity"].tolist()
         ['review']
     """
-    definition, reading, curve = _load(data, settings, line)
-    inputs = Inputs(_cut(reading, as_at), definition, curve, replicates, seed, horizon)
-    return _valuation(inputs, reading.sentence)
+    loaded = _load(data, settings, line)
+    inputs = inputs_of(loaded, _date(as_at), RunOptions(replicates, seed, horizon))
+    return _valuation(inputs, loaded.reading.sentence)
 
 
 def read_claims(
@@ -285,7 +281,7 @@ def read_claims(
         >>> claims.origins, claims.paid_to_date
         (['2023', '2024'], 260.0)
     """
-    return _cut(_load(data, settings, line)[1], as_at)
+    return _load(data, settings, line).claims_at(_date(as_at))
 
 
 def open_valuation(
@@ -316,7 +312,8 @@ def open_valuation(
         436.0
     """
     found = Store(Path(out)).find(line, None if as_at is None else str(as_at), revision)
-    return Valuation(found.result(), (found.manifest["reading"] or {}).get("summary"))
+    reading = found.manifest.reading
+    return Valuation(found.result(), reading.summary if reading else None)
 
 
 def _valuation(inputs: Inputs, reading: str | None) -> Valuation:
@@ -324,43 +321,16 @@ def _valuation(inputs: Inputs, reading: str | None) -> Valuation:
         return Valuation(value_line(inputs), reading)
 
 
-def _cut(reading: Reading, as_at: str | int | None) -> Claims:
-    claims = reading.claims
-    return with_checks(claims if as_at is None else claims.at(Period.parse(str(as_at))))
+def _date(as_at: str | int | None) -> Period | None:
+    return None if as_at is None else Period.parse(str(as_at))
 
 
-def _load(
-    data: object, settings: Settings, line: str | None
-) -> tuple[Definition, Reading, YieldCurve | None]:
+def _load(data: object, settings: Settings, line: str | None) -> Line:
     source = Path(data) if isinstance(data, str | PathLike) else data
     if isinstance(source, Path) and source.suffix.lower() == ".toml":
         if settings is not None or line is not None:
-            raise DefinitionError(f"{source}: a definition holds its own `settings` and `line`")
-        loaded = load_line(source)
-        return loaded.definition, loaded.reading, loaded.yield_curve
+            raise DefinitionError("a definition holds its own `settings` and `line`", source)
+        return load_line(source)
     if isinstance(settings, str | PathLike):
-        definition, folder = load_definition(Path(settings)), Path(settings).parent
-    else:
-        definition, folder = parse_definition(settings or {}, "settings"), Path()
-    wanted = line or definition.data.line
-    reading = _one_line(read_lines(source, definition.data, wanted), wanted, definition.name)
-    claims, curve = replace(reading.claims, line=definition.name or reading.claims.line), None
-    if definition.data.index is not None:
-        claims = read_index(folder / definition.data.index, claims)
-    if definition.money.yield_curve is not None:
-        curve = read_yield_curve(folder / definition.money.yield_curve)
-    return definition, replace(reading, claims=claims), curve
-
-
-def _one_line(
-    lines: Mapping[str, Reading | DataError], wanted: str | None, name: str | None
-) -> Reading:
-    wanted = wanted or (next(iter(lines)) if len(lines) == 1 else name)
-    if wanted is None or wanted not in lines:
-        nearest = ", ".join(get_close_matches(wanted or "", lines, n=5, cutoff=0))
-        cause = f"has no line {wanted!r}" if wanted else f"holds {len(lines)} lines"
-        raise DataError(f"the data {cause}: choose one with line=, such as {nearest}")
-    reading = lines[wanted]
-    if isinstance(reading, DataError):
-        raise reading
-    return reading
+        return line_in(source, load_definition(Path(settings)), Path(settings).parent, line)
+    return line_in(source, parse_definition(settings or {}, "settings"), Path(), line)

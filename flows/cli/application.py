@@ -23,8 +23,8 @@ from flows.cli.commands.run import run
 from flows.cli.commands.schedule import schedule
 from flows.cli.options import BAD_CALL
 from flows.terminal import say, warn
-from robot.book.failures import explain
 from robot.errors import RobotError
+from robot.failures import explain
 
 # The order of a sum depends on the number of BLAS threads, and results must not.
 ONE_BLAS_THREAD = dict.fromkeys(

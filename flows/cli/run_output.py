@@ -3,14 +3,15 @@
 import json
 import sys
 from itertools import islice
-from typing import Any
 
+from flows.cli.documents import line_document, total_document
 from flows.cli.hints import command, short
 from flows.cli.options import JSON_FORMAT
-from flows.run_table import HEADINGS, Row, cells, most_pressing, rows_of, total_row
+from flows.run_table import HEADINGS, ReserveRow, cells, most_pressing, rows_of, total_row
 from flows.terminal import print_table, say, show, warn
 from robot.book.run import BookRun
 from robot.numerals import amount, count
+from robot.store.total_summary import TotalSummary
 
 MOST_NOTES = 10
 
@@ -21,20 +22,16 @@ def print_run_json(done: BookRun) -> None:
         "format": JSON_FORMAT,
         "as_at": done.period,
         "report": done.report and str(done.report),
-        "total": public_total(done.total),
+        "total": total_document(done.total),
     }
     sys.stdout.write(json.dumps(head, allow_nan=False).removesuffix("}") + ', "lines": [')
     for place, outcome in enumerate(done.outcomes):
         sys.stdout.write(",\n" if place else "\n")
-        sys.stdout.write(json.dumps(done.summary(outcome), allow_nan=False))
+        sys.stdout.write(json.dumps(line_document(done.summary(outcome)), allow_nan=False))
     sys.stdout.write("\n]}\n")
     print_readings(done, err=True)
     print_failures(done)
     print_places(done, err=True)
-
-
-def public_total(total: dict[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in total.items() if key != "revisions"}
 
 
 def print_run(done: BookRun) -> None:
@@ -52,10 +49,10 @@ def print_run(done: BookRun) -> None:
     print_places(done)
 
 
-def _print_table(done: BookRun, rows: list[Row]) -> None:
+def _print_table(done: BookRun, rows: list[ReserveRow]) -> None:
     units = {row.units for row in rows if row.status != "failed"}
     unit = units.pop() if len(units) == 1 else None
-    horizon = next((found.manifest["horizon"] for found in done.revisions()), None)
+    horizon = next((found.manifest.horizon for found in done.revisions()), None)
     say(
         f"Outstanding claims as at {done.period}, undiscounted"
         + (f", in {unit}" if unit else "")
@@ -68,45 +65,46 @@ def _print_table(done: BookRun, rows: list[Row]) -> None:
         HEADINGS,
         [cells(row, scale) for row in shown],
         text_columns=(0, 5),
-        footer=cells(total, scale) if len(done.total["revisions"]) > 1 else None,
+        footer=cells(total, scale) if len(done.total.revisions) > 1 else None,
     )
     show("")
     if len(shown) < len(rows):
         say(f"{count(len(rows) - len(shown), 'more line')} in the report and in --json.")
 
 
-def print_total(total: dict[str, Any]) -> None:
-    if len(total["revisions"]) - len(total["missing"]) > 1:
-        benefit = total["diversification_benefit"]
-        saved = amount(benefit, total["mean"]) if benefit > 0 else "nothing"
+def print_total(total: TotalSummary) -> None:
+    if len(total.revisions) - len(total.missing) > 1:
+        benefit = total.diversification_benefit
+        saved = amount(benefit, total.mean) if benefit > 0 else "nothing"
         say(f"Diversification takes {saved} off the sum of the lines' risk margins.")
-    if (money := total["money"])["central_estimate"] != total["mean"]:
-        estimate, margin, provision = (amount(value, total["mean"]) for value in money.values())
+    if (money := total.money).central_estimate != total.mean:
+        figures = money.central_estimate, money.risk_margin, money.provision
+        estimate, margin, provision = (amount(value, total.mean) for value in figures)
         say(
             f"With each line's inflation, discounting and claims handling, the provision is "
             f"{provision}: a central estimate of {estimate} and a risk margin of {margin}."
         )
-    if total["missing"] and len(total["revisions"]) > 1:
-        names = [missing["line"] for missing in total["missing"]]
+    if total.missing and len(total.revisions) > 1:
+        names = [missing.line for missing in total.missing]
         more = f" and {len(names) - MOST_NOTES:,} more" if len(names) > MOST_NOTES else ""
         say(f"The total leaves out {', '.join(names[:MOST_NOTES])}{more}.")
-    for note in total["notes"]:
+    for note in total.notes:
         say(note)
 
 
 def print_readings(done: BookRun, *, err: bool = False) -> None:
     for revision in islice(done.revisions(), MOST_NOTES):
-        say(f"{revision.line}: {revision.manifest['reading']['summary']}", err=err)
-        if (own := revision.manifest["as_at"]) != revision.period:
+        if reading := revision.manifest.reading:
+            say(f"{revision.line}: {reading.summary}", err=err)
+        if (own := revision.valuation.as_at) != revision.period:
             say(f"It is valued at its last period's end, {own}.", 2, err=err)
-    if sum(outcome.error is None for outcome in done.outcomes) > MOST_NOTES:
+    if sum(outcome.failure is None for outcome in done.outcomes) > MOST_NOTES:
         say("How the other lines were read is in their manifests; `check` shows it.", err=err)
 
 
 def print_failures(done: BookRun) -> None:
-    for outcome in done.outcomes:
-        if outcome.error:
-            warn(f"{outcome.line} failed: {outcome.error.removeprefix(f'{outcome.line}: ')}")
+    for failure in done.failures:
+        warn(failure.sentence)
     for problem in done.problems:
         warn(problem)
 

@@ -9,8 +9,10 @@ from prefect.events import emit_event
 from flows.run_table import HEADINGS, cells, most_pressing, rows_of, total_row
 from flows.terminal import printable
 from robot.book.run import BookRun
+from robot.failures import Failure
 from robot.numerals import count
 from robot.store.layout import safe_name
+from robot.valuation.line_summary import LineSummary
 
 EVENTS = {"review": "reserving-robot.line.flagged", "failed": "reserving-robot.line.failed"}
 
@@ -21,8 +23,6 @@ def announce(done: BookRun) -> None:
     for outcome, row in zip(done.outcomes, rows_of(done), strict=True):
         if row.status not in EVENTS:
             continue
-        flags = done.summary(outcome).get("flags", ())
-        reasons = [flag["message"] for flag in flags if flag["severity"] == "review"]
         emit_event(
             EVENTS[row.status],
             resource={
@@ -34,9 +34,15 @@ def announce(done: BookRun) -> None:
                 "as_at": done.period,
                 "revision": outcome.revision,
                 "mean": row.mean,
-                "message": outcome.error or " ".join(reasons),
+                "message": _why(done.summary(outcome)),
             },
         )
+
+
+def _why(line: LineSummary | Failure) -> str:
+    if isinstance(line, Failure):
+        return line.message
+    return " ".join(flag.message for flag in line.review_flags)
 
 
 def summary_markdown(done: BookRun) -> str:

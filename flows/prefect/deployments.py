@@ -10,14 +10,20 @@ from prefect.types.entrypoint import EntrypointType
 
 from flows.prefect.flows import quarterly_valuation, rerun_one_line
 from flows.prefect.timetable import quarter_due
-from flows.running.choice import Choice
+from flows.running.choice import EngineChoice
 from flows.terminal import say, show
-from robot.book.run import Request
+from robot.book.run import RunRequest
 from robot.errors import DefinitionError
 
 
 def serve_book(
-    request: Request, choice: Choice, name: str, cron: str, time_zone: str, lag_days: int, api: str
+    request: RunRequest,
+    choice: EngineChoice,
+    name: str,
+    cron: str,
+    time_zone: str,
+    lag_days: int,
+    api: str,
 ) -> None:
     try:
         timetable = Cron(cron, timezone=time_zone)
@@ -35,7 +41,7 @@ def serve_book(
         "workers": choice.workers,
         "dask_scheduler": choice.dask_scheduler,
         "read_options": request.read_options.model_dump(exclude_none=True),
-        **request.options,
+        **vars(request.options),
     }
     by_module = EntrypointType.MODULE_PATH  # A path to a file would not work from a wheel.
     deployments: list[Any] = [

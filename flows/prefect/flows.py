@@ -16,16 +16,17 @@ from threadpoolctl import threadpool_limits
 
 from flows.prefect.announcements import announce
 from flows.prefect.timetable import quarter_due
-from flows.running.choice import Choice, EngineName, choose
+from flows.running.choice import EngineChoice, EngineName, choose
 from flows.running.local_engine import value_locally
 from flows.running.pool import on_all_cores
 from flows.running.prefect_engine import as_task, value_as_tasks
 from flows.terminal import progress
 from robot.book.rerun import RerunRequest, rerun_line
-from robot.book.run import BookRun, Engine, Request, run_book
+from robot.book.run import BookRun, Engine, RunRequest, run_book
 from robot.definition.loading import parse_read_options
 from robot.errors import DefinitionError, RobotError
 from robot.numerals import count
+from robot.valuation.options import RunOptions
 
 RECORD_TIMEOUT = 60  # Seconds to wait for the server to record a run's last tasks.
 
@@ -60,8 +61,9 @@ def quarterly_valuation(
     """Value a book at `as_at`, or else at the quarter that this run was scheduled for."""
     # Never by the clock: a run that starts late is still for its own quarter.
     as_at = str(as_at or quarter_due(flow_run.scheduled_start_time, time_zone, lag_days))
-    options = parse_read_options(read_options or {}, "read_options")
-    request = Request(Path(book), Path(out), as_at, (), replicates, seed, horizon, options, report)
+    options = RunOptions(replicates, seed, horizon)
+    reading = parse_read_options(read_options or {}, "read_options")
+    request = RunRequest(Path(book), Path(out), as_at, (), options, reading, report)
     _fail_if_failed(_value_book(request, choose(engine, workers, None, dask_scheduler)))
 
 
@@ -77,13 +79,13 @@ def rerun_one_line(
             line, reason, Path(out), str(as_at) if as_at else None, by=by, report=report
         )
         done = rerun_line(wanted, as_task, on_all_cores)
-    announce(done.run or BookRun.unstored(done.before.period, Path(out), [done.outcome]))
-    if done.run is None:
-        raise RobotError(f"{line} failed, and nothing was stored: {done.outcome.error}")
+    announce(done.run)
+    for failure in done.run.failures:
+        raise RobotError(f"{line} failed, and nothing was stored: {failure.message}")
     _fail_if_failed(done.run)
 
 
-def run_as_flow(request: Request, choice: Choice) -> BookRun:
+def run_as_flow(request: RunRequest, choice: EngineChoice) -> BookRun:
     """`run` on Prefect. Its results come back even if some line, and so the flow, has failed."""
     finished: list[BookRun] = []
 
@@ -102,14 +104,14 @@ def run_as_flow(request: Request, choice: Choice) -> BookRun:
     return finished[0]
 
 
-def _value_book(request: Request, choice: Choice) -> BookRun:
+def _value_book(request: RunRequest, choice: EngineChoice) -> BookRun:
     with threadpool_limits(1, "blas"):
         done = run_book(request, _engine(choice), as_task, progress)
     as_task("announce", announce, done)
     return done
 
 
-def _engine(choice: Choice) -> Engine:
+def _engine(choice: EngineChoice) -> Engine:
     if choice.name == EngineName.dask:
         from flows.running.dask_engine import value_on_dask
 
@@ -120,7 +122,7 @@ def _engine(choice: Choice) -> Engine:
 
 def _fail_if_failed(done: BookRun) -> None:
     """Prefect would call the flow Completed, whatever became of its tasks."""
-    failed = [outcome.line for outcome in done.outcomes if outcome.error]
+    failed = [failure.line for failure in done.failures]
     if failed:
         raise RobotError(f"{count(len(failed), 'line')} failed, the first being {failed[0]}")
     if done.problems:

@@ -16,7 +16,7 @@ class EngineName(StrEnum):
 
 
 @dataclass(frozen=True)
-class Choice:
+class EngineChoice:
     name: EngineName
     workers: int | None = None
     prefect_api: str | None = None
@@ -25,7 +25,7 @@ class Choice:
 
 def choose(
     name: EngineName | None, workers: int | None, prefect_api: str | None, scheduler: str | None
-) -> Choice:
+) -> EngineChoice:
     """Naming a server or a cluster is enough to ask for its engine."""
     if name is None:
         name = EngineName("dask" if scheduler else "prefect" if prefect_api else "local")
@@ -38,4 +38,4 @@ def choose(
             'the Dask engine is an extra. Install it with: pip install "reserving-robot[dask]" '
             '(in a checkout: pip install ".[dask]")'
         )
-    return Choice(name, workers, prefect_api, scheduler)
+    return EngineChoice(name, workers, prefect_api, scheduler)

@@ -18,9 +18,9 @@ from flows.running.choice import LOOPBACK
 from flows.running.pool import share_cores
 from flows.running.prefect_engine import as_task, named_task
 from flows.terminal import warn
-from robot.book.failures import explain
-from robot.book.line_job import Job, Outcome, do_job
+from robot.book.line_job import Job, JobOutcome, do_job
 from robot.errors import DefinitionError, RobotError
+from robot.failures import Failure
 from robot.store.layout import STAGING
 from robot.store.provenance import release
 
@@ -35,7 +35,7 @@ CONNECT_TIMEOUT = 20  # Seconds.
 
 def value_on_dask(
     jobs: Iterable[Job], lines: int, workers: int | None = None, scheduler: str | None = None
-) -> Iterator[Outcome]:
+) -> Iterator[JobOutcome]:
     with _cluster(lines, workers, scheduler) as runner:
         client: Client = runner.client
         if not client.nthreads():
@@ -47,11 +47,11 @@ def value_on_dask(
             return BATCHES_A_WORKER * max(int(sum(client.nthreads().values())), 1)
 
         def submit(batch: list[Job]) -> None:
-            name = batch[0].entry.name + (f" and {len(batch) - 1} more" if batch[1:] else "")
+            name = batch[0].line.name + (f" and {len(batch) - 1} more" if batch[1:] else "")
             future = runner.submit(named_task(f"value {name}", partial(_value_batch, batch)), {})
             underway[future] = batch
 
-        def collect() -> Iterator[Outcome]:
+        def collect() -> Iterator[JobOutcome]:
             with client.as_current():
                 waiting = [future.wrapped_future for future in underway]
                 done, _ = wait(waiting, return_when="FIRST_COMPLETED")
@@ -65,7 +65,7 @@ def value_on_dask(
                         for job in batch:  # One of them kills its worker. Find which.
                             submit([job])
                     else:
-                        yield from (Outcome(job.entry.name, error=_cause(error)) for job in batch)
+                        yield from (JobOutcome.failed(_failure(job, error)) for job in batch)
 
         for batch in batches(jobs, max(lines // slots(), 1)):
             while len(underway) >= slots():
@@ -80,8 +80,8 @@ def batches(jobs: Iterable[Job], most: int) -> Iterator[list[Job]]:
     work = 0
     for job in jobs:
         batch.append(job)
-        if job.entry.line is not None:
-            work += job.entry.line.reading.claims.paid.size * job.options["replicates"]
+        if job.line.reading is not None:
+            work += job.line.reading.claims.paid.size * job.options.replicates
         if work >= BATCH_WORK or len(batch) == most:
             yield batch
             batch, work = [], 0
@@ -89,13 +89,14 @@ def batches(jobs: Iterable[Job], most: int) -> Iterator[list[Job]]:
         yield batch
 
 
-def _cause(error: Exception) -> str:
+def _failure(job: Job, error: Exception) -> Failure:
     if isinstance(error, KilledWorker):
-        return "each Dask worker that took it died, perhaps for want of memory"
-    return explain(error)
+        cause = "each Dask worker that took it died, perhaps for want of memory"
+        return Failure(job.line.name, cause)
+    return Failure.of(job.line.name, error)
 
 
-def _value_batch(batch: list[Job]) -> list[Outcome]:
+def _value_batch(batch: list[Job]) -> list[JobOutcome]:
     """On a worker."""
     run = batch[0].run
     if not (run.store.root / STAGING).is_dir():
@@ -103,7 +104,7 @@ def _value_batch(batch: list[Job]) -> list[Outcome]:
     if release() != run.release:
         raise RobotError("a Dask worker has another release of the robot: install the same one")
     threadpool_limits(1, "blas")
-    return [do_job(job, partial(_step, job.entry.name)) for job in batch]
+    return [do_job(job, partial(_step, job.line.name)) for job in batch]
 
 
 def _step(line: str, name: str, function: Callable[..., T], /, *arguments: Any) -> T:

@@ -4,10 +4,17 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 
 from flows.running.pool import in_processes, share_cores
-from robot.book.line_job import Job, Outcome, do_job
+from robot.book.line_job import Job, JobOutcome, do_job
+from robot.failures import Failure
 
 
-def value_locally(jobs: Iterable[Job], lines: int, workers: int | None = None) -> Iterator[Outcome]:
+def value_locally(
+    jobs: Iterable[Job], lines: int, workers: int | None = None
+) -> Iterator[JobOutcome]:
     processes, parallel_map = share_cores(lines, workers)
     work = partial(do_job, parallel_map=parallel_map)
-    return in_processes(work, jobs, processes, lambda job, why: Outcome(job.entry.name, error=why))
+    return in_processes(work, jobs, processes, _lost)
+
+
+def _lost(job: Job, cause: str) -> JobOutcome:
+    return JobOutcome.failed(Failure(job.line.name, cause))

@@ -8,9 +8,8 @@ from prefect.cache_policies import NO_CACHE
 from prefect.futures import PrefectFuture, as_completed
 
 from flows.running.pool import share_cores
-from robot.book.failures import explain
-from robot.book.line_job import Job, Outcome, do_job
-from robot.errors import RobotError
+from robot.book.line_job import Job, JobOutcome, do_job
+from robot.failures import Failure
 from robot.running import ParallelMap, StepRunner
 
 T = TypeVar("T")
@@ -64,31 +63,31 @@ def tasks_of(line: str) -> StepRunner:
 
 def value_as_tasks(
     jobs: Iterable[Job], lines: int, workers: int | None = None
-) -> Iterator[Outcome]:
+) -> Iterator[JobOutcome]:
     at_once, parallel_map = share_cores(lines, workers)
-    underway: dict[PrefectFuture[Outcome], str] = {}
+    underway: dict[PrefectFuture[JobOutcome], str] = {}
 
-    def collect() -> Outcome:
+    def collect() -> JobOutcome:
         future = next(iter(as_completed(list(underway))))
         line = underway.pop(future)
         try:
             return future.result()
         except Exception as error:  # noqa: BLE001 - one bad line never stops the others.
-            return Outcome(line, error=explain(error))
+            return JobOutcome.failed(Failure.of(line, error))
 
     for job in jobs:
         if len(underway) == at_once:
             yield collect()
-        underway[_line_task(job, parallel_map).submit()] = job.entry.name
+        underway[_line_task(job, parallel_map).submit()] = job.line.name
     while underway:
         yield collect()
 
 
 def _line_task(job: Job, parallel_map: ParallelMap) -> Any:
-    def value() -> Outcome:
-        outcome = do_job(job, tasks_of(job.entry.name), parallel_map)
-        if outcome.error is not None:
-            raise RobotError(outcome.error)  # So that the UI shows it as failed.
+    def value() -> JobOutcome:
+        outcome = do_job(job, tasks_of(job.line.name), parallel_map)
+        if outcome.failure is not None:
+            raise outcome.failure.error  # So that the UI shows it as failed.
         return outcome
 
-    return named_task(f"value {job.entry.name}", value)
+    return named_task(f"value {job.line.name}", value)

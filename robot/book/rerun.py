@@ -2,18 +2,20 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from robot.book.line_job import Job, Outcome, do_job
+from robot.book.line_job import Job, do_job
 from robot.book.loading import open_book
-from robot.book.run import BookRun, Request, finish, source_of
+from robot.book.run import BookRun, RunRequest, source_of, total_and_report
 from robot.definition.loading import parse_read_options
-from robot.errors import DefinitionError
+from robot.errors import DefinitionError, StoreError
 from robot.readers.options import ReadOptions
 from robot.running import ParallelMap, StepRunner, directly
-from robot.store.catalogue import Store, members_of
+from robot.store.catalogue import Store
 from robot.store.provenance import user
-from robot.store.revision import LineRevision, Revision
+from robot.store.revision import LineRevision, TotalRevision
 from robot.store.writing import Run
+from robot.valuation.options import RunOptions
 
 
 @dataclass(frozen=True)
@@ -35,9 +37,13 @@ class RerunRequest:
 @dataclass(frozen=True)
 class Rerun:
     before: LineRevision
-    total_before: Revision | None
-    outcome: Outcome
-    run: BookRun | None  # None if the line failed: nothing is then stored, and `before` stands.
+    total_before: TotalRevision | None
+    run: BookRun  # If the line failed, nothing is stored and `before` stands.
+
+    @property
+    def after(self) -> LineRevision | None:
+        """None if the line failed."""
+        return next(self.run.revisions(), None)
 
 
 def rerun_line(
@@ -46,25 +52,25 @@ def rerun_line(
     store = Store(wanted.out.absolute())
     before = store.find(wanted.line, wanted.as_at)
     request = _as_before(wanted, store, before)
-    (entry,) = open_book(request.book, before.period, [wanted.line], request.read_options, step)
-    run = Run(store, before.period, before.manifest["book"], wanted.reason, wanted.by or user())
+    (line,) = open_book(request.book, before.period, [wanted.line], request.read_options, step)
+    run = Run(store, before.period, before.manifest.book, wanted.reason, wanted.by or user())
     total = store.total(run.period, run.book)
-    job = Job(run, entry, source_of(entry, store, request.read_options), request.options)
+    job = Job(run, line, source_of(line, store, request.read_options), request.options)
     outcome = do_job(job, step, parallel_map)
-    if outcome.error is not None:
-        return Rerun(before, total, outcome, None)
+    if outcome.failure is not None:
+        return Rerun(before, total, BookRun.unstored(run.period, store.root, [outcome.failure]))
     if total is None:  # The run was interrupted, so only the book itself knows all its lines.
-        names = open_book(store.locate(before.manifest["book"]), before.period, [entry.name]).names
+        names = open_book(_located(store, before, run.book), before.period, [line.name]).names
     else:
-        names = list(dict.fromkeys([*members_of(total), entry.name]))
-    return Rerun(before, total, outcome, finish(request, run, names, [outcome], step))
+        names = list(dict.fromkeys([*total.summary().revisions, line.name]))
+    return Rerun(before, total, total_and_report(request, run, names, [outcome], step))
 
 
-def _as_before(wanted: RerunRequest, store: Store, before: LineRevision) -> Request:
+def _as_before(wanted: RerunRequest, store: Store, before: LineRevision) -> RunRequest:
     manifest = before.manifest
-    book, read_options = wanted.book, {}
+    book, read_options = wanted.book, dict[str, Any]()
     if book is None:
-        book, read_options = store.locate(manifest["source"]), manifest["read_options"]
+        book, read_options = _located(store, before, manifest.source), dict(manifest.read_options)
         if not book.exists():
             raise DefinitionError(
                 f"{wanted.line} was valued from {book}, which is no longer there. "
@@ -72,12 +78,20 @@ def _as_before(wanted: RerunRequest, store: Store, before: LineRevision) -> Requ
             )
     if wanted.read_options is not None:
         read_options = read_options | wanted.read_options.model_dump(exclude_none=True)
-    return Request(
+    return RunRequest(
         book,
         wanted.out,
-        replicates=manifest["replicates"] if wanted.replicates is None else wanted.replicates,
-        seed=manifest["seed"] if wanted.seed is None else wanted.seed,
-        horizon=manifest["horizon"],
+        options=RunOptions(
+            manifest.replicates if wanted.replicates is None else wanted.replicates,
+            manifest.seed if wanted.seed is None else wanted.seed,
+            manifest.horizon,
+        ),
         read_options=parse_read_options(read_options, str(before.folder)),
         report=wanted.report,
     )
+
+
+def _located(store: Store, before: LineRevision, path: str | None) -> Path:
+    if path is None:
+        raise StoreError("it does not say which files it was valued from", before.folder)
+    return store.locate(path)

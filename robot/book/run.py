@@ -1,121 +1,125 @@
 """A run of a book: read it, have an engine value its lines, then total and report them."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import asdict, dataclass, field, replace
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
-from robot.book.failures import explain
-from robot.book.line_job import Job, Outcome
-from robot.book.loading import Book, Entry, open_book
-from robot.book.total import members, total_of, update_total
+from robot.book.line_job import Job, JobOutcome
+from robot.book.loading import Book, BookLine, open_book
+from robot.book.total import lines_to_total, total_of, update_total
 from robot.claims.periods import Period
 from robot.errors import StoreError
+from robot.failures import Failure, explain
 from robot.limits import MIN_REPLICATES
 from robot.numerals import count
 from robot.readers.options import ReadOptions
 from robot.running import Progress, StepRunner, directly, silently
-from robot.store.catalogue import Store, members_of
+from robot.store.catalogue import Store
 from robot.store.layout import STAGING
 from robot.store.records import clear_abandoned
 from robot.store.revision import LineRevision
+from robot.store.total_summary import TotalSummary
 from robot.store.writing import Run, Source, write_failure
-from robot.valuation.inputs import check_options
+from robot.valuation.line_summary import LineSummary
+from robot.valuation.options import RunOptions
 
 # Given the jobs and how many there are, it yields their outcomes in any order.
-Engine = Callable[[Iterable[Job], int], Iterator[Outcome]]
+Engine = Callable[[Iterable[Job], int], Iterator[JobOutcome]]
 
 
 @dataclass(frozen=True)
-class Request:
-    book: Path
-    out: Path
-    as_at: str | None = None
-    lines: tuple[str, ...] = ()
-    replicates: int = 1000
-    seed: int = 0
-    horizon: int | None = None
+class RunRequest:
+    book: Path  # A folder of definitions, one definition, or a data file.
+    out: Path  # The store.
+    as_at: str | None = None  # By default, the latest date in the data.
+    lines: tuple[str, ...] = ()  # By default, all of them.
+    options: RunOptions = field(default_factory=RunOptions)
     read_options: ReadOptions = field(default_factory=ReadOptions)
     report: bool = True
 
     def __post_init__(self) -> None:
-        check_options(self.replicates, self.seed, self.horizon)
         if self.as_at is not None:
             Period.parse(self.as_at)
-
-    @property
-    def options(self) -> dict[str, Any]:
-        return {"replicates": self.replicates, "seed": self.seed, "horizon": self.horizon}
 
 
 @dataclass(frozen=True)
 class BookRun:
+    """What a run did. The lines' results stay in the store until they are asked for."""
+
     store: Store
     period: str | None  # None if no line could be read.
-    outcomes: list[Outcome]  # In the book's order.
-    total: dict[str, Any]
+    outcomes: Sequence[JobOutcome]  # In the book's order.
+    total: TotalSummary
     report: Path | None = None
     problems: tuple[str, ...] = ()  # What went wrong after the lines were valued.
 
     @classmethod
-    def unstored(cls, period: str | None, out: Path, failures: list[Outcome]) -> "BookRun":
-        errors = {outcome.line: outcome.error or "" for outcome in failures}
-        return cls(Store(out), period, failures, total_of(errors, MIN_REPLICATES, 0, None).summary)
+    def unstored(cls, period: str | None, out: Path, failures: Sequence[Failure]) -> "BookRun":
+        """A run in which every line failed, and which left the store as it was."""
+        total = total_of({one.line: one for one in failures}, RunOptions(MIN_REPLICATES))
+        return cls(Store(out), period, [JobOutcome.failed(one) for one in failures], total.summary)
+
+    @property
+    def failures(self) -> list[Failure]:
+        return [outcome.failure for outcome in self.outcomes if outcome.failure]
 
     @property
     def failed(self) -> bool:
-        return bool(self.problems) or any(outcome.error for outcome in self.outcomes)
+        return bool(self.problems or self.failures)
 
     @property
     def stored(self) -> bool:
         return any(outcome.revision for outcome in self.outcomes)
 
-    def revision(self, outcome: Outcome) -> LineRevision | None:
+    def revision(self, outcome: JobOutcome) -> LineRevision | None:
         """The stored valuation, unless the line failed."""
-        if outcome.error or outcome.revision is None or self.period is None:
+        if outcome.failure or outcome.revision is None or self.period is None:
             return None
         return self.store.revision(self.period, outcome.line, outcome.revision)
 
     def revisions(self) -> Iterator[LineRevision]:
         return filter(None, map(self.revision, self.outcomes))
 
-    def summary(self, outcome: Outcome) -> dict[str, Any]:
-        revision = self.revision(outcome)
-        return outcome.failure if revision is None else revision.summary()
+    def summary(self, outcome: JobOutcome) -> LineSummary | Failure:
+        if revision := self.revision(outcome):
+            return revision.summary()
+        assert outcome.failure is not None
+        return outcome.failure
 
 
 def run_book(
-    request: Request, engine: Engine, step: StepRunner = directly, progress: Progress = silently
+    request: RunRequest, engine: Engine, step: StepRunner = directly, progress: Progress = silently
 ) -> BookRun:
     book = open_book(request.book, request.as_at, request.lines, request.read_options, step)
     store = Store(request.out.absolute())
     if book.as_at is None:
-        return BookRun.unstored(None, store.root, [Outcome(e.name, error=e.error) for e in book])
+        unread = [line.loaded for line in book if isinstance(line.loaded, Failure)]
+        return BookRun.unstored(None, store.root, unread)
     _make_ready(store)
     run, names = _place_in_store(store, book, str(book.as_at))
     outcomes = _value_lines(request, book, run, engine, progress)
+    failures = {name: outcome.failure for name, outcome in outcomes.items() if outcome.failure}
     if run.period not in store.periods():
         # No line could be valued. Stored, a mistyped --as-at would be the latest date for ever.
-        return BookRun.unstored(run.period, store.root, list(outcomes.values()))
-    if any(outcome.error for outcome in outcomes.values()):
-        for entry in book:
-            if outcomes[entry.name].error:
-                outcomes[entry.name] = _record_failure(run, entry, outcomes[entry.name], request)
-    return finish(request, run, names, list(outcomes.values()), step)
+        return BookRun.unstored(run.period, store.root, list(failures.values()))
+    for line in book if failures else ():
+        if line.name in failures:
+            outcomes[line.name] = _record_failure(run, line, failures[line.name], request)
+    return total_and_report(request, run, names, list(outcomes.values()), step)
 
 
-def finish(
-    request: Request, run: Run, names: list[str], outcomes: list[Outcome], step: StepRunner
+def total_and_report(
+    request: RunRequest, run: Run, names: list[str], outcomes: list[JobOutcome], step: StepRunner
 ) -> BookRun:
     """Bring the book's total and its report up to date. The lines are safe whatever happens."""
-    own = {outcome.line: outcome.revision or outcome.error or "" for outcome in outcomes}
+    own = {one.line: found for one in outcomes if (found := one.revision or one.failure)}
     try:
         total = step("total", update_total, run, names, own, request.options)
     except OSError as error:
-        total = total_of(members(run, names, own), **request.options)
+        total = total_of(lines_to_total(run, names, own), request.options).summary
         problem = f"The book's total was not stored: {explain(error)}"
-        return BookRun(run.store, run.period, outcomes, total.summary, problems=(problem,))
-    done = BookRun(run.store, run.period, outcomes, total.summary)
+        return BookRun(run.store, run.period, outcomes, total, problems=(problem,))
+    done = BookRun(run.store, run.period, outcomes, total)
     if not request.report:
         return done
     try:
@@ -130,12 +134,12 @@ def draw(store: Store, period: str) -> Path:
     return draw_report(store, period)
 
 
-def source_of(entry: Entry, store: Store, options: ReadOptions) -> Source:
+def source_of(line: BookLine, store: Store, options: ReadOptions) -> Source:
     return Source(
-        store.relative(entry.path),
+        store.relative(line.path),
         options.model_dump(exclude_none=True),
-        asdict(entry.line.reading.summary) if entry.line else None,
-        {store.relative(path): digest for path, digest in entry.hashes.items()},
+        line.reading.summary if line.reading else None,
+        {store.relative(path): digest for path, digest in line.hashes.items()},
     )
 
 
@@ -143,7 +147,7 @@ def _make_ready(store: Store) -> None:
     try:
         (store.root / STAGING).mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise StoreError(f"{store.root}: nothing can be stored there: {error.strerror}") from error
+        raise StoreError(f"nothing can be stored there: {error.strerror}", store.root) from error
     clear_abandoned(store.root)
 
 
@@ -151,23 +155,25 @@ def _place_in_store(store: Store, book: Book, period: str) -> tuple[Run, list[st
     """The run, and the lines of its total. One definition of a book already run is part of it."""
     folder = store.relative(book.path.parent)
     if book.path.suffix.lower() == ".toml" and (whole := store.total(period, folder)):
-        return Run(store, period, folder), list(dict.fromkeys([*members_of(whole), *book.names]))
+        return Run(store, period, folder), list(
+            dict.fromkeys([*whole.summary().revisions, *book.names])
+        )
     return Run(store, period, store.relative(book.path)), book.names
 
 
 def _value_lines(
-    request: Request, book: Book, run: Run, engine: Engine, progress: Progress
-) -> dict[str, Outcome]:
+    request: RunRequest, book: Book, run: Run, engine: Engine, progress: Progress
+) -> dict[str, JobOutcome]:
     finished = _last_finished(run)
     jobs = (
         Job(
             run,
-            entry,
-            source_of(entry, run.store, request.read_options),
+            line,
+            source_of(line, run.store, request.read_options),
             request.options,
-            finished.get(entry.name) or 0,
+            finished.get(line.name) or 0,
         )
-        for entry in book
+        for line in book
     )
     outcomes = {}
     with progress(f"Valuing {count(len(book), 'line')} as at {run.period}", len(book)) as advance:
@@ -177,19 +183,20 @@ def _value_lines(
     return {name: outcomes[name] for name in book.names if name in outcomes}
 
 
-def _last_finished(run: Run) -> dict[str, int | None]:
+def _last_finished(run: Run) -> Mapping[str, int | None]:
     """The revisions in the book's last complete total. Any later one is from an unfinished run."""
     for total in reversed(run.store.totals(run.period)):
-        if total.manifest["book"] == run.book and total.manifest["complete"]:
-            return members_of(total)
+        if total.manifest.book == run.book and total.manifest.complete:
+            return total.summary().revisions
     return {}
 
 
-def _record_failure(run: Run, entry: Entry, outcome: Outcome, request: Request) -> Outcome:
-    source = source_of(entry, run.store, request.read_options)
+def _record_failure(run: Run, line: BookLine, failure: Failure, request: RunRequest) -> JobOutcome:
+    source = source_of(line, run.store, request.read_options)
     try:
-        stored = write_failure(run, outcome.line, outcome.error or "", source, request.options)
+        stored = write_failure(run, failure, source, request.options)
     except OSError:
-        return replace(outcome, error=f"{outcome.error}. This failure could not be stored")
+        cause = f"{failure.cause}. This failure could not be stored"
+        return JobOutcome.failed(replace(failure, cause=cause))
     # A worker that died may have stored its line first.
-    return Outcome(outcome.line, stored.number, stored.manifest["error"])
+    return JobOutcome(line.name, stored.number, failure if stored.failed else None)

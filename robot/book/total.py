@@ -1,165 +1,165 @@
 """The book's total, from its lines' stored revisions. It says which lines are missing."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from math import isclose
 from pathlib import Path
-from typing import Any
 
 from robot.claims.long_format import Columns
 from robot.claims.periods import Grid
 from robot.errors import StoreError
+from robot.failures import Failure
 from robot.numerals import count
-from robot.store.catalogue import members_of
 from robot.store.revision import LineRevision
+from robot.store.total_summary import MissingLine, TotalProvision, TotalSummary
 from robot.store.writing import Run, write_total
-from robot.uncertainty.total import synchronised
+from robot.uncertainty.total.synchronised import LineRisk, SimulatedTotal, book_total
+from robot.valuation.options import RunOptions
 
 _CELL_COLUMNS = ["filter", "position", "fitted", "innovation"]
 
-# A line's revision, or why it has none.
-Member = LineRevision | str
-
 
 @dataclass(frozen=True)
-class Total:
-    summary: dict[str, Any]
-    tables: dict[str, Columns]
+class BookTotal:
+    summary: TotalSummary
+    tables: Mapping[str, Columns]
 
 
 def update_total(
-    run: Run, names: Sequence[str], own: Mapping[str, int | str], options: Mapping[str, Any]
-) -> Total:
+    run: Run, names: Sequence[str], own: Mapping[str, int | Failure], options: RunOptions
+) -> TotalSummary:
     """Store a total of the run's `own` revisions and the latest of the book's other lines."""
-    used = members(run, names, own)
+    used = lines_to_total(run, names, own)
     while True:
-        total = total_of(used, **options)
-        total.summary["notes"] += _other_books(run, names)
-        stored = write_total(run, total.summary, total.tables)
+        total = total_of(used, options)
+        summary = replace(total.summary, notes=(*total.summary.notes, *_other_books(run, names)))
+        stored = write_total(run, summary, total.tables)
         # Two reruns at once would each store a total without the other's line.
-        if (now := members(run, names, own)) == used:
-            return Total(total.summary | {"revision": stored.number}, total.tables)
+        if (now := lines_to_total(run, names, own)) == used:
+            return replace(summary, revision=stored.number)
         used, run = now, run.again()
 
 
-def _other_books(run: Run, names: Sequence[str]) -> list[str]:
-    """The latest total at a date is the one that is reported, so it says what it displaces."""
-    latest = {total.manifest["book"]: total for total in run.store.totals(run.period)}
-    latest.pop(run.book, None)
-    others = {name for total in latest.values() for name in members_of(total)} - set(names)
-    if not others:
-        return []
-    return [
-        f"This total leaves out {count(len(others), 'line')} of another book, stored in the same "
-        "folder at this date. Give each book its own --out."
-    ]
+def lines_to_total(
+    run: Run, names: Sequence[str], own: Mapping[str, int | Failure]
+) -> dict[str, LineRevision | Failure]:
+    """Each line's revision, or why it has none. `own` has what this run did with its lines."""
+
+    def revision(name: str) -> LineRevision | Failure:
+        given = own.get(name)
+        if isinstance(given, int):
+            return run.store.revision(run.period, name, given)
+        unvalued = Failure(name, f"it has not been valued at {run.period}")
+        return given or run.store.latest(run.period, name) or unvalued
+
+    return {name: revision(name) for name in names}
 
 
-def _counted_twice(heads: Sequence["_Head"]) -> list[str]:
-    paid = sum(head.paid_to_date for head in heads)
-    return [
-        f"Paid to date on {head.line} is the sum of the other lines'. If that line is their total, "
-        "they are counted twice."
-        for head in heads
-        if paid
-        and isclose(2 * head.paid_to_date, paid, rel_tol=1e-6)
-        and sum(bool(other.paid_to_date) for other in heads) > 2
-    ]
-
-
-def members(run: Run, names: Sequence[str], own: Mapping[str, int | str]) -> dict[str, Member]:
-    def member(name: str) -> Member:
-        if (given := own.get(name)) is None:
-            return run.store.latest(run.period, name) or f"it has not been valued at {run.period}"
-        return given if isinstance(given, str) else run.store.revision(run.period, name, given)
-
-    return {name: member(name) for name in names}
-
-
-def total_of(lines: Mapping[str, Member], replicates: int, seed: int, horizon: int | None) -> Total:
-    heads: dict[Path, _Head] = {}
+def total_of(lines: Mapping[str, LineRevision | Failure], options: RunOptions) -> BookTotal:
+    """The total of those lines that can be added, storing nothing."""
+    counted: list[_CountedLine] = []
     missing = []
-    for name, member in lines.items():
-        try:
-            if isinstance(member, str):
-                raise StoreError(member)
-            heads[member.folder] = _head(LineRevision(member.folder), horizon)
-        except StoreError as error:
-            missing.append({"line": name, "reason": str(error)})
-    percentiles = {head.percentile for head in heads.values()}
+    for name, line in lines.items():
+        found = line if isinstance(line, Failure) else _count(name, line.folder, options.horizon)
+        if isinstance(found, Failure):
+            missing.append(MissingLine(name, found.message))
+        else:
+            counted.append(found)
+    percentiles = {line.margin_percentile for line in counted}
     percentile = next(iter(percentiles)) if len(percentiles) == 1 else None
 
-    def add_up(column: str) -> synchronised.Total:
-        risks = (_risk(folder, head, column) for folder, head in heads.items())
-        return synchronised.book_total(risks, replicates, seed, percentile)
+    def add_up(column: str) -> SimulatedTotal:
+        risks = (line.risk(column) for line in counted)
+        return book_total(risks, options.replicates, options.seed, percentile)
 
-    total = in_money = add_up("blend")
-    if any(not isclose(*head.means.values()) for head in heads.values()):
-        in_money = add_up("central_estimate")
-    estimate, margin = in_money.summary["mean"], in_money.summary["risk_margin"]
-    notes = _counted_twice(list(heads.values()))
-    if len(units := sorted({head.units for head in heads.values() if head.units})) > 1:
-        notes.append(f"The lines are added as they stand, in unlike units: {', '.join(units)}.")
-    if len(percentiles) > 1:
-        notes.append(
-            "The lines set unlike margin percentiles, so the total has the default margin."
-        )
-    summary = {
-        **total.summary,
-        "money": {
-            "central_estimate": estimate,
-            "risk_margin": margin,
-            "provision": estimate + margin,
+    reserve = central = add_up("blend")
+    if any(not isclose(*line.means.values()) for line in counted):
+        central = add_up("central_estimate")
+    estimate, margin = central.summary.mean, central.summary.risk_margin
+    summary = TotalSummary(
+        **vars(reserve.summary),
+        money=TotalProvision(estimate, margin, estimate + margin),
+        complete=not missing,
+        missing=tuple(missing),
+        notes=tuple(_notes(counted)),
+        revisions={
+            name: None if isinstance(line, Failure) else line.number for name, line in lines.items()
         },
-        "complete": not missing,
-        "missing": missing,
-        "notes": notes,
-        "revisions": {
-            name: None if isinstance(member, str) else member.number
-            for name, member in lines.items()
-        },
-    }
-    return Total(summary, {"draws": {"blend": total.draws, "central_estimate": in_money.draws}})
+    )
+    draws = {"blend": reserve.draws, "central_estimate": central.draws}
+    return BookTotal(summary, {"draws": draws})
 
 
 @dataclass(frozen=True)
-class _Head:
-    """The little that is kept of each line, so that a big book's total needs little memory."""
+class _CountedLine:
+    """The little that is held of each line, so that a big book's total needs little memory."""
 
-    line: str
-    means: dict[str, float]  # Of each column of its draws.
+    name: str
+    folder: Path
+    means: Mapping[str, float]  # Of each column of its draws.
     sd: float
     paid_to_date: float
     grid: Grid
     units: str | None
-    percentile: float | None
+    margin_percentile: float | None
+
+    def risk(self, column: str) -> LineRisk:
+        return LineRisk(
+            self.name,
+            self.means[column],
+            self.sd,
+            lambda: LineRevision(self.folder).table("draws", [column])[column],
+            LineRevision(self.folder).table("cells", _CELL_COLUMNS),
+            self.grid.end(0) if self.grid.dated else None,
+            self.grid.development_months,
+        )
 
 
-def _head(revision: LineRevision, horizon: int | None) -> _Head:
-    manifest = revision.manifest
-    if revision.failed:
-        raise StoreError(manifest["error"])
-    if manifest["horizon"] != horizon:
-        raise StoreError("it was valued to another horizon")
-    revision.verify("draws.parquet", "cells.parquet")
-    return _Head(
-        revision.line,
-        {"blend": manifest["mean"], "central_estimate": manifest["central_estimate"]},
-        manifest["sd"],
-        (manifest["reading"] or {}).get("paid_to_date", 0.0),
-        Grid(**revision.kept()["grid"]),
-        manifest["units"],
-        manifest["margin_percentile"],
-    )
+def _count(name: str, folder: Path, horizon: int | None) -> _CountedLine | Failure:
+    revision = LineRevision(folder)  # Opened afresh, so that its manifest is not held on to.
+    try:
+        if revision.failure:
+            return revision.failure
+        valued = revision.valuation
+        if valued.horizon != horizon:
+            return Failure(name, "it was valued to another horizon")
+        revision.verify("draws.parquet", "cells.parquet")
+        return _CountedLine(
+            revision.line,
+            folder,
+            {"blend": valued.mean, "central_estimate": valued.central_estimate},
+            valued.sd,
+            valued.reading.paid_to_date if valued.reading else 0.0,
+            revision.grid(),
+            valued.units,
+            valued.margin_percentile,
+        )
+    except StoreError as error:
+        return Failure.of(name, error)
 
 
-def _risk(folder: Path, head: _Head, column: str) -> synchronised.LineRisk:
-    return synchronised.LineRisk(
-        head.line,
-        head.means[column],
-        head.sd,
-        lambda: LineRevision(folder).table("draws", [column])[column],
-        LineRevision(folder).table("cells", _CELL_COLUMNS),
-        head.grid.end(0) if head.grid.dated else None,
-        head.grid.development_months,
-    )
+def _notes(lines: Sequence[_CountedLine]) -> Iterator[str]:
+    paid = sum(line.paid_to_date for line in lines)
+    if paid and sum(bool(line.paid_to_date) for line in lines) > 2:
+        yield from (
+            f"Paid to date on {line.name} is the sum of the other lines'. If that line is their "
+            "total, they are counted twice."
+            for line in lines
+            if isclose(2 * line.paid_to_date, paid, rel_tol=1e-6)
+        )
+    if len(units := sorted({line.units for line in lines if line.units})) > 1:
+        yield f"The lines are added as they stand, in unlike units: {', '.join(units)}."
+    if len({line.margin_percentile for line in lines}) > 1:
+        yield "The lines set unlike margin percentiles, so the total has the default margin."
+
+
+def _other_books(run: Run, names: Sequence[str]) -> Iterator[str]:
+    """The latest total at a date is the one that is reported, so it says what it displaces."""
+    latest = run.store.totals_by_book(run.period)
+    latest.pop(run.book, None)
+    others = {name for total in latest.values() for name in total.summary().revisions} - set(names)
+    if others:
+        yield (
+            f"This total leaves out {count(len(others), 'line')} of another book, stored in the "
+            "same folder at this date. Give each book its own --out."
+        )

@@ -1,7 +1,7 @@
 """A definition file to its settings, and to the data that it names."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from pathlib import Path
@@ -9,6 +9,9 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from robot.claims.checks import with_checks
+from robot.claims.experience import Claims
+from robot.claims.periods import Period
 from robot.claims.yield_curve import YieldCurve
 from robot.definition.problems import describe
 from robot.definition.settings import Definition
@@ -28,17 +31,22 @@ class Line:
     reading: Reading
     yield_curve: YieldCurve | None
 
+    def claims_at(self, as_at: Period | None) -> Claims:
+        """Cut to the valuation date, by default the latest, and with the flags of their checks."""
+        claims = self.reading.claims
+        return with_checks(claims if as_at is None else claims.at(as_at))
+
 
 def load_definition(path: Path) -> Definition:
     try:
         text, _ = decode(read_bytes(path, MAX_DEFINITION_BYTES), str(path))
         mapping = tomllib.loads(text)
     except DataError as error:
-        raise DefinitionError(str(error)) from error
+        raise DefinitionError(error.cause, error.place) from error
     except RecursionError as error:
-        raise DefinitionError(f"{path}: its brackets are nested too deeply") from error
+        raise DefinitionError("its brackets are nested too deeply", path) from error
     except ValueError as error:
-        raise DefinitionError(f"{path}: it is not valid TOML: {error}{_hint(text)}") from error
+        raise DefinitionError(f"it is not valid TOML: {error}{_hint(text)}", path) from error
     return parse_definition(mapping, str(path))
 
 
@@ -75,13 +83,39 @@ def load_line(
     name = line_name(path, definition)
     source = data_file(path, definition)
     lines = read_lines(source, _with_files_found(definition.data, path), name)
-    reading = _choose(lines, definition.data.line, name, source)
+    wanted = definition.data.line or _only(lines) or name
+    if wanted not in lines:
+        raise DataError(
+            f"it has no line {wanted!r}. Set `line` under [data] to one that it has, "
+            f"such as {_nearest(wanted, lines)}",
+            source,
+        )
+    return _line(name, definition, lines[wanted], path.parent)
+
+
+def line_in(data: object, definition: Definition, folder: Path, wanted: str | None = None) -> Line:
+    """As `load_line`, for data given apart from its settings, whose paths start at `folder`."""
+    wanted = wanted or definition.data.line
+    lines = read_lines(data, definition.data, wanted)
+    wanted = wanted or _only(lines) or definition.name
+    if wanted is None or wanted not in lines:
+        cause = f"has no line {wanted!r}" if wanted else f"holds {len(lines)} lines"
+        raise DataError(
+            f"the data {cause}: choose one with line=, such as {_nearest(wanted or '', lines)}"
+        )
+    return _line(definition.name or wanted, definition, lines[wanted], folder)
+
+
+def _line(name: str, definition: Definition, reading: Reading | DataError, folder: Path) -> Line:
+    """Add the index and the yield curve that the definition names."""
+    if isinstance(reading, DataError):
+        raise reading
     claims, files, curve = replace(reading.claims, line=name), reading.files, None
     if definition.data.index is not None:
-        files = (*files, _beside(path, definition.data.index))
+        files = (*files, _within(folder, definition.data.index))
         claims = read_index(files[-1], claims)
     if definition.money.yield_curve is not None:
-        files = (*files, _beside(path, definition.money.yield_curve))
+        files = (*files, _within(folder, definition.money.yield_curve))
         curve = read_yield_curve(files[-1])
     return Line(name, definition, replace(reading, claims=claims, files=files), curve)
 
@@ -90,9 +124,9 @@ def data_file(path: Path, definition: Definition) -> Path:
     """The file that the definition names, or else the one that shares its stem."""
     paid = (definition.data.tables or {}).get("paid")
     if definition.data.file is not None:
-        return _beside(path, definition.data.file)
+        return _within(path.parent, definition.data.file)
     if paid is not None and paid.file is not None:
-        return _beside(path, paid.file)
+        return _within(path.parent, paid.file)
     # Listing the folder for each line would take time as the square of the book's size.
     found = [other for other in map(path.with_suffix, sorted(DATA_SUFFIXES)) if other.exists()]
     found = found or sorted(
@@ -105,39 +139,30 @@ def data_file(path: Path, definition: Definition) -> Path:
     cause = f"there is no {path.stem}.csv, or other data file of that stem, beside it"
     if found:
         cause = f"its data could be {' or '.join(other.name for other in found)}"
-    raise DefinitionError(f"{path}: {cause}. Name the file with `file` under [data]")
+    raise DefinitionError(f"{cause}. Name the file with `file` under [data]", path)
 
 
 def _with_files_found(options: ReadOptions, path: Path) -> ReadOptions:
     tables = {
         quantity: place.model_copy(
-            update={"file": place.file and str(_beside(path, place.file).absolute())}
+            update={"file": place.file and str(_within(path.parent, place.file).absolute())}
         )
         for quantity, place in (options.tables or {}).items()
     }
     return options.model_copy(update={"tables": tables})
 
 
-def _beside(path: Path, name: str) -> Path:
+def _within(folder: Path, name: str) -> Path:
     """A path written on Windows works elsewhere too."""
-    return path.parent / name.replace("\\", "/")
+    return folder / name.replace("\\", "/")
 
 
-def _choose(
-    lines: Mapping[str, Reading | DataError], wanted: str | None, name: str, source: Path
-) -> Reading:
-    if wanted is None:
-        wanted = next(iter(lines)) if len(lines) == 1 else name
-    if wanted not in lines:
-        nearest = get_close_matches(wanted, lines, n=5, cutoff=0)
-        raise DataError(
-            f"{source}: it has no line {wanted!r}. Set `line` under [data] to one that it has, "
-            f"such as {', '.join(nearest)}"
-        )
-    reading = lines[wanted]
-    if isinstance(reading, DataError):
-        raise reading
-    return reading
+def _only(names: Collection[str]) -> str | None:
+    return next(iter(names)) if len(names) == 1 else None
+
+
+def _nearest(wanted: str, names: Collection[str]) -> str:
+    return ", ".join(get_close_matches(wanted, names, n=5, cutoff=0))
 
 
 def _hint(text: str) -> str:

@@ -4,8 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from robot.documents import to_document
 from robot.report import words
 from robot.store.revision import SignOff
+from robot.store.total_summary import TotalSummary
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ class Entry:
 class Book:
     period: str
     entries: Sequence[Entry]
-    total: Mapping[str, Any] | None  # Its summary. None if a run stopped before making one.
+    total: TotalSummary | None  # None if a run stopped before making one.
     warnings: Sequence[str]
 
     @property
@@ -76,7 +78,7 @@ class Book:
         paid = sum(entry.figures["paid_to_date"] for entry in self.counted)
         whole = not any(entry.unreadable for entry in self.entries)
         return {
-            **(self.total or {}),
+            **(to_document(self.total) or {}),
             "paid_to_date": paid if whole else None,
             "movement": self.movement,
         }

@@ -5,6 +5,7 @@ from typing import Any
 
 from robot import numerals
 from robot.arrays import Floats
+from robot.documents import to_document
 from robot.report import line_tables, words
 from robot.report.book import Book, Entry
 from robot.report.charts import reserve
@@ -12,6 +13,7 @@ from robot.report.charts.chart import Chart
 from robot.report.pages import render
 from robot.report.table import Column, Link, Row, Table
 from robot.report.words import change, over
+from robot.store.total_summary import TotalSummary
 
 _COLUMNS = (
     Column("Line", "line"),
@@ -30,7 +32,7 @@ def book_page(book: Book, draws: Floats | None) -> str:
     """`draws` are the replicates of the total."""
     total, charts = book.total, [_movement(book)]
     if total is not None and draws is not None:
-        charts.append(reserve.distribution(draws, total["mean"], total["risk_margin"], book.units))
+        charts.append(reserve.distribution(draws, total.mean, total.risk_margin, book.units))
     urgency = {status: place for place, status in enumerate(words.STATUSES)}
     entries = sorted(book.entries, key=lambda e: (urgency[e.status], -abs(e.mean or 0)))
     listed = [entry for entry in entries if entry.in_total or not entry.figures or not total]
@@ -41,8 +43,8 @@ def book_page(book: Book, draws: Floats | None) -> str:
         lines=_lines(book, listed, total),
         other_lines=_lines(book, [entry for entry in entries if entry.line not in names], None),
         charts=charts,
-        money=total and line_tables.money(total["mean"], total["money"]),
-        percentiles=total and line_tables.percentiles(total["percentiles"]),
+        money=total and line_tables.money(total.mean, to_document(total.money)),
+        percentiles=total and line_tables.percentiles(total.percentiles),
     )
 
 
@@ -58,11 +60,11 @@ def _figures(found: Mapping[str, Any]) -> Row:
     )
 
 
-def _lines(book: Book, entries: Sequence[Entry], total: Mapping[str, Any] | None) -> Table:
+def _lines(book: Book, entries: Sequence[Entry], total: TotalSummary | None) -> Table:
     rows = [(Link(e.line, e.page), e.status, *_figures(e.figures), e.units) for e in entries]
     totals = []
     if total is not None:
-        name = "Total" if total["complete"] else "Total (incomplete)"
+        name = "Total" if total.complete else "Total (incomplete)"
         totals.append((Link(name, None), None, *_figures(book.figures), None))
     kept = [
         place

@@ -1,9 +1,8 @@
 """Drawing a stored valuation: the book's page, a page for each line, and the workbook."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 from robot import numerals
 from robot.documents import to_document
@@ -14,9 +13,10 @@ from robot.report.book_page import book_page
 from robot.report.line_page import line_page
 from robot.report.pages import BOOK_PAGE, LINE_PAGES, WORKBOOK
 from robot.report.workbook import Workbook
-from robot.store.catalogue import Store, members_of
+from robot.store.catalogue import Store
 from robot.store.layout import CLAIMS, entries, safe_name
-from robot.store.revision import LineRevision, Revision
+from robot.store.revision import LineRevision, TotalRevision
+from robot.store.total_summary import TotalSummary
 from robot.valuation.result import Result
 
 REPORT = "report"
@@ -38,9 +38,11 @@ def draw_report(store: Store, period: str, on_line: OnLine | None = None) -> Pat
             return folder / BOOK_PAGE
 
 
-def lines_of(store: Store, period: str, total: Revision | None) -> dict[str, LineRevision | None]:
+def lines_of(
+    store: Store, period: str, total: TotalRevision | None
+) -> dict[str, LineRevision | None]:
     """The revisions behind the total, then the latest of any other line stored at that date."""
-    members = {} if total is None else members_of(total)
+    members = {} if total is None else total.summary().revisions
     lines = {
         name: None if number is None else store.revision(period, name, number)
         for name, number in members.items()
@@ -49,17 +51,17 @@ def lines_of(store: Store, period: str, total: Revision | None) -> dict[str, Lin
 
 
 def _draw(
-    store: Store, period: str, total: Revision | None, folder: Path, on_line: OnLine | None
+    store: Store, period: str, total: TotalRevision | None, folder: Path, on_line: OnLine | None
 ) -> None:
     lines, summary = lines_of(store, period, total), None if total is None else total.summary()
-    missing = {one["line"]: one["reason"] for one in summary["missing"]} if summary else {}
+    missing = {one.line: one.reason for one in summary.missing} if summary else {}
     drawn = []
     with (
         files.replacing(folder / WORKBOOK) as scratch,
         Workbook(scratch, period, max(map(_ages, lines.values()), default=0)) as workbook,
     ):
         for name, revision in lines.items():
-            in_total = summary is not None and name in summary["revisions"] and name not in missing
+            in_total = summary is not None and name in summary.revisions and name not in missing
             entry, result = Entry(name, "failed", in_total, error=missing.get(name)), None
             if revision is not None:
                 entry, result = _draw_line(store, revision, in_total, folder, name)
@@ -95,16 +97,16 @@ def _draw_line(
     stamp = files.stamp_of([revision.folder, *sorted(records)])
     if not files.is_current(folder / page, stamp):
         files.write_page(folder / page, line_page(store, revision, result, stamp))
-    summary, manifest = {} if result is None else to_document(result.summary), revision.manifest
+    summary = {} if result is None else to_document(result.summary)
     entry = Entry(
         name,
         revision.status,
         in_total,
         page,
         revision.number,
-        manifest["error"],
-        manifest.get("units"),
-        manifest.get("horizon"),
+        revision.manifest.error,
+        result.inputs.definition.units if result else None,
+        revision.manifest.horizon,
         revision.sign_off if revision.status == "accepted" else None,
         {key: summary[key] for key in _KEPT if key in summary},
         [flag for flag in summary.get("flags", ()) if flag["severity"] == "review"],
@@ -113,26 +115,26 @@ def _draw_line(
 
 
 def _warnings(
-    store: Store, period: str, drawn: list[Entry], total: Mapping[str, Any] | None
+    store: Store, period: str, drawn: list[Entry], total: TotalSummary | None
 ) -> Iterator[str]:
     """Whatever would make the total misleading if it stood alone."""
     if total is None:
         yield "There is no total, because the run did not finish. Run the book again."
         return
-    if left_out := [one["line"] for one in total["missing"]]:
+    if left_out := [one.line for one in total.missing]:
         yield f"The total is incomplete. It leaves out {_listed(left_out)}."
     if damaged := [entry.line for entry in drawn if entry.unreadable and entry.in_total]:
         yield f"The total counts {_listed(damaged)}, whose stored results can no longer be read."
     if overtaken := [
         name
-        for name, number in total["revisions"].items()
+        for name, number in total.revisions.items()
         if (latest := store.latest(period, name)) and latest.number != number
     ]:
         yield (
             f"There is a later revision of {_listed(overtaken)} than this report and its total "
             "show. Run the book again."
         )
-    yield from total["notes"]
+    yield from total.notes
 
 
 def _listed(names: list[str]) -> str:

@@ -51,7 +51,7 @@ def copy_assets(folder: Path) -> None:
 @cache
 def _drawing_code() -> str:
     templates = sorted((files("robot.report") / "templates").iterdir(), key=lambda f: f.name)
-    return digest(release()["code"].encode() + b"".join(f.read_bytes() for f in templates))
+    return digest(release().code.encode() + b"".join(f.read_bytes() for f in templates))
 
 
 def stamp_of(records: list[Path]) -> str:

@@ -76,11 +76,9 @@ def line_page(store: Store, revision: LineRevision, result: Result | None, stamp
 
 def _earlier_claims(store: Store, revision: LineRevision, result: Result | None) -> Claims | None:
     """Read only where a flag needs them."""
-    previous = revision.manifest.get("previous")
+    previous = revision.valuation.previous if result else None
     if result and previous and any(flag.code is Code.RESTATED for flag in result.summary.flags):
-        return (
-            store.revision(previous["period"], revision.line, previous["revision"]).inputs().claims
-        )
+        return store.revision(previous.period, revision.line, previous.revision).inputs().claims
     return None
 
 

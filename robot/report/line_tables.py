@@ -154,9 +154,9 @@ def history(revisions: Sequence[LineRevision], shown: LineRevision) -> Table:
         (
             revision.period,
             revision.number,
-            numerals.moment(revision.manifest["created"]),
-            revision.manifest.get("mean"),
-            revision.manifest.get("risk_margin"),
+            numerals.moment(revision.manifest.created),
+            None if revision.failed else revision.valuation.mean,
+            None if revision.failed else revision.valuation.risk_margin,
             revision.status,
             "\n".join(_remarks(revision, revision == shown)),
         )
@@ -169,9 +169,9 @@ def _remarks(revision: LineRevision, shown: bool) -> Iterator[str]:
     manifest = revision.manifest
     if shown:
         yield "Shown on this page."
-    if manifest["reason"]:
-        yield f"Rerun by {manifest['by']}: {manifest['reason']}"
-    if revision.failed and not shown:
-        yield manifest["error"]
+    if manifest.reason:
+        yield f"Rerun by {manifest.by}: {manifest.reason}"
+    if manifest.error and not shown:
+        yield manifest.error
     for given in revision.sign_offs:
         yield f"Accepted by {given.by}, {numerals.moment(given.created)}: {given.reason}"

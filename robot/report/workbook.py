@@ -129,16 +129,16 @@ class Workbook:
         summary = self._sheets["Summary"]
         summary.skip_row()
         if (total := book.total) is not None:
-            scale, blank = total["mean"], [None] * 8
+            scale, blank = total.mean, [None] * 8
             head = (TOTAL, None, None, book.period, None)
-            summary.add((*head, *_figures(book.figures), total["dependence"]), scale, total=True)
-            for name, key in (
-                ("Sum of the lines' margins", "undiversified_risk_margin"),
-                ("Diversification benefit", "diversification_benefit"),
+            summary.add((*head, *_figures(book.figures), total.dependence), scale, total=True)
+            for name, margin in (
+                ("Sum of the lines' margins", total.undiversified_risk_margin),
+                ("Diversification benefit", total.diversification_benefit),
             ):
-                summary.add((name, *blank, total[key]), scale, total=True)
+                summary.add((name, *blank, margin), scale, total=True)
             self._sheets["Percentiles"].skip_row()
-            self._sheets["Percentiles"].add((TOTAL, *total["percentiles"]), scale, total=True)
+            self._sheets["Percentiles"].add((TOTAL, *total.percentiles), scale, total=True)
         for warning in book.warnings:
             summary.add(("Warning", *[None] * 13, warning), total=True)
 

@@ -1,4 +1,4 @@
-"""Finding what a store holds. Only manifests are read, so this needs neither numpy nor pandas."""
+"""Finding what a store holds. No table is read, so this needs neither numpy nor pandas."""
 
 import os
 import re
@@ -10,7 +10,7 @@ from pathlib import Path
 from robot.claims.periods import Period
 from robot.errors import StoreError
 from robot.store.layout import LINES, REVISION, TOTAL, entries, numbered, safe_name
-from robot.store.revision import LineRevision, Revision
+from robot.store.revision import LineRevision, TotalRevision
 
 _PERIOD = re.compile(r"[0-9]{1,4}(?:Q[1-4])?")
 
@@ -45,12 +45,13 @@ class Store:
         periods = self.periods()
         if not periods:
             raise StoreError(
-                f"{self.root}: no valuation is stored there. Make one with `reserving-robot run`, "
-                "or name another folder with --out"
+                "no valuation is stored there. Make one with `reserving-robot run`, "
+                "or name another folder with --out",
+                self.root,
             )
         if matches := _meant_by(as_at, periods):
             return matches[-1]
-        raise StoreError(f"{self.root}: nothing is stored at {as_at}. It has {', '.join(periods)}")
+        raise StoreError(f"nothing is stored at {as_at}. It has {', '.join(periods)}", self.root)
 
     def revisions(self, period: str, line: str) -> list[LineRevision]:
         return [LineRevision(path) for path in numbered(self.line_folder(period, line), REVISION)]
@@ -77,8 +78,9 @@ class Store:
         names = [found.line for found in self.lines(self.period(as_at))]
         nearest = ", ".join(get_close_matches(line, names, n=5, cutoff=0))
         raise StoreError(
-            f"{self.root}: no line {line!r} is stored{f' at {as_at}' if as_at else ''}."
-            + (f" The nearest names are: {nearest}" if nearest else "")
+            f"no line {line!r} is stored{f' at {as_at}' if as_at else ''}."
+            + (f" The nearest names are: {nearest}" if nearest else ""),
+            self.root,
         )
 
     def previous(self, period: str, line: str) -> LineRevision | None:
@@ -95,15 +97,15 @@ class Store:
         """Each line's latest revision, by name, less any that its book has since dropped."""
         folders = [numbered(path, REVISION) for path in entries(self.root / period / LINES)]
         latest = [LineRevision(revisions[-1]) for revisions in folders if revisions]
-        totals = self._by_book(period)
-        members = {book: set(members_of(total)) for book, total in totals.items()}
+        totals = self.totals_by_book(period)
+        members = {book: set(total.summary().revisions) for book, total in totals.items()}
 
         def dropped(revision: LineRevision) -> bool:
-            book = revision.manifest["book"]
+            book = revision.manifest.book
             return (
                 book in totals
                 and revision.line not in members[book]
-                and revision.manifest["created"] < totals[book].manifest["created"]
+                and revision.manifest.created < totals[book].manifest.created
             )
 
         return sorted((found for found in latest if not dropped(found)), key=lambda f: f.line)
@@ -111,51 +113,49 @@ class Store:
     def unvalued(self, period: str) -> list[str]:
         """Lines of the latest total's book that have no revision at all."""
         total = self.total(period)
-        absent = [line for line, number in members_of(total).items() if not number] if total else []
+        revisions = total.summary().revisions if total else {}
+        absent = [line for line, number in revisions.items() if not number]
         return [line for line in absent if self.latest(period, line) is None]
 
     def left_out(self, period: str) -> dict[str, str]:
         """Lines of the latest total's book that are valued but are not in it, each with why."""
         total = self.total(period)
         return {
-            one["line"]: one["reason"]
-            for one in (total.summary()["missing"] if total else ())
-            if (latest := self.latest(period, one["line"])) and not latest.failed
+            one.line: one.reason
+            for one in (total.summary().missing if total else ())
+            if (latest := self.latest(period, one.line)) and not latest.failed
         }
 
     def is_totalled(self, period: str, revisions: Iterable[LineRevision]) -> bool:
         """Whether each of these is in its book's latest total. A run stores its total last."""
-        members = {book: members_of(total) for book, total in self._by_book(period).items()}
+        members = {
+            book: total.summary().revisions for book, total in self.totals_by_book(period).items()
+        }
         return bool(members) and all(
-            members.get(found.manifest["book"], {}).get(found.line) == found.number
+            members.get(found.manifest.book, {}).get(found.line) == found.number
             for found in revisions
         )
 
-    def _by_book(self, period: str) -> dict[str, Revision]:
-        return {total.manifest["book"]: total for total in self.totals(period)}
+    def totals_by_book(self, period: str) -> dict[str | None, TotalRevision]:
+        """Each book's latest total."""
+        return {total.manifest.book: total for total in self.totals(period)}
 
-    def totals(self, period: str) -> list[Revision]:
+    def totals(self, period: str) -> list[TotalRevision]:
         """Revisions of the book's total, oldest first."""
-        return [Revision(path) for path in numbered(self.total_folder(period), REVISION)]
+        return [TotalRevision(path) for path in numbered(self.total_folder(period), REVISION)]
 
-    def total(self, period: str, book: str | None = None) -> Revision | None:
+    def total(self, period: str, book: str | None = None) -> TotalRevision | None:
         """The latest total, of one book if it is named."""
         totals = reversed(self.totals(period))
-        return next((total for total in totals if book in (None, total.manifest["book"])), None)
+        return next((total for total in totals if book in (None, total.manifest.book)), None)
 
-    def lines_in(self, total: Revision) -> list[LineRevision]:
+    def lines_in(self, total: TotalRevision) -> list[LineRevision]:
         """The revisions that a total was made from, failures included, in the book's order."""
         return [
             self.revision(total.period, line, number)
-            for line, number in members_of(total).items()
+            for line, number in total.summary().revisions.items()
             if number is not None
         ]
-
-
-def members_of(total: Revision) -> dict[str, int | None]:
-    """Each line of a total's book, with its revision; None where nothing was stored."""
-    members: dict[str, int | None] = total.summary()["revisions"]
-    return members
 
 
 def _meant_by(as_at: str | None, periods: list[str]) -> list[str]:

@@ -2,11 +2,18 @@
 
 import getpass
 import hashlib
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 from robot.store.layout import digest
 from robot.version import VERSION
+
+
+@dataclass(frozen=True)
+class Release:
+    version: str
+    code: str  # The source's hash. It tells apart installations that share a version.
 
 
 def user() -> str:
@@ -22,8 +29,7 @@ def file_digest(path: Path) -> str:
 
 
 @cache
-def release() -> dict[str, str]:
-    """`code` tells apart installations from different commits that share a version."""
+def release() -> Release:
     sources = sorted(Path(__file__).parents[1].rglob("*.py"), key=Path.as_posix)
     code = b"".join(path.read_bytes() for path in sources).replace(b"\r\n", b"\n")
-    return {"version": VERSION, "code": digest(code)}
+    return Release(VERSION, digest(code))

@@ -14,10 +14,14 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+from robot.documents import from_document, to_document
 from robot.errors import StoreError
 from robot.store.layout import FORMAT, MANIFEST, STAGING, digest, entries, number_of, numbered
+from robot.store.manifests import Manifest
+
+M = TypeVar("M", bound=Manifest)
 
 ABANDONED_AFTER = 24 * 3600  # Seconds. A write takes a moment, so this one's process is dead.
 
@@ -26,30 +30,32 @@ def new_id() -> str:
     return uuid.uuid4().hex
 
 
-def to_json(document: object, *, canonical: bool = False) -> bytes:
+def to_json(value: object, *, canonical: bool = False, indent: int | None = None) -> bytes:
     """`canonical` is the spelling to hash."""
     try:
-        text = json.dumps(document, allow_nan=False, sort_keys=canonical, default=_plain)
+        text = json.dumps(to_document(value), allow_nan=False, sort_keys=canonical, indent=indent)
     except ValueError as error:
         raise StoreError("the result holds a figure that is not a finite number") from error
     return text.encode() + b"\n"
 
 
-def _plain(value: Any) -> Any:
-    return value.tolist()  # A numpy number or array.
+def new_manifest(period: str, run: str, by: str, files: Mapping[str, bytes]) -> Manifest:
+    """The part that every kind of manifest has, for a record of these files made now."""
+    return Manifest(
+        format=FORMAT,
+        created=datetime.now(UTC).isoformat(timespec="microseconds"),
+        period=period,
+        run=run,
+        by=by,
+        files={name: digest(content) for name, content in files.items()},
+    )
 
 
 def publish(
-    root: Path, parent: Path, prefix: str, manifest: Mapping[str, Any], files: Mapping[str, bytes]
+    root: Path, parent: Path, prefix: str, manifest: Manifest, files: Mapping[str, bytes]
 ) -> Path:
     """Add the next record to `parent`, unless one with the manifest's `run` is already there."""
-    stamped = {
-        "format": FORMAT,
-        "created": datetime.now(UTC).isoformat(timespec="microseconds"),
-        **manifest,
-        "files": {name: digest(content) for name, content in files.items()},
-    }
-    readable = json.dumps(json.loads(to_json(stamped)), indent=1).encode() + b"\n"
+    readable = to_json(manifest, indent=1)
     staged = root / STAGING / new_id()
     try:
         staged.mkdir(parents=True)
@@ -60,7 +66,7 @@ def publish(
             list(pool.map(_write, contents, contents.values()))
         _flush_folder(staged)
         parent.mkdir(parents=True, exist_ok=True)
-        return _take_next_number(staged, parent, prefix, manifest["run"])
+        return _take_next_number(staged, parent, prefix, manifest.run)
     finally:
         shutil.rmtree(staged, ignore_errors=True)
 
@@ -69,10 +75,9 @@ def _take_next_number(staged: Path, parent: Path, prefix: str, run: str) -> Path
     while True:
         existing = numbered(parent, prefix)
         for folder in existing:
-            with suppress(
-                StoreError
-            ):  # A damaged record is not ours, and must not block a new one.
-                if read_manifest(folder)["run"] == run:
+            # A damaged record is not ours, and must not block a new one.
+            with suppress(StoreError):
+                if read_manifest(Manifest, folder).run == run:
                     return folder
         target = parent / f"{prefix}{number_of(existing[-1]) + 1 if existing else 1:03d}"
         try:
@@ -109,35 +114,30 @@ def clear_abandoned(root: Path) -> None:
                 shutil.rmtree(folder, ignore_errors=True)
 
 
-def read_manifest(folder: Path) -> dict[str, Any]:
+def read_manifest(kind: type[M], folder: Path) -> M:
+    return from_document(kind, manifest_document(folder), folder / MANIFEST)
+
+
+def manifest_document(folder: Path) -> dict[str, Any]:
+    """A manifest's JSON, in a format that this release can read."""
     path = folder / MANIFEST
     try:
-        manifest = json.loads(read_file(path))
+        document = json.loads(read_file(path))
     except ValueError as error:
-        raise StoreError(f"{path}: it is damaged: {error}") from error
-    if not isinstance(manifest, dict) or not isinstance(manifest.get("format"), int):
-        raise StoreError(f"{path}: it is damaged: it does not state its format")
-    if manifest["format"] > FORMAT:
+        raise StoreError(f"it is damaged: {error}", path) from error
+    if not isinstance(document, dict) or not isinstance(document.get("format"), int):
+        raise StoreError("it is damaged: it does not state its format", path)
+    if document["format"] > FORMAT:
         raise StoreError(
-            f"{path}: it is in format {manifest['format']}, and this release reads up to format "
-            f"{FORMAT}. Upgrade reserving-robot to open it"
+            f"it is in format {document['format']}, and this release reads up to format "
+            f"{FORMAT}. Upgrade reserving-robot to open it",
+            path,
         )
-    return _Manifest(path, manifest)
-
-
-class _Manifest(dict[str, Any]):
-    """A manifest in which a missing key is damage to the file, and is reported as such."""
-
-    def __init__(self, path: Path, content: Mapping[str, Any]) -> None:
-        super().__init__(content)
-        self.path = path
-
-    def __missing__(self, key: str) -> Any:
-        raise StoreError(f"{self.path}: it is damaged: it has no {key!r}")
+    return document
 
 
 def read_file(path: Path) -> bytes:
     try:
         return path.read_bytes()
     except (FileNotFoundError, NotADirectoryError) as error:
-        raise StoreError(f"{path}: it is missing from the store") from error
+        raise StoreError("it is missing from the store", path) from error

@@ -1,16 +1,19 @@
 """One stored revision, of a line or of the book's total. Files are read only when asked for."""
 
 import json
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 from robot.documents import from_document
 from robot.errors import StoreError
+from robot.failures import Failure
 from robot.store.layout import (
     CLAIMS,
     INPUTS,
+    MANIFEST,
     REVISION,
     SIGN_OFF,
     SUMMARY,
@@ -18,16 +21,27 @@ from robot.store.layout import (
     number_of,
     numbered,
 )
-from robot.store.records import read_file, read_manifest
-from robot.valuation.line_summary import LineSummary
+from robot.store.manifests import (
+    FailureManifest,
+    RevisionKey,
+    RevisionManifest,
+    SignOffManifest,
+    TotalManifest,
+    ValuationManifest,
+)
+from robot.store.records import manifest_document, read_file, read_manifest
+from robot.store.total_summary import TotalSummary
+from robot.valuation.line_summary import LineSummary, Status
 
 if TYPE_CHECKING:
     from robot.claims.long_format import Columns
+    from robot.claims.periods import Grid
     from robot.valuation.inputs import Inputs
     from robot.valuation.result import Result
 
-# A sign-off passes to a later revision only if that repeats the signed one in all of these.
-_SIGNED_FOR = ("status", "hashes", "mean", "sd", "review")
+T = TypeVar("T")
+
+RevisionStatus = Status | Literal["failed"]
 
 
 @dataclass(frozen=True)
@@ -37,31 +51,31 @@ class SignOff:
     created: str  # UTC, in ISO 8601.
     reason: str
 
+    @classmethod
+    def of(cls, manifest: SignOffManifest) -> "SignOff":
+        return cls(manifest.revision, manifest.by, manifest.created, manifest.reason)
+
 
 @dataclass(frozen=True)
-class Revision:
+class Revision(ABC):
     folder: Path
+
+    @property
+    @abstractmethod
+    def manifest(self) -> RevisionManifest: ...
 
     @property
     def number(self) -> int:
         return number_of(self.folder)
 
-    @cached_property
-    def manifest(self) -> dict[str, Any]:
-        return read_manifest(self.folder)
-
     @property
     def period(self) -> str:
         """The book's valuation date. An annual line's own may be earlier."""
-        return str(self.manifest["period"])
-
-    def summary(self) -> dict[str, Any]:
-        summary: dict[str, Any] = json.loads(self._checked(SUMMARY))
-        return summary
+        return self.manifest.period
 
     @property
     def table_names(self) -> list[str]:
-        names = [Path(name) for name in self.manifest["files"]]
+        names = [Path(name) for name in self.manifest.files]
         return [name.stem for name in names if name.suffix == ".parquet"]
 
     def table(self, name: str, columns: list[str] | None = None) -> "Columns":
@@ -71,34 +85,71 @@ class Revision:
 
     def verify(self, *names: str) -> None:
         """Refuse a revision whose files, or those named, no longer match their hashes."""
-        for name in names or self.manifest["files"]:
+        for name in names or self.manifest.files:
             self._checked(name)
 
+    def _summary(self, kind: type[T]) -> T:
+        return from_document(kind, json.loads(self._checked(SUMMARY)), self.folder / SUMMARY)
+
     def _checked(self, name: str) -> bytes:
-        if name not in self.manifest["files"]:
-            raise StoreError(f"{self.folder}: it holds no {name}")
+        if name not in self.manifest.files:
+            raise StoreError(f"it holds no {name}", self.folder)
         content = read_file(self.folder / name)
-        if digest(content) != self.manifest["files"][name]:
-            raise StoreError(f"{self.folder / name}: it has changed since it was stored")
+        if digest(content) != self.manifest.files[name]:
+            raise StoreError("it has changed since it was stored", self.folder / name)
         return content
+
+
+@dataclass(frozen=True)
+class TotalRevision(Revision):
+    @cached_property
+    def manifest(self) -> TotalManifest:
+        return read_manifest(TotalManifest, self.folder)
+
+    def summary(self) -> TotalSummary:
+        return self._summary(TotalSummary)
 
 
 @dataclass(frozen=True)
 class LineRevision(Revision):
     """A valuation of a line, or the record that one failed."""
 
+    @cached_property
+    def manifest(self) -> ValuationManifest | FailureManifest:
+        document, place = manifest_document(self.folder), self.folder / MANIFEST
+        if document.get("status") == "failed":
+            return from_document(FailureManifest, document, place)
+        return from_document(ValuationManifest, document, place)
+
+    @property
+    def valuation(self) -> ValuationManifest:
+        """The manifest of a line that was valued. One that failed raises `StoreError`."""
+        if isinstance(self.manifest, FailureManifest):
+            raise StoreError(f"{self.line} failed at {self.period}: {self.manifest.error}")
+        return self.manifest
+
     @property
     def line(self) -> str:
-        return str(self.manifest["line"])
+        return self.manifest.line
+
+    @property
+    def key(self) -> RevisionKey:
+        return RevisionKey(self.period, self.number)
 
     @property
     def failed(self) -> bool:
-        return bool(self.manifest["status"] == "failed")
+        return self.failure is not None
 
     @property
-    def status(self) -> str:
-        """`ok`, `review`, `accepted` or `failed`."""
-        status = str(self.manifest["status"])
+    def failure(self) -> Failure | None:
+        return None if self.manifest.error is None else Failure(self.line, self.manifest.error)
+
+    @property
+    def status(self) -> RevisionStatus:
+        return "failed" if self.failed else self._valued_status()
+
+    def _valued_status(self) -> Status:
+        status = self.valuation.status
         return "accepted" if status == "review" and self.sign_off else status
 
     @property
@@ -113,39 +164,48 @@ class LineRevision(Revision):
         if not earlier:
             return None
         newest = max(reversed(earlier), key=lambda given: given.revision)
-        for folder in numbered(self.folder.parent, REVISION):
-            if newest.revision <= number_of(folder) < self.number:
-                manifest = read_manifest(folder)
-                if any(manifest.get(key) != self.manifest.get(key) for key in _SIGNED_FOR):
-                    return None
-        return newest
+        repeats = all(
+            LineRevision(folder)._signed_for() == self._signed_for()
+            for folder in numbered(self.folder.parent, REVISION)
+            if newest.revision <= number_of(folder) < self.number
+        )
+        return newest if repeats else None
+
+    def _signed_for(self) -> tuple[object, ...]:
+        """A sign-off passes to a later revision only if that is the same in all of these."""
+        if self.failed:
+            return ()
+        valued = self.valuation
+        return valued.status, valued.hashes, valued.mean, valued.sd, valued.review
 
     def _line_sign_offs(self) -> list[SignOff]:
-        manifests = map(read_manifest, numbered(self.folder.parent, SIGN_OFF))
-        return [SignOff(m["revision"], m["by"], m["created"], m["reason"]) for m in manifests]
+        folders = numbered(self.folder.parent, SIGN_OFF)
+        return [SignOff.of(read_manifest(SignOffManifest, folder)) for folder in folders]
 
-    def summary(self) -> dict[str, Any]:
-        """The line as `run --json` gives it, with today's status."""
-        if self.failed:
-            return {"line": self.line, "status": "failed", "error": self.manifest["error"]}
-        return super().summary() | {"status": self.status, "revision": self.number}
+    def summary(self) -> LineSummary:
+        """The line's figures, with today's status. A line that failed raises `StoreError`."""
+        status = self._valued_status()
+        return replace(self._summary(LineSummary), status=status, revision=self.number)
 
-    def kept(self) -> dict[str, Any]:
-        """The inputs but for the triangles, as they were stored."""
-        kept: dict[str, Any] = json.loads(self._checked(INPUTS))
-        return kept
+    def grid(self) -> "Grid":
+        """Its origin and development periods, without the cost of reading its triangles."""
+        from robot.claims.periods import Grid
+
+        return Grid(**self._inputs_document()["grid"])
 
     def inputs(self) -> "Inputs":
-        from robot.store.kept_inputs import rebuild_inputs
+        from robot.store.stored_inputs import rebuild_inputs
 
-        if self.failed:
-            raise StoreError(f"{self.line} failed at {self.period}: {self.manifest['error']}")
-        return rebuild_inputs(self.kept(), self.table(CLAIMS), str(self.folder / INPUTS))
+        return rebuild_inputs(
+            self._inputs_document(), self.table(CLAIMS), str(self.folder / INPUTS)
+        )
+
+    def _inputs_document(self) -> Any:
+        return json.loads(self._checked(INPUTS))
 
     def result(self) -> "Result":
         from robot.valuation.result import Result
 
-        inputs = self.inputs()
+        summary = self.summary()
         tables = {name: self.table(name) for name in self.table_names if name != CLAIMS}
-        summary = from_document(LineSummary, self.summary(), self.folder / SUMMARY)
-        return Result(inputs, summary, tables)
+        return Result(self.inputs(), summary, tables)

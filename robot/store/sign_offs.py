@@ -3,7 +3,8 @@
 from robot.errors import DefinitionError
 from robot.store.catalogue import Store
 from robot.store.layout import SIGN_OFF
-from robot.store.records import new_id, publish, read_manifest
+from robot.store.manifests import SignOffManifest
+from robot.store.records import new_id, new_manifest, publish
 from robot.store.revision import LineRevision, SignOff
 
 
@@ -14,15 +15,13 @@ def sign_off(store: Store, revision: LineRevision, by: str, reason: str) -> Sign
     if revision.status == "ok":
         raise DefinitionError(f"{where} is not flagged for review, so it needs no sign-off")
     revision.verify()  # Nobody should sign figures that have been altered on disk.
-    manifest = {
-        "line": revision.line,
-        "period": revision.period,
-        "revision": revision.number,
-        "run": new_id(),
-        "by": by,
-        "reason": reason,
-        "mean": revision.manifest["mean"],
-        "review": revision.manifest["review"],
-    }
-    folder = publish(store.root, revision.folder.parent, SIGN_OFF, manifest, {})
-    return SignOff(revision.number, by, read_manifest(folder)["created"], reason)
+    manifest = SignOffManifest(
+        **vars(new_manifest(revision.period, new_id(), by, {})),
+        line=revision.line,
+        revision=revision.number,
+        reason=reason,
+        mean=revision.valuation.mean,
+        review=revision.valuation.review,
+    )
+    publish(store.root, revision.folder.parent, SIGN_OFF, manifest, {})
+    return SignOff.of(manifest)

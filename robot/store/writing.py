@@ -5,14 +5,24 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from robot.claims.long_format import Columns, to_columns
-from robot.documents import to_document
+from robot.failures import Failure
+from robot.readers.summary import ReadingSummary
 from robot.store.catalogue import Store
-from robot.store.kept_inputs import describe_inputs, hash_inputs
 from robot.store.layout import CLAIMS, INPUTS, REVISION, SUMMARY
+from robot.store.manifests import (
+    FailureManifest,
+    LineManifest,
+    RevisionManifest,
+    TotalManifest,
+    ValuationManifest,
+)
 from robot.store.parquet import to_parquet
-from robot.store.provenance import release, user
-from robot.store.records import new_id, publish, to_json
-from robot.store.revision import LineRevision, Revision
+from robot.store.provenance import Release, release, user
+from robot.store.records import new_id, new_manifest, publish, to_json
+from robot.store.revision import LineRevision, TotalRevision
+from robot.store.stored_inputs import describe_inputs, hash_inputs
+from robot.store.total_summary import TotalSummary
+from robot.valuation.options import RunOptions
 from robot.valuation.result import Result
 
 
@@ -25,21 +35,11 @@ class Run:
     book: str | None = None  # Relative to the store, as are all the paths in a manifest.
     reason: str | None = None
     by: str = field(default_factory=user)
-    release: Mapping[str, str] = field(default_factory=release)
+    release: Release = field(default_factory=release)
     id: str = field(default_factory=new_id)
 
     def again(self) -> "Run":
         return replace(self, id=new_id())
-
-    def stamp(self) -> dict[str, Any]:
-        return {
-            "period": self.period,
-            "run": self.id,
-            "by": self.by,
-            "reason": self.reason,
-            "book": self.book,
-            **self.release,
-        }
 
 
 @dataclass(frozen=True)
@@ -48,66 +48,84 @@ class Source:
 
     path: str | None = None  # Its definition, or its bare data file.
     read_options: Mapping[str, Any] = field(default_factory=dict)  # Given on the command line.
-    reading: Mapping[str, Any] | None = None
+    reading: ReadingSummary | None = None
     files: Mapping[str, str] = field(default_factory=dict)  # The hash of each file read.
 
 
 def write_line(
     run: Run, result: Result, source: Source, previous: LineRevision | None = None
 ) -> LineRevision:
-    inputs, summary = result.inputs, to_document(result.summary)
-    manifest = {
-        **{key: summary[key] for key in ("status", "error", "as_at", "mean", "sd", "risk_margin")},
-        "review": [flag["code"] for flag in summary["flags"] if flag["severity"] == "review"],
-        "central_estimate": summary["money"]["central_estimate"],
-        "margin_percentile": inputs.definition.money.margin_percentile,
-        "units": inputs.definition.units,
-        "replicates": inputs.replicates,
-        "seed": inputs.seed,
-        "horizon": inputs.horizon,
-        "hashes": hash_inputs(inputs),
-        "previous": reference(previous),
-    }
+    inputs, summary = result.inputs, result.summary
     files = {
         SUMMARY: to_json(summary),
         INPUTS: to_json(describe_inputs(inputs)),
         **_parquet_files({**result.tables, CLAIMS: to_columns(inputs.claims)}),
     }
-    return _publish_line(run, inputs.claims.line, source, manifest, files)
+    manifest = ValuationManifest(
+        **vars(_line_manifest(run, inputs.claims.line, source, inputs.options, files)),
+        status=summary.status,
+        as_at=summary.as_at,
+        mean=summary.mean,
+        sd=summary.sd,
+        risk_margin=summary.risk_margin,
+        review=tuple(flag.code for flag in summary.review_flags),
+        central_estimate=summary.money.central_estimate,
+        margin_percentile=inputs.definition.money.margin_percentile,
+        units=inputs.definition.units,
+        hashes=hash_inputs(inputs),
+        previous=previous.key if previous else None,
+    )
+    return _publish_line(run.store, manifest, files)
 
 
-def write_failure(
-    run: Run, line: str, error: str, source: Source, options: Mapping[str, Any]
-) -> LineRevision:
+def write_failure(run: Run, failure: Failure, source: Source, options: RunOptions) -> LineRevision:
     """A failure is a revision too, so that an older result is not taken for the current one."""
-    return _publish_line(run, line, source, {"status": "failed", "error": error, **options}, {})
+    asked = _line_manifest(run, failure.line, source, options, {})
+    return _publish_line(run.store, FailureManifest(**vars(asked), error=failure.message), {})
 
 
-def write_total(run: Run, summary: Mapping[str, Any], tables: Mapping[str, Columns]) -> Revision:
-    headline = {key: summary[key] for key in ("mean", "sd", "risk_margin", "complete")}
+def write_total(run: Run, summary: TotalSummary, tables: Mapping[str, Columns]) -> TotalRevision:
     files = {SUMMARY: to_json(summary), **_parquet_files(tables)}
+    manifest = TotalManifest(
+        **vars(_revision_manifest(run, files)),
+        mean=summary.mean,
+        sd=summary.sd,
+        risk_margin=summary.risk_margin,
+        complete=summary.complete,
+    )
     folder = run.store.total_folder(run.period)
-    return Revision(publish(run.store.root, folder, REVISION, run.stamp() | headline, files))
+    return TotalRevision(publish(run.store.root, folder, REVISION, manifest, files))
 
 
-def reference(revision: LineRevision | None) -> dict[str, Any] | None:
-    return None if revision is None else {"period": revision.period, "revision": revision.number}
+def _revision_manifest(run: Run, files: Mapping[str, bytes]) -> RevisionManifest:
+    return RevisionManifest(
+        **vars(new_manifest(run.period, run.id, run.by, files)),
+        reason=run.reason,
+        book=run.book,
+        version=run.release.version,
+        code=run.release.code,
+    )
 
 
-def _publish_line(
-    run: Run, line: str, source: Source, details: Mapping[str, Any], files: Mapping[str, bytes]
-) -> LineRevision:
-    manifest = {
-        "line": line,
-        **details,
-        **run.stamp(),
-        "source": source.path,
-        "source_files": source.files,
-        "read_options": source.read_options,
-        "reading": source.reading,
-    }
-    folder = run.store.line_folder(run.period, line)
-    return LineRevision(publish(run.store.root, folder, REVISION, manifest, files))
+def _line_manifest(
+    run: Run, line: str, source: Source, options: RunOptions, files: Mapping[str, bytes]
+) -> LineManifest:
+    return LineManifest(
+        **vars(_revision_manifest(run, files)),
+        line=line,
+        replicates=options.replicates,
+        seed=options.seed,
+        horizon=options.horizon,
+        source=source.path,
+        source_files=source.files,
+        read_options=source.read_options,
+        reading=source.reading,
+    )
+
+
+def _publish_line(store: Store, manifest: LineManifest, files: Mapping[str, bytes]) -> LineRevision:
+    folder = store.line_folder(manifest.period, manifest.line)
+    return LineRevision(publish(store.root, folder, REVISION, manifest, files))
 
 
 def _parquet_files(tables: Mapping[str, Columns]) -> dict[str, bytes]:

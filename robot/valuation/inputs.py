@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 from robot.claims.experience import Claims
 from robot.claims.yield_curve import YieldCurve
 from robot.definition.settings import Definition
-from robot.errors import DefinitionError
-from robot.limits import MAX_REPLICATES, MIN_REPLICATES
+from robot.valuation.options import RunOptions
 
 
 @dataclass(frozen=True)
@@ -19,15 +18,8 @@ class Inputs:
     horizon: int | None = None
 
     def __post_init__(self) -> None:
-        check_options(self.replicates, self.seed, self.horizon)
+        RunOptions(self.replicates, self.seed, self.horizon)  # Refuses any that is out of range.
 
-
-def check_options(replicates: int, seed: int, horizon: int | None) -> None:
-    if not MIN_REPLICATES <= replicates <= MAX_REPLICATES:
-        raise DefinitionError(
-            f"replicates must be from {MIN_REPLICATES} to {MAX_REPLICATES:,}, not {replicates:,}"
-        )
-    if seed < 0:
-        raise DefinitionError(f"the seed must not be negative, and is {seed}")
-    if horizon is not None and horizon < 1:
-        raise DefinitionError(f"the horizon must be at least 1, not {horizon}")
+    @property
+    def options(self) -> RunOptions:
+        return RunOptions(self.replicates, self.seed, self.horizon)

@@ -23,7 +23,7 @@ def init(*arguments):
 
 
 def means(path):
-    return {entry.name: value_line(entry.inputs(None)).summary.mean for entry in open_book(path)}
+    return {line.name: value_line(line.inputs(None)).summary.mean for line in open_book(path)}
 
 
 @pytest.mark.parametrize("segments", [("",), ("north", "south")])
@@ -43,7 +43,7 @@ def test_each_line_of_a_file_gets_a_definition_that_reads_it_the_same_way(tmp_pa
     )
     out = tmp_path / "elsewhere"
     assert init(tmp_path / "book.csv", "--out", out, "--column", "paid=Zahl").exit_code == 0
-    paid = {entry.name: entry.inputs(None).claims.paid_to_date for entry in open_book(out)}
+    paid = {line.name: line.inputs(None).claims.paid_to_date for line in open_book(out)}
     assert paid == book.groupby("line")["paid"].sum().to_dict()
 
 

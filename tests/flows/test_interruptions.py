@@ -99,7 +99,7 @@ def test_two_runs_at_once_each_store_their_own_results(robot_process, small_book
     store = Store(tmp_path / "reports")
     for seed, done in zip((1, 2), runs, strict=True):
         total = store.totals("2025")[done.json["total"]["revision"] - 1]
-        assert {line.manifest["seed"] for line in store.lines_in(total)} == {seed}
+        assert {line.manifest.seed for line in store.lines_in(total)} == {seed}
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only a forked worker inherits the fault")

@@ -149,7 +149,7 @@ def test_the_served_deployments_value_the_scheduled_quarter_and_rerun_a_line(ser
     (artifact,) = served.post(
         "/artifacts/filter", artifacts={"key": {"any_": ["valuation-2024q4"]}}
     )
-    assert f"{store.find('home').manifest['mean']:,.0f}" in artifact["data"]
+    assert f"{store.find('home').manifest.mean:,.0f}" in artifact["data"]
     assert "<b>" not in artifact["data"]
 
     def events():
@@ -168,7 +168,7 @@ def test_the_served_deployments_value_the_scheduled_quarter_and_rerun_a_line(ser
 
     asked = {"line": "home", "reason": "A second look", "by": "Reviewer"}
     assert served.trigger("rerun-line", parameters=asked)["state_type"] == "COMPLETED"
-    assert (store.find("home").number, store.find("home").manifest["by"]) == (2, "Reviewer")
+    assert (store.find("home").number, store.find("home").manifest.by) == (2, "Reviewer")
 
 
 def test_the_example_book_is_identical_on_every_engine_and_its_tasks_and_a_retry_are_recorded(

@@ -28,7 +28,7 @@ def test_the_table_fits_80_columns_and_cuts_no_figure(run_quickly, tmp_path, ste
     cells = pd.concat([steady_cells(4e11).assign(line=name), steady_cells().assign(line="b")])
     cells.to_csv(tmp_path / "book.csv", index=False)
     done = run_quickly("book.csv")
-    mean = Store(tmp_path / "reports").find(name).manifest["mean"]
+    mean = Store(tmp_path / "reports").find(name).manifest.mean
     assert max(map(len, done.out.splitlines())) <= 80
     assert f"{mean:,.0f}" in done.out
 

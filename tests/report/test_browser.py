@@ -6,6 +6,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from robot.documents import to_document
 from tests.report.books import AWKWARD, MARKUP, REASON, SEGMENTS, UNITS
 
 pytestmark = pytest.mark.xdist_group("report")
@@ -70,7 +71,8 @@ def column(page, table, place):
 
 
 def test_a_flagged_line_is_followed_to_its_charts_and_stored_figures(page, store):
-    total, stored = store.total("2025").summary(), store.find("shocked").summary()
+    total = to_document(store.total("2025").summary())
+    stored = to_document(store.find("shocked").summary())
     for key in ("mean", "risk_margin", "diversification_benefit"):
         expect(page.locator(".tiles")).to_contain_text(f"{total[key]:,.0f}")
     reason = stored["flags"][0]["message"]
@@ -107,7 +109,7 @@ def test_the_evidence_answers_to_the_pointer(page, store):
 
 
 def test_failures_and_sign_offs_are_plain_to_see(page, store):
-    error = store.find("broken").manifest["error"]
+    error = store.find("broken").manifest.error
     expect(page.locator(".warning")).to_contain_text("incomplete. It leaves out broken")
     expect(page.locator("#flagged tbody tr").first).to_contain_text(error.splitlines()[1])
     expect(page.locator("#accepted")).to_contain_text("Accepted by <b>auditor</b>")
@@ -117,7 +119,7 @@ def test_failures_and_sign_offs_are_plain_to_see(page, store):
 
 
 def test_lines_sort_by_value_with_blanks_last(page, store):
-    means = sorted(found.manifest["mean"] for found in store.lines("2025") if not found.failed)
+    means = sorted(found.manifest.mean for found in store.lines("2025") if not found.failed)
     for expected in (means[::-1], means):
         page.locator("#lines").get_by_role("button", name="Reserve").click()
         assert column(page, "lines", 4) == [*(f"{mean:,.0f}" for mean in expected), ""]

@@ -50,7 +50,7 @@ def test_a_past_valuation_that_had_no_report_can_be_drawn(robot_command, own_sto
         "report": str(folder / "index.html"),
         "workbook": str(folder / "workbook.xlsx"),
     }
-    mean = own_store.find("shocked", "2024").manifest["mean"]
+    mean = own_store.find("shocked", "2024").manifest.mean
     assert f"{mean:,.0f}" in (folder / "index.html").read_text()
 
 

@@ -5,6 +5,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from robot.documents import to_document
 from tests.report.books import AWKWARD, MARKUP, REASON, SEGMENTS, full_cells
 
 pytestmark = pytest.mark.xdist_group("report")
@@ -30,17 +31,19 @@ def test_the_summary_has_each_line_and_the_total(rows, store):
     total = store.total("2025").summary()
     for line, summary in (stored | {"Whole book": total}).items():
         row = rows("Summary", line).iloc[0]
-        assert list(row[list(keys)]) == pytest.approx([summary[key] for key in keys.values()])
-        assert row["Provision"] == pytest.approx(summary["money"]["provision"])
-        assert list(rows("Percentiles", line).iloc[0, 1:]) == pytest.approx(summary["percentiles"])
+        assert list(row[list(keys)]) == pytest.approx(
+            [getattr(summary, key) for key in keys.values()]
+        )
+        assert row["Provision"] == pytest.approx(summary.money.provision)
+        assert list(rows("Percentiles", line).iloc[0, 1:]) == pytest.approx(summary.percentiles)
     benefit = rows("Summary", "Diversification benefit")["Risk margin"].item()
-    assert benefit == pytest.approx(total["diversification_benefit"])
+    assert benefit == pytest.approx(total.diversification_benefit)
 
 
 def test_the_summary_shows_failures_and_sign_offs(rows, store):
     broken, marine = (rows("Summary", line).iloc[0] for line in ("broken", "marine"))
     assert (broken["Status"], broken["Reserve"]) == ("Failed", None)
-    assert broken["Remark"] == f"Not in the total. {store.find('broken').manifest['error']}"
+    assert broken["Remark"] == f"Not in the total. {store.find('broken').manifest.error}"
     assert marine["Status"] == "Accepted" and marine["Remark"].endswith(REASON)
     assert "incomplete" in rows("Summary", "Warning")["Remark"].item()
 
@@ -63,13 +66,13 @@ def test_tables_are_as_stored(rows, store, line, sheet, table, columns):
 
 def test_the_movement_adds_up_from_the_last_valuation_to_this(rows, store):
     row = rows("Movement", "shocked").iloc[0]
-    assert row["Opening reserve"] == pytest.approx(store.find("shocked", "2024").manifest["mean"])
-    assert row["Closing reserve"] == pytest.approx(store.find("shocked").manifest["mean"])
+    assert row["Opening reserve"] == pytest.approx(store.find("shocked", "2024").manifest.mean)
+    assert row["Closing reserve"] == pytest.approx(store.find("shocked").manifest.mean)
     assert row["Opening reserve":"Settings"].sum() == pytest.approx(row["Closing reserve"])
 
 
 def test_flags_and_settings_are_as_stored(rows, store):
-    flags = store.find("shocked").summary()["flags"]
+    flags = to_document(store.find("shocked").summary().flags)
     assert list(rows("Flags", "shocked")["Message"]) == [flag["message"] for flag in flags]
     settings = rows("Settings", "shocked").set_index("Setting")[["Set by", "Value"]]
     assert list(settings.loc["replicates"]) == ["run", 100]
@@ -83,7 +86,7 @@ def test_the_triangles_are_the_data_and_the_projection_is_the_reserve(rows, stor
         name = measure.lower().replace(" ", "_")
         given = full_cells(1.6).pivot(index="origin", columns="development", values=name)
         np.testing.assert_array_equal(triangles.loc[measure, :"9"], given)
-    reserves = [row["mean"] for row in store.find("shocked").summary()["by_origin"]]
+    reserves = [row.mean for row in store.find("shocked").summary().by_origin]
     assert list(triangles.loc["Projected payments"].sum(axis=1)) == pytest.approx(reserves, 1e-5)
 
 

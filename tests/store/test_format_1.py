@@ -7,7 +7,7 @@ import pytest
 
 import robot
 from robot.store.catalogue import Store
-from robot.store.kept_inputs import hash_inputs
+from robot.store.stored_inputs import hash_inputs
 
 LINE = "Motor Fleet"
 MEAN = 597_548
@@ -27,7 +27,7 @@ def test_its_figures_and_tables_open_from_python(tmp_path):
 
 def test_its_inputs_still_have_their_hashes_so_an_upgrade_shows_no_false_change(tmp_path):
     revision = Store(tmp_path / "stored").find(LINE)
-    assert hash_inputs(revision.inputs()) == revision.manifest["hashes"]
+    assert hash_inputs(revision.inputs()) == revision.manifest.hashes
 
 
 def test_its_history_and_sign_off_are_shown(robot_command):

@@ -10,21 +10,28 @@ import pytest
 
 from robot.errors import StoreError
 from robot.store.layout import numbered, safe_name
+from robot.store.manifests import TotalManifest
 from robot.store.parquet import from_parquet, to_parquet
-from robot.store.records import clear_abandoned, publish, read_manifest
-from robot.store.revision import Revision
+from robot.store.records import clear_abandoned, new_manifest, publish
+from robot.store.revision import TotalRevision
+
+TOTAL = {"reason": None, "book": None, "version": "1", "code": "", "complete": True}
 
 
-def add(root, run, **manifest):
+def add(root, run, mean=1.0):
     files = {"summary.json": json.dumps({"by": run}).encode()}
-    return publish(root, root / "line", "r", {"run": run, **manifest}, files)
+    common = new_manifest("2025", run, "actuary", files)
+    manifest = TotalManifest(**vars(common), **TOTAL, mean=mean, sd=0, risk_margin=0)
+    return publish(root, root / "line", "r", manifest, files)
 
 
 def test_writers_at_once_each_take_a_number_of_their_own(tmp_path):
     with ThreadPoolExecutor(8) as pool:
         folders = list(pool.map(lambda run: add(tmp_path, str(run)), range(24)))
     assert sorted(folders) == numbered(tmp_path / "line", "r")
-    assert [Revision(folder).summary()["by"] for folder in folders] == list(map(str, range(24)))
+    assert [json.loads((folder / "summary.json").read_text())["by"] for folder in folders] == list(
+        map(str, range(24))
+    )
 
 
 def test_one_run_is_stored_once_however_often_it_is_written(tmp_path):
@@ -50,20 +57,20 @@ def test_a_figure_that_is_not_finite_is_never_stored(tmp_path):
         ('{"format": 2}', "Upgrade"),
         ("{", "damaged"),
         ("[]", "damaged"),
-        ('{"format": 1}', "no 'run'"),
+        ('{"format": 1}', "damaged: it has no 'created'"),
     ],
 )
 def test_a_newer_or_damaged_manifest_is_refused_clearly(tmp_path, text, cause):
     (tmp_path / "manifest.json").write_text(text)
     with pytest.raises(StoreError, match=cause):
-        read_manifest(tmp_path)["run"]
+        TotalRevision(tmp_path).verify()
 
 
 def test_a_file_that_has_been_altered_is_refused(tmp_path):
     folder = add(tmp_path, "a")
     (folder / "summary.json").write_text('{"by": "b"}')
     with pytest.raises(StoreError, match="has changed"):
-        Revision(folder).summary()
+        TotalRevision(folder).summary()
 
 
 def test_only_old_staging_folders_are_cleared(tmp_path):

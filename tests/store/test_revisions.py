@@ -9,10 +9,11 @@ from robot.book import total as book_total
 from robot.claims.yield_curve import YieldCurve
 from robot.definition.loading import parse_definition
 from robot.simulator import simulate
-from robot.store.catalogue import Store, members_of
-from robot.store.kept_inputs import hash_inputs
+from robot.store.catalogue import Store
+from robot.store.stored_inputs import hash_inputs
 from robot.store.writing import Run, Source, write_line
 from robot.valuation.inputs import Inputs
+from robot.valuation.options import RunOptions
 from robot.valuation.pipeline import value_line
 
 SETTINGS = {
@@ -36,7 +37,7 @@ def stored(result, tmp_path):
 
 
 def test_a_revision_is_made_again_exactly_from_what_it_keeps(stored, result):
-    assert hash_inputs(stored.inputs()) == stored.manifest["hashes"]
+    assert hash_inputs(stored.inputs()) == stored.manifest.hashes
     again = value_line(stored.inputs())
     assert again.summary == result.summary
     np.testing.assert_equal(stored.result().tables, again.tables)
@@ -55,7 +56,7 @@ def test_each_hash_moves_only_with_what_it_covers(result):
     inputs, claims = result.inputs, result.inputs.claims
 
     def moved(**changes):
-        before, after = hash_inputs(inputs), hash_inputs(replace(inputs, **changes))
+        before, after = vars(hash_inputs(inputs)), vars(hash_inputs(replace(inputs, **changes)))
         return [key for key in before if before[key] != after[key]]
 
     def defined(**keys):
@@ -90,6 +91,6 @@ def test_a_total_overtaken_by_another_lines_rerun_is_made_again(
         return write_total(*arguments)
 
     monkeypatch.setattr(book_total, "write_total", overtaken)
-    options = {"replicates": 50, "seed": 0, "horizon": None}
+    options = RunOptions(50)
     book_total.update_total(Run(store, "2025"), ["simulated"], {}, options)
-    assert [members_of(total)["simulated"] for total in store.totals("2025")] == [1, 2]
+    assert [total.summary().revisions["simulated"] for total in store.totals("2025")] == [1, 2]

@@ -24,11 +24,11 @@ def test_independent_normal_lines_with_sds_of_30_and_40_total_to_one_of_50(perce
     lines = [undated("home", 200, 30), undated("motor", 500, 40)]
     found = book_total(lines, len(NORMAL), 0, percentile).summary
     z = norm.ppf((percentile or 75) / 100)
-    assert found["mean"] == 700
-    assert found["sd"] == pytest.approx(50, rel=0.01)
-    assert found["risk_margin"] == pytest.approx(50 * z, rel=0.02)
-    assert found["undiversified_risk_margin"] == pytest.approx(70 * z, rel=1e-3)
-    assert found["diversification_benefit"] == pytest.approx(20 * z, rel=0.05)
+    assert found.mean == 700
+    assert found.sd == pytest.approx(50, rel=0.01)
+    assert found.risk_margin == pytest.approx(50 * z, rel=0.02)
+    assert found.undiversified_risk_margin == pytest.approx(70 * z, rel=1e-3)
+    assert found.diversification_benefit == pytest.approx(20 * z, rel=0.05)
 
 
 def test_surprises_are_weighted_by_the_root_of_a_cell_s_size_and_fade_by_the_quarter():

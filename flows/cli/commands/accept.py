@@ -8,8 +8,8 @@ import typer
 from flows.cli import options
 from flows.cli.hints import short
 from flows.terminal import print_json, say, show, warn
-from robot.book.failures import explain
 from robot.errors import DefinitionError, RobotError
+from robot.failures import explain
 from robot.numerals import amount, moment
 from robot.store.catalogue import Store
 from robot.store.provenance import user
@@ -32,13 +32,14 @@ def accept(
     """Sign off a flagged line as it stands."""
     store = Store(out.absolute())
     latest = store.find(line, as_at)
-    period, mean = latest.period, latest.manifest.get("mean")
+    period = latest.period
     if revision not in (None, latest.number):
         raise DefinitionError(
             f"{line} at {period} now stands at revision {latest.number}, not {revision}. "
             "Look at it again with `reserving-robot review`"
         )
     given = sign_off(store, latest, by or user(), reason)
+    mean = latest.valuation.mean
     if as_json:
         head = {"format": options.JSON_FORMAT, "as_at": period, "line": line}
         print_json(head | {"status": latest.status, "mean": mean, "sign_off": asdict(given)})

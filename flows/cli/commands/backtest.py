@@ -2,20 +2,22 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from flows.cli import options
+from flows.cli.documents import line_document
 from flows.terminal import print_json, print_table, say
-from robot.book.failures import FailedLine
 from robot.claims.periods import Period
 from robot.documents import to_document
+from robot.failures import Failure
 from robot.numerals import amount, share
 from robot.readers.options import ReadOptions
+from robot.valuation.options import RunOptions
 
 if TYPE_CHECKING:
-    from robot.book.loading import Entry
+    from robot.book.loading import BookLine
     from robot.validation.trials import Backtest, Scores, Trial
 
 MOST_IN_DETAIL = 20  # A larger book is shown one row a line.
@@ -43,33 +45,32 @@ def backtest(
     from flows.running.each_line import each_line
     from robot.book.loading import open_book
     from robot.validation.trials import scores
-    from robot.valuation.inputs import check_options
 
-    check_options(replicates, seed, horizon)
+    run_options = RunOptions(replicates, seed, horizon)
     dates = [Period.parse(text) for text in as_at or ()]
-    entries = open_book(book, None, lines, read_options)
-    work = partial(_one_line, dates=dates, replicates=replicates, seed=seed, horizon=horizon)
-    results = each_line("Back-testing", work, entries, workers)
+    opened = open_book(book, None, lines, read_options)
+    work = partial(_one_line, dates, run_options)
+    results = each_line("Back-testing", work, opened, workers)
     overall = scores(
-        [trial for found in results if not isinstance(found, FailedLine) for trial in found.trials]
+        [trial for found in results if not isinstance(found, Failure) for trial in found.trials]
     )
     if as_json:
-        document = {"format": options.JSON_FORMAT, "scores": overall, "lines": results}
-        print_json(to_document(document))
+        head = {"format": options.JSON_FORMAT, "scores": to_document(overall)}
+        print_json(head | {"lines": [line_document(found) for found in results]})
     else:
         _print(results, overall)
     if any(result.status == "failed" for result in results):
         raise typer.Exit(options.LINE_FAILED)
 
 
-def _one_line(entry: "Entry", dates: list[Period], **settings: Any) -> "Backtest":
+def _one_line(dates: list[Period], run_options: RunOptions, line: "BookLine") -> "Backtest":
     from robot.validation.backtest import backtest_line
 
-    return backtest_line(entry.inputs(None, **settings), dates)
+    return backtest_line(line.inputs(None, run_options), dates)
 
 
-def _print(results: "Sequence[Backtest | FailedLine]", overall: "Scores") -> None:
-    tested = [result for result in results if not isinstance(result, FailedLine)]
+def _print(results: "Sequence[Backtest | Failure]", overall: "Scores") -> None:
+    tested = [result for result in results if not isinstance(result, Failure)]
     if len(tested) <= MOST_IN_DETAIL:
         for result in tested:
             say(result.line, bold=True)
@@ -89,8 +90,8 @@ def _print(results: "Sequence[Backtest | FailedLine]", overall: "Scores") -> Non
             "numbers, were left out, since they may hold hindsight."
         )
     for found in results:
-        if isinstance(found, FailedLine):
-            say(f"{found.line} failed: {found.error.removeprefix(f'{found.line}: ')}")
+        if isinstance(found, Failure):
+            say(found.sentence)
             continue
         for trial in found.trials:
             if trial.error:

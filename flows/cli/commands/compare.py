@@ -9,17 +9,18 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from flows.cli import options
+from flows.cli.documents import line_document
 from flows.terminal import print_json, print_table, say
-from robot.book.failures import FailedLine
 from robot.claims.periods import Period
-from robot.documents import to_document
 from robot.errors import RobotError
+from robot.failures import Failure
 from robot.numerals import amount, share
 from robot.readers.options import ReadOptions
 from robot.validation.figures import ClassicalRange, Comparison, Figures, MethodsAlone, OriginRange
+from robot.valuation.options import RunOptions
 
 if TYPE_CHECKING:
-    from robot.book.loading import Entry
+    from robot.book.loading import BookLine
 
 PANEL_WIDTH = 72  # Columns left for figures on an 80-column terminal, beside the origins.
 HEADING_WIDTH = 12
@@ -44,18 +45,17 @@ def compare(
     """Set the robot beside the chain ladder and the other classical methods. Stores nothing."""
     from flows.running.each_line import each_line
     from robot.book.loading import open_book
-    from robot.valuation.inputs import check_options
 
-    check_options(replicates, seed, horizon)
+    run_options = RunOptions(replicates, seed, horizon)
     opened = open_book(book, as_at, line, read_options)
-    work = partial(_compare_line, opened.as_at, replicates, seed, horizon)
+    work = partial(_compare_line, opened.as_at, run_options)
     lines = each_line("Comparing", work, opened, workers)
     if as_json:
         print_json(
             {
                 "format": options.JSON_FORMAT,
                 "as_at": opened.as_at and str(opened.as_at),
-                "lines": to_document(lines),
+                "lines": [line_document(found) for found in lines],
             }
         )
     else:
@@ -66,34 +66,35 @@ def compare(
 
 
 def _compare_line(
-    as_at: Period | None, replicates: int, seed: int, horizon: int | None, entry: "Entry"
+    as_at: Period | None, run_options: RunOptions, line: "BookLine"
 ) -> Comparison | MethodsAlone:
     from robot.classical.methods import run_methods
     from robot.validation import comparison
     from robot.valuation.pipeline import value_line
 
-    inputs = entry.inputs(as_at, replicates, seed, horizon)
-    outcomes = run_methods(inputs.claims, horizon)
+    inputs = line.inputs(as_at, run_options)
+    outcomes = run_methods(inputs.claims, inputs.horizon)
     try:
         return comparison.compare(value_line(inputs), outcomes)
     except RobotError as error:
         return MethodsAlone(
-            line=entry.name,
+            line=line.name,
             error=str(error),
             methods=comparison.method_figures(outcomes),
             methods_left_out=outcomes.left_out,
         )
 
 
-def _print_line(found: Comparison | MethodsAlone | FailedLine, by_origin: bool) -> None:
+def _print_line(found: Comparison | MethodsAlone | Failure, by_origin: bool) -> None:
     from robot.classical.methods import METHODS
 
+    if isinstance(found, Failure):
+        say(f"{found.line} failed: {found.message}", bold=True)
+        say()
+        return
     compared = found if isinstance(found, Comparison) else None
     heading = f"at {compared.as_at}" if compared else f"failed: {found.error}"
     say(f"{found.line} {heading}", bold=True)
-    if isinstance(found, FailedLine):
-        say()
-        return
     classical = compared.classical if compared else None
     if columns := [*(compared.robot.values() if compared else ()), *found.methods.values()]:
         scale = max(abs(figures.mean) for figures in columns)

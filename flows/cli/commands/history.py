@@ -1,83 +1,59 @@
 """`history`: every valuation, revision and sign-off of a line."""
 
-from dataclasses import asdict
-from typing import Any
+from collections.abc import Sequence
 
 from flows.cli import options
 from flows.terminal import print_json, print_table, say, show
+from robot.book.history import RevisionHistory, line_history
+from robot.documents import to_document
 from robot.numerals import amount, moment
 from robot.store.catalogue import Store
-from robot.store.revision import LineRevision
-
-_FROM_MANIFEST = ("error", "mean", "sd", "risk_margin", "created", "by", "reason", "version")
-_MOVEMENT = {
-    "opening": "Opening",
-    "expected_payments": "Expected payments",
-    "indexation": "Indexation",
-    "experience": "Experience against expected",
-    "new_origins": "New origins",
-    "settings": "Changed settings",
-    "closing": "Closing",
-}
+from robot.valuation.line_summary import Movement
 
 
 def history(
     line: options.LineName, out: options.Out = options.DEFAULT_OUT, as_json: options.Json = False
 ) -> None:
     """Show every valuation, revision and sign-off of a line."""
-    store = Store(out.absolute())
-    store.find(line)
-    records, last = [], None
-    for revision in store.history(line):
-        records.append(_record(revision, last))
-        last = last if revision.failed else revision
-    movement = last and last.summary().get("movement")
+    found = line_history(Store(out.absolute()), line)
     if as_json:
-        head = {"format": options.JSON_FORMAT, "line": line}
-        print_json(head | {"revisions": records, "movement": movement})
+        print_json({"format": options.JSON_FORMAT, **to_document(found)})
         return
-    _print_history(line, records)
-    if movement:
-        scale = max(abs(movement[key]) for key in _MOVEMENT)
-        rows = [[words, amount(movement[key], scale)] for key, words in _MOVEMENT.items()]
-        show("")
-        print_table((f"From {movement['from']} to {movement['to']}", "Reserve"), rows)
+    _print_history(line, found.revisions)
+    if found.movement:
+        _print_movement(found.movement)
 
 
-def _record(revision: LineRevision, last: LineRevision | None) -> dict[str, Any]:
-    in_force = revision.sign_off
-    return {
-        "as_at": revision.period,
-        "revision": revision.number,
-        "status": revision.status,
-        **{key: revision.manifest.get(key) for key in _FROM_MANIFEST},
-        "flags": revision.manifest.get("review", []),
-        "changed": [] if last is None or revision.failed else changes(last, revision),
-        "sign_offs": [asdict(given) for given in revision.sign_offs],
-        "accepted_as": in_force and in_force.revision,
+def _print_movement(movement: Movement) -> None:
+    parts = {
+        "Opening": movement.opening,
+        "Expected payments": movement.expected_payments,
+        "Indexation": movement.indexation,
+        "Experience against expected": movement.experience,
+        "New origins": movement.new_origins,
+        "Changed settings": movement.settings,
+        "Closing": movement.closing,
     }
-
-
-def changes(before: LineRevision, after: LineRevision) -> list[str]:
-    """Which of the data, the settings and the robot itself differ between two valuations."""
-    old, new = (
-        {**found.manifest["hashes"], "release": found.manifest["code"]} for found in (before, after)
+    scale = max(map(abs, parts.values()))
+    show("")
+    print_table(
+        (f"From {movement.opening_date} to {movement.closing_date}", "Reserve"),
+        [[words, amount(part, scale)] for words, part in parts.items()],
     )
-    return [key for key in new if new[key] != old.get(key)]
 
 
-def _print_history(line: str, records: list[dict[str, Any]]) -> None:
-    scale = max(abs(record["mean"] or 0) for record in records)
+def _print_history(line: str, records: Sequence[RevisionHistory]) -> None:
+    scale = max(abs(record.mean or 0) for record in records)
     say(f"History of {line}", bold=True)
     rows = [
         [
-            record["as_at"],
-            str(record["revision"]),
-            moment(record["created"]).removesuffix(" UTC"),
-            amount(record["mean"], scale),
-            amount(record["risk_margin"], scale),
-            record["status"],
-            ", ".join(record["changed"]),
+            record.as_at,
+            str(record.revision),
+            moment(record.created).removesuffix(" UTC"),
+            amount(record.mean, scale),
+            amount(record.risk_margin, scale),
+            record.status,
+            ", ".join(record.changed),
         ]
         for record in records
     ]
@@ -86,21 +62,21 @@ def _print_history(line: str, records: list[dict[str, Any]]) -> None:
     for record in records:
         if remarks := _remarks(record):
             show("")
-            say(f"{record['as_at']}, revision {record['revision']}")
+            say(f"{record.as_at}, revision {record.revision}")
             for remark in remarks:
                 say(remark, 2)
 
 
-def _remarks(record: dict[str, Any]) -> list[str]:
+def _remarks(record: RevisionHistory) -> list[str]:
     remarks = []
-    if record["reason"]:
-        remarks.append(f"Rerun by {record['by']}: {record['reason']}")
-    if record["error"]:
-        remarks.append(f"Failed: {record['error']}")
-    if record["flags"]:
-        remarks.append(f"Flagged: {', '.join(dict.fromkeys(record['flags']))}")
-    for given in record["sign_offs"]:
-        remarks.append(f"Accepted by {given['by']}, {moment(given['created'])}: {given['reason']}")
-    if record["accepted_as"] not in (None, record["revision"]):
-        remarks.append(f"It repeats revision {record['accepted_as']}, whose sign-off stands.")
+    if record.reason:
+        remarks.append(f"Rerun by {record.by}: {record.reason}")
+    if record.error:
+        remarks.append(f"Failed: {record.error}")
+    if record.flags:
+        remarks.append(f"Flagged: {', '.join(dict.fromkeys(record.flags))}")
+    for given in record.sign_offs:
+        remarks.append(f"Accepted by {given.by}, {moment(given.created)}: {given.reason}")
+    if record.accepted_as not in (None, record.revision):
+        remarks.append(f"It repeats revision {record.accepted_as}, whose sign-off stands.")
     return remarks

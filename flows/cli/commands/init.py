@@ -10,14 +10,14 @@ import typer
 
 from flows.cli.options import LINE_FAILED, AsAt, Lines, with_read_options
 from flows.terminal import say, show, warn
-from robot.book.failures import explain
 from robot.errors import DefinitionError
+from robot.failures import explain
 from robot.numerals import amount
 from robot.readers.options import ReadOptions
 from robot.valuation.line_summary import LineSummary
 
 if TYPE_CHECKING:
-    from robot.book.loading import Book, Entry
+    from robot.book.loading import Book, BookLine
 
 
 @with_read_options
@@ -36,12 +36,12 @@ def init(
     from robot.book.loading import open_book
 
     if data.is_dir() or data.suffix.lower() == ".toml":
-        raise DefinitionError(f"{data}: `init` takes a claims file, not a folder or a definition")
+        raise DefinitionError("`init` takes a claims file, not a folder or a definition", data)
     book = open_book(data, as_at, lines, read_options)
     failed = False
-    for entry in book:
+    for line in book:
         try:
-            _write_definition(book, entry, out or data.parent, read_options)
+            _write_definition(book, line, out or data.parent, read_options)
         except Exception as error:  # noqa: BLE001 - one bad line never stops the others.
             warn(f"Error: {explain(error)}")
             failed = True
@@ -49,21 +49,21 @@ def init(
         raise typer.Exit(LINE_FAILED)
 
 
-def _write_definition(book: "Book", entry: "Entry", folder: Path, options: ReadOptions) -> None:
+def _write_definition(book: "Book", line: "BookLine", folder: Path, options: ReadOptions) -> None:
     from robot.definition.loading import parse_definition
     from robot.definition.template import definition_text
     from robot.store.layout import safe_name
     from robot.valuation.pipeline import value_line
 
     alone = len(book.names) == 1
-    path = folder / f"{book.path.stem if alone else safe_name(entry.name)}.toml"
+    path = folder / f"{book.path.stem if alone else safe_name(line.name)}.toml"
     if path.exists():
         raise DefinitionError(
             f"{path} is already there. Move it, or name another folder with --out"
         )
-    inputs = entry.inputs(book.as_at)
+    inputs = line.inputs(book.as_at)
     free = value_line(inputs).summary
-    data = {"file": _relative(book.path, folder), "line": None if alone else entry.name}
+    data = {"file": _relative(book.path, folder), "line": None if alone else line.name}
     text = definition_text(
         free.line,
         free.as_at,

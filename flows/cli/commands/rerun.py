@@ -1,21 +1,22 @@
 """`rerun`: value one line again after an intervention, and show before and after."""
 
+from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from flows.cli import options
-from flows.cli.commands.history import changes
 from flows.cli.commands.review import print_flag
+from flows.cli.documents import line_document, total_document
 from flows.terminal import print_json, print_table, say, show, warn
+from robot.book.history import changes
 from robot.numerals import amount, share
 from robot.readers.options import ReadOptions
+from robot.valuation.line_summary import LineSummary
 
 if TYPE_CHECKING:
     from robot.book.rerun import Rerun
-
-_FIGURES = {"mean": "Reserve", "sd": "Std dev", "risk_margin": "Risk margin"}
 
 
 @options.with_read_options
@@ -48,47 +49,64 @@ def rerun(
         ),
         parallel_map=on_all_cores,
     )
-    document = _document(done)
     if as_json:
-        print_json(document)
-    if done.run is None:
-        warn(f"{line} failed: {done.outcome.error}")
+        print_json(_document(done))
+    if done.after is None:
+        warn(f"{line} failed: {done.run.failures[0].message}")
         warn(f"Nothing was stored, and revision {done.before.number} stands.")
         raise typer.Exit(options.LINE_FAILED)
     print_readings(done.run, err=as_json)
     if not as_json:
-        _print_before_and_after(document, done.run.total)
+        _print_before_and_after(done, done.after.summary())
     print_failures(done.run)
     print_places(done.run, err=as_json)
     if done.run.failed:
         raise typer.Exit(options.LINE_FAILED)
-    if strict and document["after"]["status"] == "review":
+    if strict and done.after.status == "review":
         raise typer.Exit(options.AWAITS_REVIEW)
 
 
-def _document(done: "Rerun") -> dict[str, Any]:
-    from flows.cli.run_output import public_total
-
-    line, before = done.outcome.line, done.before
-    after = done.run and done.run.revision(done.outcome)
-    total_before = done.total_before and public_total(done.total_before.summary())
+def _document(done: "Rerun") -> dict[str, object]:
+    before = done.before
+    total_before = total_document(done.total_before.summary()) if done.total_before else None
     return {
         "format": options.JSON_FORMAT,
         "as_at": before.period,
-        "line": line,
-        "changed": changes(before, after) if after and not before.failed else [],
-        "before": before.summary(),
-        "after": after.summary() if after else done.outcome.failure,
+        "line": before.line,
+        "changed": changes(before, done.after),
+        "before": line_document(before.failure or before.summary()),
+        "after": line_document(done.run.summary(done.run.outcomes[0])),
         "total_before": total_before,
-        "total": public_total(done.run.total) if done.run else total_before,
+        "total": total_document(done.run.total) if done.after else total_before,
     }
 
 
-def _print_before_and_after(document: dict[str, Any], total: dict[str, Any]) -> None:
+def _print_before_and_after(done: "Rerun", after: LineSummary) -> None:
     from flows.cli.run_output import print_total
 
-    before, after = document["before"], document["after"]
-    scale = abs(after["mean"])
+    before = None if done.before.failed else done.before.summary()
+    show("")
+    say(f"{after.line} at {done.before.period}, revision {after.revision}", bold=True)
+    print_table(("", "Before", "After", "Change", ""), _rows(done, before, after))
+    show("")
+    if before:
+        changed = ", ".join(changes(done.before, done.after))
+        say(f"Changed: {changed or 'nothing in its data or settings'}.")
+    if done.before.status == "accepted" and after.status != "accepted":
+        say("The sign-off has lapsed.")
+    _print_interventions(after)
+    was = {flag.code for flag in before.review_flags} if before else set()
+    if cleared := sorted(was - {flag.code for flag in after.review_flags}):
+        say(f"Cleared: {', '.join(cleared)}.")
+    if after.review_flags:
+        say("Flagged:")
+    for flag in after.review_flags:
+        print_flag(flag, after.mean)
+    print_total(done.run.total)
+
+
+def _rows(done: "Rerun", before: LineSummary | None, after: LineSummary) -> Iterator[list[str]]:
+    scale = abs(after.mean)
 
     def row(name: str, old: float | None, new: float) -> list[str]:
         if old is None:
@@ -96,34 +114,18 @@ def _print_before_and_after(document: dict[str, Any], total: dict[str, Any]) -> 
         change = [amount(new - old, scale, signed=True), share(new - old, old, signed=True)]
         return [name, amount(old, scale), amount(new, scale), *change]
 
-    rows = [row(name, before.get(key), after[key]) for key, name in _FIGURES.items()]
-    rows.append(["Status", before["status"], after["status"], "", ""])
-    if len(total["revisions"]) > 1:
-        old = document["total_before"] or {}
-        rows.append(row("Book's reserve", old.get("mean"), total["mean"]))
-        rows.append(row("Book's risk margin", old.get("risk_margin"), total["risk_margin"]))
-    show("")
-    say(f"{after['line']} at {document['as_at']}, revision {after['revision']}", bold=True)
-    print_table(("", "Before", "After", "Change", ""), rows)
-    show("")
-    if before["status"] != "failed":
-        say(f"Changed: {', '.join(document['changed']) or 'nothing in its data or settings'}.")
-    if before["status"] == "accepted" and after["status"] != "accepted":
-        say("The sign-off has lapsed.")
-    _print_interventions(after)
-    flags = [flag for flag in after["flags"] if flag["severity"] == "review"]
-    was = [flag["code"] for flag in before.get("flags", ()) if flag["severity"] == "review"]
-    if cleared := sorted(set(was) - {flag["code"] for flag in flags}):
-        say(f"Cleared: {', '.join(cleared)}.")
-    if flags:
-        say("Flagged:")
-    for flag in flags:
-        print_flag(flag, after["mean"])
-    print_total(total)
+    yield row("Reserve", before.mean if before else None, after.mean)
+    yield row("Std dev", before.sd if before else None, after.sd)
+    yield row("Risk margin", before.risk_margin if before else None, after.risk_margin)
+    yield ["Status", done.before.status, after.status, "", ""]
+    if len((total := done.run.total).revisions) > 1:
+        old = done.total_before.manifest if done.total_before else None
+        yield row("Book's reserve", old.mean if old else None, total.mean)
+        yield row("Book's risk margin", old.risk_margin if old else None, total.risk_margin)
 
 
-def _print_interventions(line: dict[str, Any]) -> None:
-    if line["interventions"]:
-        say(f"Interventions (without them, {amount(line['mean_without_interventions'])}):")
-    for made in line["interventions"]:
-        say(f"- {made['description'].rstrip('.')}. Reason: {made['reason']}", 2)
+def _print_interventions(line: LineSummary) -> None:
+    if line.interventions:
+        say(f"Interventions (without them, {amount(line.mean_without_interventions)}):")
+    for made in line.interventions:
+        say(f"- {made.description.rstrip('.')}. Reason: {made.reason}", 2)

@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from flows.cli import options
-from flows.running.choice import Choice, EngineName, choose
+from flows.running.choice import EngineChoice, EngineName, choose
 from flows.terminal import progress
 from robot.readers.options import ReadOptions
+from robot.valuation.options import RunOptions
 
 if TYPE_CHECKING:
-    from robot.book.run import BookRun, Request
+    from robot.book.run import BookRun, RunRequest
 
 
 @options.with_read_options
@@ -37,11 +38,12 @@ def run(
 ) -> None:
     """Value every line of a book, and store the results."""
     from flows.cli.run_output import print_run, print_run_json
-    from robot.book.run import Request
+    from robot.book.run import RunRequest
 
     choice = choose(engine, workers, prefect_api, dask_scheduler)
-    request = Request(
-        book, out, as_at, tuple(lines or ()), replicates, seed, horizon, read_options, not no_report
+    run_options = RunOptions(replicates, seed, horizon)
+    request = RunRequest(
+        book, out, as_at, tuple(lines or ()), run_options, read_options, not no_report
     )
     done = _run_on(choice, request)
     (print_run_json if as_json else print_run)(done)
@@ -51,7 +53,7 @@ def run(
         raise typer.Exit(options.AWAITS_REVIEW)
 
 
-def _run_on(choice: Choice, request: "Request") -> "BookRun":
+def _run_on(choice: EngineChoice, request: "RunRequest") -> "BookRun":
     """Only the chosen engine is imported."""
     if choice.name == EngineName.local:
         from flows.running.local_engine import value_locally

@@ -10,6 +10,7 @@ from flows.prefect.timetable import LONGEST_LAG, cron_after, zone
 from flows.running.choice import EngineName, choose
 from robot.errors import DefinitionError
 from robot.readers.options import ReadOptions
+from robot.valuation.options import RunOptions
 
 
 @options.with_read_options
@@ -54,7 +55,7 @@ def schedule(
     """Serve the quarterly valuation on a Prefect server, until stopped."""
     from flows.prefect.server import connected
     from robot.book.loading import must_exist
-    from robot.book.run import Request
+    from robot.book.run import RunRequest
 
     must_exist(book)
     zone(time_zone)
@@ -64,14 +65,12 @@ def schedule(
     choice = choose(
         engine or (None if dask_scheduler else EngineName.prefect), workers, None, dask_scheduler
     )
-    request = Request(
+    request = RunRequest(
         book.absolute(),
         out.absolute(),
         None,
         (),
-        replicates,
-        seed,
-        horizon,
+        RunOptions(replicates, seed, horizon),
         read_options,
         not no_report,
     )

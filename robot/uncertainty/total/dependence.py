@@ -15,10 +15,10 @@ import numpy as np
 
 from robot.arrays import Floats, Ints
 from robot.claims.periods import QUARTER
+from robot.models.registry import ratios
 
-PAYMENT_FILTERS = ("ppci", "ppcp", "claim_size", "payment_factor")
 FEWEST_PERIODS = 4  # Fewer diagonals than this say nothing of a correlation.
-SHUFFLES = 400
+ROTATIONS = 400  # Of the series in time, to measure what chance alone would show.
 # A filter soon absorbs a lasting shock, which is the kind that moves reserves, and leaves only
 # small innovations of one sign. So they are accumulated, fading by this factor each quarter.
 MEMORY = 0.7
@@ -27,8 +27,8 @@ STEEPNESS = 4  # Belief rises from nil at that bar, without a jump, to 94% at tw
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
-    """A line's accumulated surprise in each calendar period."""
+class CalendarSeries:
+    """A line's surprise in each calendar period: its payment innovations, as a fading sum."""
 
     quarters: Ints  # (period, quarter within it), counted from year 0.
     surprises: Floats  # (period,)
@@ -49,10 +49,13 @@ class Dependence:
     common: float = 0.0  # Restores what is hidden where lines cover different dates or periods.
 
 
-def calendar_series(cells: Mapping[str, Any], first_end: int | None, months: int) -> Series | None:
+def calendar_series(
+    cells: Mapping[str, Any], first_end: int | None, months: int
+) -> CalendarSeries | None:
     """None for a line with no dates, or with too few innovations."""
     innovation, fitted = np.asarray(cells["innovation"], float), np.asarray(cells["fitted"], float)
-    used = np.isin(cells["filter"], PAYMENT_FILTERS) & np.isfinite(innovation) & (fitted > 0)
+    of_payments = [name for name, ratio in ratios().items() if ratio.measures[0] == "paid"]
+    used = np.isin(cells["filter"], of_payments) & np.isfinite(innovation) & (fitted > 0)
     positions, diagonal = np.unique(np.asarray(cells["position"])[used], return_inverse=True)
     if first_end is None or positions.size < FEWEST_PERIODS:
         return None
@@ -64,7 +67,7 @@ def calendar_series(cells: Mapping[str, Any], first_end: int | None, months: int
     last_quarters = (first_end + positions.astype(int) * months) // QUARTER
     quarters = last_quarters[:, None] - np.arange(months // QUARTER)
     surprises = _accumulator(quarters) @ (surprises - surprises.mean())
-    return Series(quarters, surprises / np.linalg.norm(surprises))
+    return CalendarSeries(quarters, surprises / np.linalg.norm(surprises))
 
 
 def _accumulator(quarters: Ints) -> Floats:
@@ -75,14 +78,14 @@ def _accumulator(quarters: Ints) -> Floats:
     return centred
 
 
-def extent(series: Sequence[Series]) -> tuple[int, int]:
+def extent(series: Sequence[CalendarSeries]) -> tuple[int, int]:
     """The first quarter that any series covers, and how many there are from there to the last."""
     first = min((int(one.quarters.min()) for one in series), default=0)
     return first, max((int(one.quarters.max()) for one in series), default=0) - first + 1
 
 
 def dependence(
-    series: Sequence[Series], sds: Sequence[float], random: np.random.Generator
+    series: Sequence[CalendarSeries], sds: Sequence[float], random: np.random.Generator
 ) -> Dependence:
     """Weigh the variance that the correlations add to the total against what chance would add.
 
@@ -93,12 +96,12 @@ def dependence(
         return Dependence()
     first, count = extent(series)
     weights = np.array(sds) / np.linalg.norm(sds)
-    totals = np.zeros((1 + SHUFFLES, count))
+    totals = np.zeros((1 + ROTATIONS, count))
     for one, weight in zip(series, weights, strict=True):
         periods = one.surprises.size
         turns = (np.arange(periods)[:, None] + np.arange(periods)) % periods
         turned = one.laid_out(first, count, weight * one.surprises[turns])
-        totals += turned[np.r_[0, random.integers(periods, size=SHUFFLES)]]
+        totals += turned[np.r_[0, random.integers(periods, size=ROTATIONS)]]
     added = (totals**2).sum(axis=1) - 1
     observed, chance = added[0], max(np.percentile(added[1:], CHANCE_PERCENTILE), 0)
     if observed <= chance + 1e-9:
@@ -109,7 +112,7 @@ def dependence(
     return Dependence(credibility, max(whole - shown, 0) / (1 - shown))
 
 
-def _most_added(series: Sequence[Series], weights: Floats) -> float:
+def _most_added(series: Sequence[CalendarSeries], weights: Floats) -> float:
     """The variance that the series would add if the lines' surprises were one and the same."""
     first, count = extent(series)
     alike: dict[tuple[bytes, int], list[int]] = defaultdict(list)

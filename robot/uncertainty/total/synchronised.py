@@ -15,12 +15,15 @@ import numpy as np
 from robot.arrays import Floats
 from robot.uncertainty.margins import risk_margin
 from robot.uncertainty.total.dependence import Dependence, calendar_series, dependence, extent
+from robot.uncertainty.total.figures import Correlations, TotalFigures
 
 LARGEST_LINES = 40  # Correlations are given among these: the matrix grows as the square.
 
 
 @dataclass(frozen=True, eq=False)
 class LineRisk:
+    """What the total needs of one line."""
+
     name: str
     mean: float
     sd: float
@@ -31,20 +34,20 @@ class LineRisk:
 
 
 @dataclass(frozen=True, eq=False)
-class Total:
+class SimulatedTotal:
     draws: Floats
-    summary: dict[str, Any]
+    summary: TotalFigures
 
 
 def book_total(
     lines: Iterable[LineRisk], replicates: int, seed: int, percentile: float | None = None
-) -> Total:
+) -> SimulatedTotal:
     """The total's distribution, which does not depend on the order of the lines."""
     book = [
         (replace(line, cells={}), calendar_series(line.cells, line.first_end, line.months))
         for line in lines
     ]
-    book.sort(key=lambda entry: (-entry[0].sd, entry[0].name))
+    book.sort(key=lambda pair: (-pair[0].sd, pair[0].name))
     evidence = [(series, line.sd) for line, series in book if series and line.sd > 0]
     all_series = [series for series, _ in evidence]
     found = dependence(all_series, [sd for _, sd in evidence], np.random.default_rng([seed, 0]))
@@ -61,8 +64,8 @@ def book_total(
         own = np.random.default_rng([seed, 2, zlib.crc32(line.name.encode(errors="replace"))])
         score: Floats = own.standard_normal(replicates)
         if times_drawn is not None and series and line.sd > 0:
-            in_step = times_drawn @ series.laid_out(first, count)
-            score = _mix(found.common, common, _mix(found.credibility, in_step, score))
+            resampled = times_drawn @ series.laid_out(first, count)
+            score = _mix(found.common, common, _mix(found.credibility, resampled, score))
         draws = np.asarray(line.draws(), float)
         undiversified += risk_margin(draws, percentile)
         paired = _by_rank(draws, score)
@@ -71,20 +74,21 @@ def book_total(
             largest.append(paired)
 
     margin = float(risk_margin(total, percentile))
-    summary = {
-        "mean": float(sum(line.mean for line, _ in book)),
-        "sd": book[0][0].sd if len(book) == 1 else float(total.std(ddof=1)),
-        "risk_margin": margin,
-        "percentiles": np.percentile(total, np.arange(1, 100)).tolist(),
-        "undiversified_risk_margin": float(undiversified),
-        "diversification_benefit": float(undiversified - margin),
-        "dependence": _describe(found, len(book), len(evidence)),
-        "correlations": {
-            "lines": [line.name for line, _ in book[:LARGEST_LINES]],
-            "matrix": _correlations(np.reshape(largest, (-1, replicates))).tolist(),
-        },
-    }
-    return Total(total, summary)
+    correlations = _correlations(np.reshape(largest, (-1, replicates)))
+    summary = TotalFigures(
+        mean=float(sum(line.mean for line, _ in book)),
+        sd=book[0][0].sd if len(book) == 1 else float(total.std(ddof=1)),
+        risk_margin=margin,
+        percentiles=tuple(np.percentile(total, np.arange(1, 100)).tolist()),
+        undiversified_risk_margin=float(undiversified),
+        diversification_benefit=float(undiversified - margin),
+        dependence=_describe(found, len(book), len(evidence)),
+        correlations=Correlations(
+            tuple(line.name for line, _ in book[:LARGEST_LINES]),
+            tuple(map(tuple, correlations.tolist())),
+        ),
+    )
+    return SimulatedTotal(total, summary)
 
 
 def _mix(share: float, one: Floats, other: Floats) -> Floats:

@@ -59,7 +59,10 @@ def with_changes(claims: Claims, definition: Definition, active: list[Interventi
             settings["filters"][name] = _merged(definition.filters.get(name), new)
         if one.weights:
             settings["blend"] = {"weights": one.weights}
-        definition = parse_definition(settings, f"{claims.line}: the intervention {one.reason!r}")
+        try:
+            definition = parse_definition(settings, f"the intervention {one.reason!r}")
+        except DefinitionError as error:
+            raise DefinitionError(str(error), claims.line) from error
     return definition
 
 

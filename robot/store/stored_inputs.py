@@ -13,6 +13,7 @@ from robot.claims.yield_curve import YieldCurve
 from robot.definition.loading import parse_definition
 from robot.flags import Code, Flag
 from robot.store.layout import digest
+from robot.store.manifests import InputHashes
 from robot.store.records import to_json
 from robot.valuation.inputs import Inputs
 
@@ -31,27 +32,27 @@ def describe_inputs(inputs: Inputs) -> dict[str, Any]:
     }
 
 
-def rebuild_inputs(kept: Mapping[str, Any], columns: Columns, where: str) -> Inputs:
-    index, curve = kept["index"], kept["yield_curve"]
+def rebuild_inputs(document: Mapping[str, Any], columns: Columns, where: str) -> Inputs:
+    index, curve = document["index"], document["yield_curve"]
     claims = replace(
-        from_columns(kept["line"], columns, Grid(**kept["grid"]), kept["latest"]),
+        from_columns(document["line"], columns, Grid(**document["grid"]), document["latest"]),
         index=index and PriceIndex(np.array(index["average"]), np.array(index["end"])),
-        months_to_run=kept["months_to_run"],
+        months_to_run=document["months_to_run"],
         flags=tuple(
-            Flag(**flag | {"code": Code[flag["code"].upper()]}) for flag in kept["data_flags"]
+            Flag(**flag | {"code": Code[flag["code"].upper()]}) for flag in document["data_flags"]
         ),
     )
     return Inputs(
         claims,
-        parse_definition(kept["definition"], where),
+        parse_definition(document["definition"], where),
         curve and YieldCurve(tuple(curve["terms"]), tuple(curve["rates"])),
-        kept["replicates"],
-        kept["seed"],
-        kept["horizon"],
+        document["replicates"],
+        document["seed"],
+        document["horizon"],
     )
 
 
-def hash_inputs(inputs: Inputs) -> dict[str, str]:
+def hash_inputs(inputs: Inputs) -> InputHashes:
     """Hashes of the content, which do not change with a file's layout or its comments."""
     claims = inputs.claims
     data = [to_json([_beside_triangles(claims), claims.segments], canonical=True)]
@@ -62,10 +63,10 @@ def hash_inputs(inputs: Inputs) -> dict[str, str]:
     settings = inputs.definition.model_dump(
         mode="json", by_alias=True, exclude_defaults=True, exclude=_NOT_SETTINGS
     )
-    return {
-        "data": digest(b"".join(data)),
-        "settings": digest(to_json([settings, _beside_definition(inputs)], canonical=True)),
-    }
+    return InputHashes(
+        data=digest(b"".join(data)),
+        settings=digest(to_json([settings, _beside_definition(inputs)], canonical=True)),
+    )
 
 
 def _beside_definition(inputs: Inputs) -> dict[str, Any]:

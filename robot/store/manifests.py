@@ -1,0 +1,103 @@
+"""What a record's `manifest.json` holds. Field names are its keys, as docs/store.md lists them.
+
+Paths are relative to the store, and hashes are SHA-256. A field that is added needs a default, so
+that what was stored without it still opens.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from robot.readers.summary import ReadingSummary
+from robot.valuation.line_summary import Status
+
+
+@dataclass(frozen=True)
+class InputHashes:
+    """Of the inputs as understood. A comment or a file's layout changes neither."""
+
+    data: str
+    settings: str
+
+
+@dataclass(frozen=True)
+class RevisionKey:
+    """Enough to find one of a line's revisions."""
+
+    period: str
+    revision: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Manifest:
+    """What every record has."""
+
+    format: int
+    created: str  # UTC, in ISO 8601.
+    period: str  # The book's valuation date.
+    run: str  # Shared by all that one run stored.
+    by: str
+    files: Mapping[str, str]  # The hash of each file beside it.
+
+
+@dataclass(frozen=True, kw_only=True)
+class SignOffManifest(Manifest):
+    line: str
+    revision: int
+    reason: str
+    mean: float  # The reserve that was signed for.
+    review: tuple[str, ...]  # The codes of the flags that were accepted.
+
+
+@dataclass(frozen=True, kw_only=True)
+class RevisionManifest(Manifest):
+    """What a line's revision and a total's have in common."""
+
+    reason: str | None  # A rerun's.
+    book: str | None
+    version: str  # The release.
+    code: str  # The hash of the library's source.
+
+
+@dataclass(frozen=True, kw_only=True)
+class TotalManifest(RevisionManifest):
+    mean: float
+    sd: float
+    risk_margin: float
+    complete: bool  # Whether every line of the book is in it.
+
+
+@dataclass(frozen=True, kw_only=True)
+class LineManifest(RevisionManifest):
+    """What was asked for a line, whether or not it could then be valued."""
+
+    line: str
+    replicates: int
+    seed: int
+    horizon: int | None
+    source: str | None  # Its definition, or its bare data file.
+    source_files: Mapping[str, str]  # The hash of each file read.
+    read_options: Mapping[str, Any]  # Keys of `ReadOptions` that the command line gave.
+    reading: ReadingSummary | None  # None if its data could not be read.
+
+
+@dataclass(frozen=True, kw_only=True)
+class FailureManifest(LineManifest):
+    status: Literal["failed"] = "failed"
+    error: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class ValuationManifest(LineManifest):
+    status: Status  # As valued, before any sign-off.
+    error: None = None
+    as_at: str  # The line's own date. An annual line's may be before `period`.
+    mean: float
+    sd: float
+    risk_margin: float
+    review: tuple[str, ...]  # The codes of the flags that call for review.
+    central_estimate: float
+    margin_percentile: float | None  # None for the default margin.
+    units: str | None
+    hashes: InputHashes
+    previous: RevisionKey | None  # The valuation from which the movement runs.
