@@ -1,4 +1,4 @@
-"""How a line's reserve moved from one valuation to the next. `Movement` describes the parts."""
+"""How a line's reserve moved from one valuation to the next. `MovementSteps` has the parts."""
 
 from dataclasses import replace
 

@@ -1,17 +1,44 @@
 """What a report covers: the book's total, and the little that it keeps of each line."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Self
 
-from robot.documents import to_document
+from robot.flags import Flag
 from robot.report import words
 from robot.store.revision import SignOff
-from robot.store.total_summary import TotalSummary
+from robot.store.total_summary import TotalProvision, TotalSummary
+from robot.valuation.line_summary import LineSummary, MovementSteps, ProvisionFigures
 
 
 @dataclass(frozen=True)
-class Entry:
+class Headline:
+    """The figures that a line and the total both have."""
+
+    as_at: str
+    paid_to_date: float | None  # None for a total, if one of its lines cannot be read.
+    mean: float
+    sd: float
+    risk_margin: float
+    money: ProvisionFigures | TotalProvision
+    movement: MovementSteps | None
+
+    @classmethod
+    def of(cls, line: LineSummary) -> Self:
+        spread = (line.mean, line.sd, line.risk_margin)
+        return cls(line.as_at, line.paid_to_date, *spread, line.money, line.movement)
+
+    @property
+    def cv(self) -> float | None:
+        return words.over(self.sd, self.mean)
+
+    @property
+    def change(self) -> float | None:
+        return self.movement.change if self.movement else None
+
+
+@dataclass(frozen=True)
+class ReportedLine:
     """A line of the book. One that failed has an `error` and no `figures`."""
 
     line: str
@@ -23,29 +50,29 @@ class Entry:
     units: str | None = None
     horizon: int | None = None
     sign_off: SignOff | None = None
-    figures: Mapping[str, Any] = field(default_factory=dict)  # Keys of its summary.
-    reasons: Sequence[Mapping[str, Any]] = ()  # Its flags for review, worst first.
+    figures: Headline | None = None
+    review_flags: Sequence[Flag] = ()  # Worst first.
     unreadable: bool = False  # It was valued, but what was stored is damaged.
 
     @property
     def mean(self) -> float | None:
-        return self.figures.get("mean")
+        return self.figures.mean if self.figures else None
 
     @property
     def at_stake(self) -> float | None:
         """The most reserve that one of its flags puts in doubt."""
-        return max((abs(flag["worth"]) for flag in self.reasons if flag["worth"]), default=None)
+        return max((abs(flag.worth) for flag in self.review_flags if flag.worth), default=None)
 
 
 @dataclass(frozen=True)
-class Book:
+class ReportedBook:
     period: str
-    entries: Sequence[Entry]
+    entries: Sequence[ReportedLine]
     total: TotalSummary | None  # None if a run stopped before making one.
     warnings: Sequence[str]
 
     @property
-    def counted(self) -> list[Entry]:
+    def counted(self) -> list[ReportedLine]:
         return [entry for entry in self.entries if entry.in_total and entry.figures]
 
     @property
@@ -63,27 +90,31 @@ class Book:
         return words.basis(self.units, next((entry.horizon for entry in self.counted), None))
 
     @property
-    def movement(self) -> dict[str, float] | None:
+    def movement(self) -> MovementSteps | None:
         """The sum over those lines of the total that have an earlier valuation."""
-        parts = [found for entry in self.counted if (found := entry.figures.get("movement"))]
-        return {key: sum(each[key] for each in parts) for key in words.MOVEMENT} if parts else None
+        moved = [figures.movement for figures in self._counted_figures if figures.movement]
+        sums = (sum(getattr(one, step.name) for one in moved) for step in fields(MovementSteps))
+        return MovementSteps(*sums) if moved else None
 
     @property
-    def without_movement(self) -> list[Entry]:
-        return [entry for entry in self.counted if not entry.figures.get("movement")]
+    def lines_without_movement(self) -> int:
+        return sum(figures.movement is None for figures in self._counted_figures)
 
     @property
-    def figures(self) -> dict[str, Any]:
-        """The total's, under the same keys as a line's."""
-        paid = sum(entry.figures["paid_to_date"] for entry in self.counted)
-        whole = not any(entry.unreadable for entry in self.entries)
-        return {
-            **(to_document(self.total) or {}),
-            "paid_to_date": paid if whole else None,
-            "movement": self.movement,
-        }
+    def figures(self) -> Headline | None:
+        if (total := self.total) is None:
+            return None
+        paid = None
+        if not any(entry.unreadable for entry in self.entries):
+            paid = sum(figures.paid_to_date or 0.0 for figures in self._counted_figures)
+        spread = (total.mean, total.sd, total.risk_margin)
+        return Headline(self.period, paid, *spread, total.money, self.movement)
 
-    def with_status(self, status: str) -> list[Entry]:
+    @property
+    def _counted_figures(self) -> list[Headline]:
+        return [entry.figures for entry in self.counted if entry.figures]
+
+    def with_status(self, status: str) -> list[ReportedLine]:
         """Those with most at stake first."""
         found = [entry for entry in self.entries if entry.status == status]
         return sorted(found, key=lambda entry: (-(entry.at_stake or 0), -abs(entry.mean or 0)))

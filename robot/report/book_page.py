@@ -1,18 +1,16 @@
 """The book's page: the total, the lines that need a person, and then every line."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from robot import numerals
 from robot.arrays import Floats
-from robot.documents import to_document
 from robot.report import line_tables, words
-from robot.report.book import Book, Entry
+from robot.report.book import Headline, ReportedBook, ReportedLine
 from robot.report.charts import reserve
 from robot.report.charts.chart import Chart
 from robot.report.pages import render
-from robot.report.table import Column, Link, Row, Table
-from robot.report.words import change, over
+from robot.report.table import Column, Link, ReportRow, ReportTable
+from robot.report.words import over
 from robot.store.total_summary import TotalSummary
 
 _COLUMNS = (
@@ -28,7 +26,7 @@ _COLUMNS = (
 )
 
 
-def book_page(book: Book, draws: Floats | None) -> str:
+def book_page(book: ReportedBook, draws: Floats | None) -> str:
     """`draws` are the replicates of the total."""
     total, charts = book.total, [_movement(book)]
     if total is not None and draws is not None:
@@ -43,24 +41,21 @@ def book_page(book: Book, draws: Floats | None) -> str:
         lines=_lines(book, listed, total),
         other_lines=_lines(book, [entry for entry in entries if entry.line not in names], None),
         charts=charts,
-        money=total and line_tables.money(total.mean, to_document(total.money)),
+        money=total and line_tables.money(total.mean, total.money),
         percentiles=total and line_tables.percentiles(total.percentiles),
     )
 
 
-def _figures(found: Mapping[str, Any]) -> Row:
-    mean, movement = found.get("mean"), found.get("movement")
-    return (
-        found.get("paid_to_date"),
-        mean,
-        over(found.get("sd"), mean),
-        found.get("risk_margin"),
-        change(movement),
-        over(change(movement), movement and movement["opening"]),
-    )
+def _figures(found: Headline | None) -> ReportRow:
+    if found is None:
+        return [None] * 6
+    growth = over(found.change, found.movement.opening) if found.movement else None
+    return found.paid_to_date, found.mean, found.cv, found.risk_margin, found.change, growth
 
 
-def _lines(book: Book, entries: Sequence[Entry], total: TotalSummary | None) -> Table:
+def _lines(
+    book: ReportedBook, entries: Sequence[ReportedLine], total: TotalSummary | None
+) -> ReportTable:
     rows = [(Link(e.line, e.page), e.status, *_figures(e.figures), e.units) for e in entries]
     totals = []
     if total is not None:
@@ -72,18 +67,18 @@ def _lines(book: Book, entries: Sequence[Entry], total: TotalSummary | None) -> 
         if (column.heading != "Units" or book.mixed_units)
         and (column.kind not in ("change", "growth") or any(r[place] is not None for r in rows))
     ]
-    return Table(
+    return ReportTable(
         [_COLUMNS[place] for place in kept],
         [[row[place] for place in kept] for row in rows],
         [[row[place] for place in kept] for row in totals],
     )
 
 
-def _movement(book: Book) -> Chart | None:
-    if (parts := book.movement) is None:
+def _movement(book: ReportedBook) -> Chart | None:
+    if (moved := book.movement) is None:
         return None
     note = "The sum of the lines' movements."
-    if without := len(book.without_movement):
+    if without := book.lines_without_movement:
         note += f" It leaves out {numerals.count(without, 'line')} with no valuation to compare."
-    steps = {name: parts[key] for key, name in words.MOVEMENT.items()}
+    steps = words.movement_steps(moved)
     return reserve.waterfall("Movement since each line's last valuation", note, steps, book.units)

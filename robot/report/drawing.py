@@ -5,10 +5,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from robot import numerals
-from robot.documents import to_document
 from robot.errors import RobotError, StoreError
 from robot.report import folder as files
-from robot.report.book import Book, Entry
+from robot.report.book import Headline, ReportedBook, ReportedLine
 from robot.report.book_page import book_page
 from robot.report.line_page import line_page
 from robot.report.pages import BOOK_PAGE, LINE_PAGES, WORKBOOK
@@ -20,10 +19,9 @@ from robot.store.total_summary import TotalSummary
 from robot.valuation.result import Result
 
 REPORT = "report"
-_KEPT = ("as_at", "paid_to_date", "mean", "sd", "risk_margin", "money", "movement")
-_NAMED = 10  # Lines in one warning.
+_MOST_LINES_NAMED = 10  # In one warning.
 
-OnLine = Callable[[Entry], None]
+OnLine = Callable[[ReportedLine], None]
 
 
 def draw_report(store: Store, period: str, on_line: OnLine | None = None) -> Path:
@@ -62,14 +60,14 @@ def _draw(
     ):
         for name, revision in lines.items():
             in_total = summary is not None and name in summary.revisions and name not in missing
-            entry, result = Entry(name, "failed", in_total, error=missing.get(name)), None
+            entry, result = ReportedLine(name, "failed", in_total, error=missing.get(name)), None
             if revision is not None:
                 entry, result = _draw_line(store, revision, in_total, folder, name)
             workbook.add_line(entry, result)
             drawn.append(entry)
             if on_line is not None:
                 on_line(entry)
-        book = Book(period, drawn, summary, list(_warnings(store, period, drawn, summary)))
+        book = ReportedBook(period, drawn, summary, list(_warnings(store, period, drawn, summary)))
         draws = None if total is None else total.table("draws", ["blend"])["blend"]
         files.write_page(folder / BOOK_PAGE, book_page(book, draws))
         files.remove_other_pages(folder, {entry.page for entry in drawn})
@@ -87,18 +85,17 @@ def _ages(revision: LineRevision | None) -> int:
 
 def _draw_line(
     store: Store, revision: LineRevision, in_total: bool, folder: Path, name: str
-) -> tuple[Entry, Result | None]:
+) -> tuple[ReportedLine, Result | None]:
     try:
         result = None if revision.failed else revision.result()
     except RobotError as error:
-        return Entry(name, "failed", in_total, error=str(error), unreadable=True), None
+        return ReportedLine(name, "failed", in_total, error=str(error), unreadable=True), None
     page = f"{LINE_PAGES}/{safe_name(name)}.html"
     records = [path for at in store.periods() for path in entries(store.line_folder(at, name))]
     stamp = files.stamp_of([revision.folder, *sorted(records)])
     if not files.is_current(folder / page, stamp):
         files.write_page(folder / page, line_page(store, revision, result, stamp))
-    summary = {} if result is None else to_document(result.summary)
-    entry = Entry(
+    entry = ReportedLine(
         name,
         revision.status,
         in_total,
@@ -108,14 +105,14 @@ def _draw_line(
         result.inputs.definition.units if result else None,
         revision.manifest.horizon,
         revision.sign_off if revision.status == "accepted" else None,
-        {key: summary[key] for key in _KEPT if key in summary},
-        [flag for flag in summary.get("flags", ()) if flag["severity"] == "review"],
+        Headline.of(result.summary) if result else None,
+        result.summary.review_flags if result else (),
     )
     return entry, result
 
 
 def _warnings(
-    store: Store, period: str, drawn: list[Entry], total: TotalSummary | None
+    store: Store, period: str, drawn: list[ReportedLine], total: TotalSummary | None
 ) -> Iterator[str]:
     """Whatever would make the total misleading if it stood alone."""
     if total is None:
@@ -138,5 +135,9 @@ def _warnings(
 
 
 def _listed(names: list[str]) -> str:
-    more = f" and {numerals.count(len(names) - _NAMED, 'other line')}" if names[_NAMED:] else ""
-    return ", ".join(names[:_NAMED]) + more
+    more = (
+        f" and {numerals.count(len(names) - _MOST_LINES_NAMED, 'other line')}"
+        if names[_MOST_LINES_NAMED:]
+        else ""
+    )
+    return ", ".join(names[:_MOST_LINES_NAMED]) + more

@@ -1,8 +1,7 @@
 """A line's page: conclusions first, then the evidence, then the record."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 from robot.claims.experience import Claims
 from robot.classical.methods import METHODS, run_methods
@@ -36,12 +35,13 @@ class FilterSection:
 
 def line_page(store: Store, revision: LineRevision, result: Result | None, stamp: str) -> str:
     """`result` is None for a line that failed."""
-    context: dict[str, Any] = {"revision": revision, "stamp": stamp, "warnings": []}
+    warnings: list[str] = []
+    context: dict[str, object] = {"revision": revision, "stamp": stamp, "warnings": warnings}
     try:
         context["history"] = line_tables.history(store.history(revision.line), revision)
         earlier = _earlier_claims(store, revision, result)
     except StoreError as error:
-        context["warnings"].append(f"Earlier valuations cannot be shown: {error}.")
+        warnings.append(f"Earlier valuations cannot be shown: {error}.")
         context["history"], earlier = line_tables.history([revision], revision), None
     if result is None:
         return render("failed.html", **context)
@@ -53,7 +53,7 @@ def line_page(store: Store, revision: LineRevision, result: Result | None, stamp
         summary=summary,
         inputs=result.inputs,
         flags=[(flag, evidence.chart_for(flag, result, earlier)) for flag in summary.flags],
-        money=line_tables.money(summary.mean, asdict(summary.money)),
+        money=line_tables.money(summary.mean, summary.money),
         model_titles={name: MODELS[name].title for name in summary.models},
         models=line_tables.models(result),
         by_origin=reserve.by_origin(result),
@@ -104,7 +104,8 @@ def _filter_sections(result: Result) -> Iterator[FilterSection]:
             yield FilterSection(name, ratio.title, serves, name in flagged, rows)
 
 
-def _classical(result: Result) -> dict[str, Any]:
+def _classical(result: Result) -> dict[str, object]:
+    """The part of the template's context that is about the classical methods."""
     inputs = result.inputs
     quick = inputs.claims.paid[0].size > MOST_CELLS_FOR_EVERY_METHOD
     comparison = compare(result, run_methods(inputs.claims, inputs.horizon, quick))

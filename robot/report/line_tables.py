@@ -1,18 +1,18 @@
 """The tables on a line's page."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
-from typing import Any
 
 from robot import numerals
 from robot.diagnostics.actual_expected import select
 from robot.report import words
 from robot.report.charts.reserve import summed_by_origin
-from robot.report.table import Column, Row, Table
+from robot.report.table import Column, ReportRow, ReportTable
 from robot.report.words import over
 from robot.store.revision import LineRevision
+from robot.store.total_summary import TotalProvision
 from robot.validation.figures import Comparison
-from robot.valuation.line_summary import LineSummary, ModelReserve
+from robot.valuation.line_summary import LineSummary, ModelReserve, ProvisionFigures
 from robot.valuation.result import Result
 
 PERCENTILES = (1, 5, 25, 50, 75, 90, 95, 99)
@@ -25,7 +25,7 @@ INTERVENTIONS = [
 ]
 
 
-def by_origin(result: Result, segment: str | None = None) -> Table:
+def by_origin(result: Result, segment: str | None = None) -> ReportTable:
     """McGuire's Tables 5.1 to 5.3 side by side, for a segment or for the whole line.
 
     Standard deviations do not add, so a CV is blank where only its parts were stored.
@@ -37,7 +37,7 @@ def by_origin(result: Result, segment: str | None = None) -> Table:
         columns.append(Column("Case estimates", "amount"))
         recorded.append("case_estimate")
     body = [summed_by_origin(result, "blend", segment, name).tolist() for name in recorded]
-    total: list[Any] = [sum(values) for values in body]
+    total: list[float | None] = [sum(values) for values in body]
     for model in ("blend", *summary.models):
         name = words.model_name(model)
         columns += [Column("Mean", "amount", name), Column("CV", "share", name)]
@@ -46,7 +46,7 @@ def by_origin(result: Result, segment: str | None = None) -> Table:
         body += [means, list(map(over, sds, means))]
         total += [sum(means), over(sd, sum(means))]
     rows = list(zip(claims.origins, *body, strict=True))
-    return Table(columns, rows, [("Total", *total)])
+    return ReportTable(columns, rows, [("Total", *total)])
 
 
 def _spreads(
@@ -65,10 +65,10 @@ def _spreads(
     return [row.sd for row in summary.by_origin], whole
 
 
-def models(result: Result) -> Table:
+def models(result: Result) -> ReportTable:
     summary = result.summary
 
-    def row(name: str, found: LineSummary | ModelReserve) -> Row:
+    def row(name: str, found: LineSummary | ModelReserve) -> ReportRow:
         return name, found.mean, found.sd, over(found.sd, found.mean), found.tail
 
     columns = [
@@ -79,40 +79,41 @@ def models(result: Result) -> Table:
         Column("Of which tail", "amount"),
     ]
     rows = [row(name.upper(), found) for name, found in summary.models.items()]
-    return Table(columns, rows, [row("Blend", summary)], "The models")
+    return ReportTable(columns, rows, [row("Blend", summary)], "The models")
 
 
-def percentiles(every: Sequence[float]) -> Table:
+def percentiles(every: Sequence[float]) -> ReportTable:
     columns = [Column(f"{level}%", "amount") for level in PERCENTILES]
     row = [every[level - 1] for level in PERCENTILES]
-    return Table(columns, [row], title="Percentiles of the outstanding total")
+    return ReportTable(columns, [row], title="Percentiles of the outstanding total")
 
 
-def money(mean: float, found: Mapping[str, float]) -> Table | None:
+def money(mean: float, provision: ProvisionFigures | TotalProvision) -> ReportTable | None:
     """None where there is no inflation, discounting or claims handling to show."""
+    found: dict[str, float] = asdict(provision)
     steps = [found[key] for key in ("inflated", "discounted", "central_estimate") if key in found]
     if all(abs(step - mean) <= 1e-6 * abs(mean) for step in steps):
         return None
     keys = [key for key in words.MONEY if key in found]
     columns = [Column("Reserve", "amount"), *(Column(words.MONEY[key], "amount") for key in keys)]
-    return Table(
+    return ReportTable(
         columns, [[mean, *(found[key] for key in keys)]], title="From reserve to provision"
     )
 
 
-def cash_flows(result: Result) -> Table:
+def cash_flows(result: Result) -> ReportTable:
     flows = result.tables["cash_flows"]
     added = {"mean": "Mean", "inflated": "Inflated", "discounted": "Discounted"}
-    if money(result.summary.mean, asdict(result.summary.money)) is None:
+    if money(result.summary.mean, result.summary.money) is None:
         added = {"mean": "Mean"}
     shown = added | {"p05": "5%", "p25": "25%", "p50": "50%", "p75": "75%", "p95": "95%"}
     columns = [Column("Period"), *(Column(heading, "amount") for heading in shown.values())]
     rows = list(zip(*(flows[key].tolist() for key in ("period", *shown)), strict=True))
     total = ["Total", *(flows[key].sum() if key in added else None for key in shown)]
-    return Table(columns, rows, [total])
+    return ReportTable(columns, rows, [total])
 
 
-def classical(comparison: Comparison) -> Table:
+def classical(comparison: Comparison) -> ReportTable:
     columns = [
         Column("Method"),
         Column("Without tail", "amount"),
@@ -123,11 +124,11 @@ def classical(comparison: Comparison) -> Table:
         (row.title, row.without_tail, row.tail or None, over(row.sd, row.mean))
         for row in (*comparison.robot.values(), *comparison.methods.values())
     ]
-    return Table(columns, rows)
+    return ReportTable(columns, rows)
 
 
-def interventions(summary: LineSummary) -> Table:
-    def effect(without: float) -> Row:
+def interventions(summary: LineSummary) -> ReportTable:
+    def effect(without: float) -> ReportRow:
         return without, summary.mean - without
 
     rows = [
@@ -135,12 +136,12 @@ def interventions(summary: LineSummary) -> Table:
         for one in summary.interventions
     ]
     if len(rows) < 2 or summary.mean_without_interventions is None:
-        return Table(INTERVENTIONS, rows)
+        return ReportTable(INTERVENTIONS, rows)
     together = ("", "All together", "", *effect(summary.mean_without_interventions))
-    return Table(INTERVENTIONS, rows, [together])
+    return ReportTable(INTERVENTIONS, rows, [together])
 
 
-def history(revisions: Sequence[LineRevision], shown: LineRevision) -> Table:
+def history(revisions: Sequence[LineRevision], shown: LineRevision) -> ReportTable:
     columns = [
         Column("As at"),
         Column("Revision", "whole"),
@@ -162,7 +163,7 @@ def history(revisions: Sequence[LineRevision], shown: LineRevision) -> Table:
         )
         for revision in reversed(revisions)
     ]
-    return Table(columns, rows)
+    return ReportTable(columns, rows)
 
 
 def _remarks(revision: LineRevision, shown: bool) -> Iterator[str]:

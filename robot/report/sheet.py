@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from robot.numerals import decimals
-from robot.report.table import Column, Kind, Row, is_blank
+from robot.report.table import Column, ColumnKind, ReportRow, is_blank
 from robot.report.words import STATUSES
 
 MOST_ROWS = 1_048_576  # Excel's limit. What does not fit goes on to a further sheet.
@@ -26,7 +26,7 @@ class Styles:
             bold=True, bg_color="#e4ebf2", text_wrap=True, align="right" if figure else "left"
         )
 
-    def cell(self, kind: Kind, cents: bool, bold: bool) -> Any:
+    def cell(self, kind: ColumnKind, cents: bool, bold: bool) -> Any:
         amount = "#,##0.00" if cents else "#,##0"
         formats = {
             "whole": "0",
@@ -47,7 +47,7 @@ class Styles:
         return self._made[key]
 
 
-class Sheet:
+class Worksheet:
     """A title, a note, frozen headings, and rows. Values beyond the last column take its kind."""
 
     HEADINGS = 2  # The row that they are in, from 0.
@@ -61,7 +61,7 @@ class Sheet:
         self._looks: dict[tuple[bool, bool], list[Any]] = {}  # Each column's format.
         self._start()
 
-    def add(self, row: Row, scale: float = 0, *, total: bool = False) -> None:
+    def add(self, row: ReportRow, scale: float = 0, *, total: bool = False) -> None:
         """`scale` is the size of the line's amounts, which decides their decimals."""
         if self._row == MOST_ROWS:
             self.finish()

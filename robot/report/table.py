@@ -10,11 +10,11 @@ from typing import Any, Literal
 from robot.numerals import amount, percent
 
 # A `change` and a `growth` are an amount and a share that show their sign. A `line` is a Link.
-Kind = Literal[
+ColumnKind = Literal[
     "text", "prose", "line", "status", "whole", "amount", "change", "share", "growth", "any"
 ]
 FIGURES = ("whole", "amount", "change", "share", "growth")
-Row = Sequence[Any]
+ReportRow = Sequence[Any]
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Link:
 @dataclass(frozen=True)
 class Column:
     heading: str
-    kind: Kind = "text"
+    kind: ColumnKind = "text"
     group: str = ""  # A heading over this column and its neighbours.
 
     @property
@@ -39,10 +39,10 @@ def is_blank(value: object) -> bool:
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     columns: Sequence[Column]
-    rows: Sequence[Row]
-    totals: Sequence[Row] = ()
+    rows: Sequence[ReportRow]
+    totals: Sequence[ReportRow] = ()
     title: str = ""
 
     @property

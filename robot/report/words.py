@@ -1,10 +1,7 @@
 """The report's names for things."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from robot.valuation.inputs import Inputs
-from robot.valuation.line_summary import Movement
+from robot.valuation.line_summary import MovementSteps
 
 NO_UNITS = "the data's units"
 
@@ -32,11 +29,7 @@ def over(part: float | None, whole: float | None) -> float | None:
     return part / abs(whole) if part is not None and whole else None
 
 
-def change(movement: Mapping[str, Any] | None) -> float | None:
-    return movement["closing"] - movement["opening"] if movement else None
-
-
-def movement_steps(movement: Movement) -> dict[str, float]:
+def movement_steps(movement: MovementSteps) -> dict[str, float]:
     """From the opening reserve to the closing one, by title."""
     return {title: getattr(movement, name) for name, title in MOVEMENT.items()}
 

@@ -1,29 +1,30 @@
 """The book's workbook. Each sheet is one plain table, ready for a filter or a pivot table."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from robot import numerals
+from robot.arrays import Floats
 from robot.claims.experience import ORIGIN_COLUMNS
 from robot.claims.measures import MEASURES
 from robot.diagnostics.actual_expected import places_in
 from robot.report import line_tables, words
-from robot.report.book import Book, Entry
+from robot.report.book import Headline, ReportedBook, ReportedLine
 from robot.report.settings import settings_of
-from robot.report.sheet import Sheet, Styles
-from robot.report.table import Column, Kind, Row
-from robot.report.words import change, over
+from robot.report.sheet import Styles, Worksheet
+from robot.report.table import Column, ColumnKind, ReportRow
+from robot.report.words import over
 from robot.valuation.result import Result
 
 TOTAL = "Whole book"
 
 
-def _columns(kind: Kind, *headings: str) -> list[Column]:
+def _columns(kind: ColumnKind, *headings: str) -> list[Column]:
     return [Column(heading, kind) for heading in headings]
 
 
@@ -107,7 +108,7 @@ class Workbook:
             *_columns("amount", "Exposure", "Ultimate claims", *map(str, range(ages))),
         ]
         self._sheets = {
-            name: Sheet(
+            name: Worksheet(
                 self._file,
                 styles,
                 name,
@@ -117,15 +118,17 @@ class Workbook:
             for name, (note, columns) in (_SHEETS | {"Triangles": (_TRIANGLES, triangles)}).items()
         }
 
-    def add_line(self, entry: Entry, result: Result | None) -> None:
-        scale = max(abs(entry.figures.get(key, 0)) for key in ("mean", "paid_to_date"))
-        head = (entry.line, entry.status, entry.units, entry.figures.get("as_at"), entry.revision)
+    def add_line(self, entry: ReportedLine, result: Result | None) -> None:
+        as_at, scale = None, 0.0
+        if found := entry.figures:
+            as_at, scale = found.as_at, max(abs(found.mean), abs(found.paid_to_date or 0))
+        head = (entry.line, entry.status, entry.units, as_at, entry.revision)
         self._sheets["Summary"].add((*head, *_figures(entry.figures), _remark(entry)), scale)
         if result is not None:
             for name, row in _rows(result):
                 self._sheets[name].add((entry.line, *row), scale)
 
-    def add_total(self, book: Book) -> None:
+    def add_total(self, book: ReportedBook) -> None:
         summary = self._sheets["Summary"]
         summary.skip_row()
         if (total := book.total) is not None:
@@ -154,29 +157,25 @@ class Workbook:
             raise error.args[0] from error  # The OSError that it wraps.
 
 
-def _figures(found: Mapping[str, Any]) -> Row:
-    money = found.get("money", {})
-    return (
-        *(found.get(key) for key in ("paid_to_date", "mean", "sd")),
-        over(found.get("sd"), found.get("mean")),
-        found.get("risk_margin"),
-        change(found.get("movement")),
-        *(money.get(key) for key in ("central_estimate", "risk_margin", "provision")),
-    )
+def _figures(found: Headline | None) -> ReportRow:
+    if found is None:
+        return [None] * 9
+    reserve = (found.paid_to_date, found.mean, found.sd, found.cv, found.risk_margin, found.change)
+    return *reserve, found.money.central_estimate, found.money.risk_margin, found.money.provision
 
 
-def _remark(entry: Entry) -> str:
-    remarks = [entry.error] if entry.error else [flag["message"] for flag in entry.reasons[:1]]
+def _remark(entry: ReportedLine) -> str:
+    remarks = [entry.error] if entry.error else [flag.message for flag in entry.review_flags[:1]]
     if given := entry.sign_off:
         remarks = [f"Accepted by {given.by}, {numerals.moment(given.created)}: {given.reason}"]
     return " ".join(remarks if entry.in_total else ["Not in the total.", *remarks])
 
 
-def _records(result: Result, table: str, *columns: str) -> Iterator[Row]:
+def _records(result: Result, table: str, *columns: str) -> Iterator[ReportRow]:
     return zip(*(result.tables[table][name].tolist() for name in columns), strict=True)
 
 
-def _rows(result: Result) -> Iterator[tuple[str, Row]]:
+def _rows(result: Result) -> Iterator[tuple[str, ReportRow]]:
     summary = result.summary
     names = ("segment", "model", "origin", "paid_to_date", "case_estimate", "mean", "sd")
     for segment, model, *first, mean, sd, p75, tail, weight in _records(
@@ -205,7 +204,7 @@ def _rows(result: Result) -> Iterator[tuple[str, Row]]:
         yield "Triangles", row
 
 
-def _triangles(result: Result) -> Iterator[Row]:
+def _triangles(result: Result) -> Iterator[ReportRow]:
     claims = result.inputs.claims
     triangles = {name: getattr(claims, name) for name in (*MEASURES, "paid_unallocated")}
     by_origin = [getattr(claims, name) for name in ORIGIN_COLUMNS]
@@ -216,7 +215,7 @@ def _triangles(result: Result) -> Iterator[Row]:
             yield (*place, *volumes, *cells[at].tolist())
 
 
-def _projected(result: Result) -> Any:
+def _projected(result: Result) -> Floats:
     claims, cells = result.inputs.claims, result.tables["projection"]
     segment = places_in(claims.segments, cells["segment"])
     origin = places_in(claims.origins, cells["origin"])

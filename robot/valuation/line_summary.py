@@ -78,11 +78,9 @@ class ChosenSettings:
 
 
 @dataclass(frozen=True)
-class Movement:
+class MovementSteps:
     """The analysis of change. The opening reserve and the next five add up to the closing one."""
 
-    opening_date: str = field(metadata=keyed("from"))
-    closing_date: str = field(metadata=keyed("to"))
     opening: float
     expected_payments: float  # What the last valuation expected to be paid since, made negative.
     indexation: float  # What it expected to be left, brought into the new date's money.
@@ -90,7 +88,19 @@ class Movement:
     new_origins: float  # The closing reserve on origins that it did not have.
     settings: float  # The effect of changed settings, and of interventions that came into force.
     closing: float
-    actual_payments: float  # Really paid since, on its origins.
+
+    @property
+    def change(self) -> float:
+        return self.closing - self.opening
+
+
+@dataclass(frozen=True)
+class Movement(MovementSteps):
+    """A line's movement between two valuations."""
+
+    opening_date: str = field(metadata=keyed("from"))
+    closing_date: str = field(metadata=keyed("to"))
+    actual_payments: float  # Really paid since, on the last valuation's origins.
     restated_payments: float  # The net change to payments that it had already seen.
 
 

@@ -11,7 +11,7 @@ from robot.numerals import count
 from robot.store.catalogue import Store
 
 if TYPE_CHECKING:
-    from robot.report.book import Entry
+    from robot.report.book import ReportedLine
 
 
 def report(
@@ -29,7 +29,7 @@ def report(
     unreadable = {}
     with progress(f"Drawing {count(lines, 'line')} as at {period}", lines) as advance:
 
-        def on_line(entry: "Entry") -> None:
+        def on_line(entry: "ReportedLine") -> None:
             advance()
             if entry.unreadable:
                 unreadable[entry.line] = entry.error
