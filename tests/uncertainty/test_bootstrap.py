@@ -55,7 +55,7 @@ def test_a_seed_fixes_the_result_whatever_the_order_of_the_blocks():
     def backwards(work, numbers):
         return [work(number) for number in reversed(numbers)][::-1]
 
-    one, two = (value_line(inputs, share=share).summary for share in (map, backwards))
+    one, two = (value_line(inputs, parallel_map=each).summary for each in (map, backwards))
     assert one == two
     other = value_line(Inputs(annual().claims(), replicates=2500, seed=1)).summary
     assert 0 < abs(other.mean - one.mean) < 5 * one.simulation_error
