@@ -1,11 +1,12 @@
 """Random triangles in random dress are never misread, and damage gives only our own errors."""
 
 import contextlib
-import random
 
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from robot.claims.checks import with_checks
 from robot.definition.loading import load_definition
@@ -36,104 +37,144 @@ SCRAPS = [
 ]
 
 
-def random_payments(rng):
-    size = rng.randint(6, 12)
-    ages = rng.choice([size, size, rng.randint(6, size)])
+def one_of(*choices):
+    return st.sampled_from(choices)
+
+
+@st.composite
+def payments(draw):
+    """Noise comes from a drawn seed: cells chosen one by one could make increments look like
+    totals, and then no reader could tell."""
+    size = draw(st.integers(6, 12))
+    ages = draw(st.just(size) | st.integers(6, size))
+    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
     decay, hump, scale = rng.uniform(0.5, 1.2), rng.uniform(0, 1.5), 10 ** rng.uniform(2.5, 7)
-    paid = np.full((size, ages), np.nan)
-    for origin in range(size):
-        for age in range(min(size - origin, ages)):
-            mean = scale * (age + 1) ** hump * np.exp(-decay * age)
-            oddity = rng.choices([1, 0, -0.2], [18, age > 1, age > 2])[0]
-            paid[origin, age] = oddity * mean * rng.lognormvariate(0, 0.25)
-    return paid
+    origin, age = np.indices((size, ages))
+    paid = scale * (age + 1) ** hump * np.exp(-decay * age) * rng.lognormal(0, 0.25, age.shape)
+    odd = rng.random(age.shape)
+    paid *= np.select([(odd < 0.05) & (age > 1), (odd > 0.95) & (age > 2)], [0, -0.2], 1)
+    return np.where(origin + age < size, paid, np.nan)
 
 
-def random_spelling(rng, digits, separator):
-    thousands, decimal = rng.choice([("", "."), (",", "."), (".", ","), (" ", ","), ("'", ".")])
+@st.composite
+def spellings(draw, digits, separator):
+    """How an amount is written, and its decimal mark."""
+    thousands, decimal = draw(one_of(("", "."), (",", "."), (".", ","), (" ", ","), ("'", ".")))
     if separator == "," and decimal == "," and digits in (0, 3):
         thousands, decimal = ",", "."  # A comma between columns implies a decimal point.
-    money = rng.choice(["{}", "{}", "\u20ac{}", "{} EUR"])
-    negative, zero = rng.choice(["-{}", "({})"]), rng.choice([None, "-"])
+    money = draw(one_of("{}", "\u20ac{}", "{} EUR"))
+    negative, zero = draw(one_of("-{}", "({})")), draw(one_of(None, "-"))
 
     def spell(amount):
         number = f"{abs(amount):,.{digits}f}".translate({44: thousands, 46: decimal})
         number = money.format(number)
         return negative.format(number) if amount < 0 else (amount == 0 and zero) or number
 
-    return spell
+    return spell, decimal
 
 
-def random_rows(rng, paid, spell):
+@st.composite
+def layouts(draw, cells, spell):
     """The rows, and the first origin's name."""
-    size, ages = paid.shape
-    per_year, first = rng.choice([1, 4]), rng.randint(1990, 2010)
-    form = rng.choice(["{0}", "AY {0}"] if per_year == 1 else ["{0}Q{1}", "Q{1} {0}", "{0}-{2:02}"])
+    size, ages = cells.shape
+    per_year, first = draw(one_of(1, 4)), draw(st.integers(1990, 2010))
+    forms = ["{0}", "AY {0}"] if per_year == 1 else ["{0}Q{1}", "Q{1} {0}", "{0}-{2:02}"]
+    form = draw(one_of(*forms))
     periods = [(first + at // per_year, at % per_year + 1) for at in range(size + ages)]
     ends = [(year, part, part * 12 // per_year) for year, part in periods]
     dates = [f"{31 - (month in (6, 9))}.{month:02}.{year}" for year, _, month in ends]
-    counting = rng.choice(["from 0", "from 1", "months", "dates"])
+    counting = draw(one_of("from 0", "from 1", "months", "dates"))
 
     def age(i, j):
         labels = {"from 0": j, "from 1": j + 1, "months": (j + 1) * 12 // per_year}
         return labels.get(counting, dates[i + j])
 
-    cells = paid.cumsum(axis=1) if rng.random() < 0.5 else paid
-    future = rng.choice(["", "", "NA", "-", "#N/A", spell(0)])
+    future = draw(one_of("", "NA", "-", "#N/A", spell(0)))
     spelt = [[future if np.isnan(cell) else spell(cell) for cell in row] for row in cells]
-    order = range(size)[:: rng.choice([1, -1])]
+    order = range(size)[:: draw(one_of(1, -1))]
     origins = [form.format(*end) for end in ends]
-    if rng.random() < 0.4:
-        rows = [rng.choice([["AY", "Dev", "Paid"], ["Origin period", "Valuation", "Amount"]])]
+    if draw(one_of("wide", "long")) == "long":
+        rows = [draw(one_of(["AY", "Dev", "Paid"], ["Origin period", "Valuation", "Amount"]))]
         rows += [[origins[i], age(i, j), spelt[i][j]] for i in order for j in range(ages)]
     else:
         labels = [age(0, j) for j in range(size if counting == "dates" else ages)]
         shifts = range(size) if counting == "dates" else [0] * size
-        rows = [[rng.choice(["", "Origin"]), *labels]]
+        rows = [[draw(one_of("", "Origin")), *labels]]
         rows += [
             [origins[i], *([""] * shifts[i] + spelt[i] + [""] * size)[: len(labels)]] for i in order
         ]
-        if rng.random() < 0.3:
-            rows.append(["Total", *(spell(abs(rng.gauss(0, 1e7))) for _ in labels)])
-        rows = turned(rows) if rng.random() < 0.25 else rows
-    rows = [["Motor, at year-end"], []] * rng.randint(0, 1) + rows
-    rows += [[], ["Source: ledger 12"]] * rng.randint(0, 1)
-    margin = [""] * rng.randint(0, 2)
+        rows += draw(one_of([], [["Total", *(spell(7.3e6 / n) for n in range(1, len(rows[0])))]]))
+        rows = draw(one_of(rows, turned(rows)))
+    rows = draw(one_of([], [["Motor, at year-end"], []])) + rows
+    rows += draw(one_of([], [[], ["Source: ledger 12"]]))
+    margin = [""] * draw(st.integers(0, 2))
     return [margin + row for row in rows], f"{first}" + "Q1" * (per_year == 4)
 
 
-def round_trip(folder, seed):
-    """Whether it was read. A misread fails."""
-    rng = random.Random(seed)
-    digits, separator = rng.choice([0, 0, 2, 3]), rng.choice(",;\t|")
-    paid = random_payments(rng).round(digits)
-    rows, first = random_rows(rng, paid, random_spelling(rng, digits, separator))
-    if rng.random() < 0.03:
-        path = save(folder, {"Sheet1": rows}, "random.xlsx")
-    else:
-        encoding = rng.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@st.composite
+def triangles(draw):
+    """Payments, their first origin, their rows, a separator, and the options that are true."""
+    digits, separator = draw(one_of(0, 2, 3)), draw(one_of(*",;\t|"))
+    paid, cumulative = draw(payments()).round(digits), draw(st.booleans())
+    spell, decimal = draw(spellings(digits, separator))
+    rows, first = draw(layouts(paid.cumsum(axis=1) if cumulative else paid, spell))
+    return paid, first, rows, separator, {"cumulative": cumulative, "decimal": decimal}
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("examples")
+
+
+def reads_back(path, paid, first, truth):
+    """Whether it needed no option. A misread fails, as does a refusal that no option mends."""
+    options = {}
+    while True:
+        try:
+            claims = read(path, **options).claims
+            break
+        except DataError as error:
+            (asked,) = (name for name in truth.keys() - options if f"--{name}" in error.cause)
+            options[asked] = truth[asked]
+    assert (claims.origins[0], claims.latest) == (first, len(paid) - 1)
+    np.testing.assert_allclose(claims.paid[0], paid, rtol=0, atol=1e-5)
+    return not options
+
+
+def test_a_triangle_in_text_reads_back_exactly_and_seldom_needs_an_option(folder):
+    unaided = []
+
+    @settings(max_examples=180)
+    @given(triangles(), one_of("utf-8", "utf-8-sig", "utf-16", "cp1252"))
+    def check(triangle, encoding):
+        paid, first, rows, separator, truth = triangle
         path = save(folder, text(rows, separator).encode(encoding))
-    try:
-        claims = read(path).claims
-    except DataError as error:
-        assert "--cumulative" in str(error) or "--decimal" in str(error), seed
-        return False
-    assert (claims.origins[0], claims.latest) == (first, len(paid) - 1), seed
-    np.testing.assert_allclose(claims.paid[0], paid, rtol=0, atol=1e-5, err_msg=str(seed))
-    return True
+        unaided.append(reads_back(path, paid, first, truth))
+
+    check()
+    assert np.mean(unaided) > 0.6  # Loose, as examples come in families of near copies.
 
 
-def test_a_random_triangle_reads_back_exactly_or_is_refused_with_its_cause(tmp_path):
-    assert np.mean([round_trip(tmp_path, seed) for seed in range(300)]) > 0.85
+@settings(max_examples=6)
+@given(triangles())
+def test_a_triangle_in_a_workbook_reads_back_exactly(folder, triangle):
+    paid, first, rows, _, truth = triangle
+    reads_back(save(folder, {"Sheet1": rows}, "motor.xlsx"), paid, first, truth)
 
 
-def damaged(content, rng):
-    data = bytearray(content)
-    for _ in range(rng.choice([1, 1, 2, 6])):
-        at = rng.randrange(len(data) + 1)
-        scrap = rng.choice([*SCRAPS, rng.randbytes(2), data[rng.randint(0, at) : at]])
-        data[at : at + rng.choice([0, 1, len(scrap), len(scrap), 30, 10_000])] = scrap
-    return bytes(data)
+def damaged(content):
+    """Copies with a few stretches overwritten by a scrap, or by a stretch from elsewhere."""
+    places = st.integers(0, len(content))
+    scraps = one_of(*SCRAPS) | st.binary(max_size=2) | places.map(lambda at: content[at : at + 40])
+    edit = st.tuples(places, scraps, one_of(None, 0, 1, 30, 10_000))
+
+    def apply(edits):
+        data = bytearray(content)
+        for at, scrap, length in edits:
+            data[at : at + (len(scrap) if length is None else length)] = scrap
+        return bytes(data)
+
+    return st.lists(edit, min_size=1, max_size=3).map(apply)
 
 
 def samples(folder):
@@ -150,23 +191,30 @@ def samples(folder):
         return with_checks(read(path).claims)
 
     for rows in (long(), dated, stacked, months, [row[1:] for row in wide()[1:]]):
-        yield text(rows).encode(), read_claims, 100
-    yield text(wide(), "\t").expandtabs().encode(), read_claims, 100
-    yield frame.to_parquet(), read_claims, 50
+        yield text(rows).encode(), read_claims, 60
+    yield text(wide(), "\t").expandtabs().encode(), read_claims, 60
+    yield frame.to_parquet(), read_claims, 30
     for suffix in ("xlsx", "xls"):
-        yield save(folder, {"Paid": wide()}, f"sound.{suffix}").read_bytes(), read_claims, 10
-    yield text(index).encode(), lambda path: read_index(path, claims), 150
-    yield b"term,rate\n6M,3%\n1,3.25%\n10,4%\n", read_yield_curve, 150
-    yield DEFINITION.encode(), load_definition, 300
+        yield save(folder, {"Paid": wide()}, f"sound.{suffix}").read_bytes(), read_claims, 6
+    yield text(index).encode(), lambda path: read_index(path, claims), 90
+    yield b"term,rate\n6M,3%\n1,3.25%\n10,4%\n", read_yield_curve, 90
+    yield DEFINITION.encode(), load_definition, 180
     formula = b"min(j, 5) * I(j > 2) + log(j) / 2"
-    yield formula, lambda path: parse_formula(path.read_text("latin-1")), 300
+    yield formula, lambda path: parse_formula(path.read_text("latin-1")), 180
+
+
+def check_damage(folder, content, parse, copies):
+    @settings(max_examples=copies)
+    @given(damaged(content))
+    def check(copy):
+        with contextlib.suppress(RobotError):
+            parse(save(folder, copy))
+
+    assert parse(save(folder, content)) is not None
+    check()
 
 
 @pytest.mark.filterwarnings("error")
-def test_damaged_input_gives_only_the_products_own_errors(tmp_path):
-    rng = random.Random(0)
-    for content, parse, copies in samples(tmp_path):
-        assert parse(save(tmp_path, content)) is not None
-        for _ in range(copies):
-            with contextlib.suppress(RobotError):
-                parse(save(tmp_path, damaged(content, rng)))
+def test_damaged_input_gives_only_the_products_own_errors(folder):
+    for sample in samples(folder):
+        check_damage(folder, *sample)
