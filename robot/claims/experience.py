@@ -11,7 +11,6 @@ from robot.claims.periods import Grid, Period
 from robot.errors import DataError
 from robot.flags import Code, Flag
 
-Measure = str
 CELL_COLUMNS = (*MEASURES, "paid_unallocated", "forecast_finalised")
 ORIGIN_COLUMNS = ("exposure", "ultimate_claims")
 

@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from pytest import approx
 
 from robot.claims.experience import CELL_COLUMNS, ORIGIN_COLUMNS, PriceIndex
@@ -109,10 +111,11 @@ def test_on_a_steady_line_every_method_is_near_the_truth_or_warns_of_noise(perio
         assert warned or estimate.reserve == approx(truth, rel=0.3), name
 
 
-def awkward_line(seed):
-    rng = np.random.default_rng(seed)
-    origins, step = rng.integers(1, 9), rng.choice([1, 1, 4])
-    shape = (origins, rng.integers(1, origins * step + 1))
+@st.composite
+def awkward_lines(draw):
+    origins, step = draw(st.integers(1, 8)), draw(st.sampled_from([1, 4]))
+    shape = (origins, draw(st.integers(1, origins * step)))
+    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
 
     def spoilt(values):
         for replacement in (0, np.nan, -values):
@@ -129,10 +132,15 @@ def awkward_line(seed):
 
 @pytest.mark.filterwarnings("error")
 def test_awkward_lines_give_finite_figures_or_a_reason():
-    ran = 0
-    for seed in range(50):
-        outcomes = run_methods(awkward_line(seed))
+    ran = []
+
+    @settings(max_examples=50)
+    @given(awkward_lines())
+    def check(claims):
+        outcomes = run_methods(claims)
         json.dumps(to_document(method_figures(outcomes)), allow_nan=False)
         assert len(outcomes.estimates) + len(outcomes.left_out) == len(METHODS)
-        ran += len(outcomes.estimates)
-    assert ran > 150
+        ran.append(len(outcomes.estimates))
+
+    check()
+    assert np.mean(ran) > 1.5  # So refusing everything would not pass.

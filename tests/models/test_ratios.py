@@ -1,4 +1,7 @@
 import numpy as np
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
 
 from robot.models.specification.denominators import net_negatives
 
@@ -8,13 +11,11 @@ def test_a_negative_cell_is_netted_pro_rata_within_its_development_period():
     np.testing.assert_allclose(net_negatives(amounts)[0, :, 1], [15, 0, 5, np.nan])
 
 
-def test_netting_keeps_each_segment_s_total_and_leaves_nothing_negative():
-    random = np.random.default_rng(0)
-    for _ in range(50):
-        amounts = random.normal(2, 4, (2, 8, 6)) * 0.8 ** np.arange(6)
-        amounts[..., 0] += 10
-        amounts[random.random(amounts.shape) < 0.2] = np.nan
-        netted = net_negatives(amounts)
-        np.testing.assert_allclose(np.nansum(netted, (1, 2)), np.nansum(amounts, (1, 2)))
-        np.testing.assert_array_equal(np.isnan(netted), np.isnan(amounts))
-        assert np.nanmin(netted) >= 0
+@settings(max_examples=30)
+@given(arrays(float, (2, 4, 3), elements=st.integers(-99, 99).map(float) | st.just(np.nan)))
+def test_netting_keeps_each_segment_s_total_or_nil_and_leaves_nothing_negative(amounts):
+    netted = net_negatives(amounts)
+    totals = np.maximum(np.nansum(amounts, (1, 2)), 0)
+    np.testing.assert_allclose(np.nansum(netted, (1, 2)), totals)
+    np.testing.assert_array_equal(np.isnan(netted), np.isnan(amounts))
+    assert not (netted < 0).any()

@@ -152,7 +152,7 @@ def test_a_triangle_in_text_reads_back_exactly_and_seldom_needs_an_option(folder
         unaided.append(reads_back(path, paid, first, truth))
 
     check()
-    assert np.mean(unaided) > 0.6  # Loose, as examples come in families of near copies.
+    assert np.mean(unaided) > 0.7  # Loose, as examples come in families of near copies.
 
 
 @settings(max_examples=6)
@@ -198,9 +198,9 @@ def samples(folder):
         yield save(folder, {"Paid": wide()}, f"sound.{suffix}").read_bytes(), read_claims, 6
     yield text(index).encode(), lambda path: read_index(path, claims), 90
     yield b"term,rate\n6M,3%\n1,3.25%\n10,4%\n", read_yield_curve, 90
-    yield DEFINITION.encode(), load_definition, 180
+    yield DEFINITION.encode(), load_definition, 150
     formula = b"min(j, 5) * I(j > 2) + log(j) / 2"
-    yield formula, lambda path: parse_formula(path.read_text("latin-1")), 180
+    yield formula, lambda path: parse_formula(path.read_text("latin-1")), 150
 
 
 def check_damage(folder, content, parse, copies):

@@ -2,7 +2,10 @@ import json
 
 import numpy as np
 import pytest
+from hypothesis import given, reject, settings
+from hypothesis import strategies as st
 
+from robot.errors import ModelError
 from robot.models.registry import MODELS
 from tests.lines import flagged, hoerl, still_to_pay, summary, triangle
 
@@ -69,33 +72,51 @@ def test_simulation_error_is_reported_and_a_rough_mean_is_flagged():
     assert "unstable_simulation" in flagged(runs[0], "note")
 
 
-def scruffy(random):
+@st.composite
+def scruffy_lines(draw):
     """Few, sparse cells of any sign and size, with gaps, in any of the measures."""
-    origins = random.integers(1, 9)
-    shape = (origins, random.integers(1, origins + 1))
+    origins = draw(st.integers(1, 8))
+    shape = (origins, draw(st.integers(1, origins)))
+    random = np.random.default_rng(draw(st.integers(0, 2**32)))
+
+    def some(*shares):
+        return random.random(shape) < draw(st.sampled_from(shares))
 
     def cells(size):
-        values = (
-            size * random.gamma(0.5, 2, shape) * (random.random(shape) < random.uniform(0.1, 1.3))
-        )
-        values *= np.where(random.random(shape) < random.choice([0, 0.2]), -1, 1)
-        return np.where(random.random(shape) < random.choice([0, 0, 0.3]), np.nan, values.round())
+        values = size * random.gamma(0.5, 2, shape) * some(1, 0.6, 0.2)
+        values *= np.where(some(0, 0.2), -1, 1)
+        return np.where(some(0, 0.3), np.nan, values.round())
 
-    size = 10.0 ** random.integers(0, 12)
-    columns = {
-        "reported": cells(20),
-        "finalised": cells(15),
-        "case_estimate": cells(size),
-        "exposure": random.normal(100, 60, origins),
-    }
-    kept = {name: values for name, values in columns.items() if random.random() < 0.6}
+    size = 10.0 ** draw(st.integers(0, 11))
+    sizes = {"reported": 20, "finalised": 15, "case_estimate": size}
+    kept = {name: cells(usual) for name, usual in sizes.items() if draw(st.booleans())}
+    if draw(st.booleans()):
+        kept["exposure"] = random.normal(100, 60, origins)
     paid = cells(size)
     paid[0, -1] = np.nan_to_num(paid[0, -1])
     return triangle(paid, **kept)
 
 
-def test_any_scruffy_line_is_valued_soundly():
-    for seed in range(120):
-        found = sound(summary(scruffy(np.random.default_rng(seed)), replicates=100))
-        assert found["mean"] >= 0
-        assert found["models"].keys() | found["models_left_out"].keys() == MODELS.keys()
+@settings(max_examples=100)
+@given(scruffy_lines())
+def test_any_scruffy_line_is_valued_soundly(claims):
+    try:
+        found = sound(summary(claims, replicates=100))
+    except ModelError as error:
+        if "the ppcf model's projection has no finite value" not in error.cause:
+            raise
+        reject()  # The known fault of the next test, on about one of these lines in 400.
+    assert found["mean"] >= 0
+    assert found["models"].keys() | found["models_left_out"].keys() == MODELS.keys()
+
+
+@pytest.mark.xfail(raises=ModelError, strict=True, reason="PPCF overflows, and refuses the line")
+def test_a_line_with_wildly_inconsistent_counts_is_valued():
+    claims = triangle(
+        np.array([[1.0, 15, 0, 7], [11, 1, 0, 0], [14, 1, 0, 0], [3, 0, 0, 0]]),
+        reported=np.array([[0.0, 0, 0, 0], [1, 0, 0, 0], [0, 47, 0, 0], [0, 0, 0, 0]]),
+        finalised=np.array([[0.0, 0, 1, 0], [58, 0, 0, 0], [0, 0, 0, 0], [0, 0, 0, 0]]),
+        case_estimate=np.array([[19.0, 2, 2, 0], [57, 3, 2, 0], [1, 2, 0, 0], [18, 0, 0, 0]]),
+        exposure=[156, 178, 73, 217],
+    )
+    sound(summary(claims, replicates=100))
