@@ -81,7 +81,9 @@ def disagreement(blend: Blend) -> Iterator[Flag]:
         return
     low, high = min(means, key=lambda name: means[name]), max(means, key=lambda name: means[name])
     gap = means[high] - means[low]
-    sd = np.hypot(*(blend.bootstrap.models[n].totals.sum(axis=(0, 1)).std() for n in (low, high)))
+    sd = np.hypot(
+        *(blend.bootstrap.models[n].totals.sum(axis=(0, 1)).std(dtype=float) for n in (low, high))
+    )
     if gap > max(APART_IN_SD * sd, APART_AS_SHARE * reserves.sum()):
         yield Flag(
             Code.MODELS_DISAGREE,
