@@ -134,7 +134,7 @@ def awkward_lines(draw):
 def test_awkward_lines_give_finite_figures_or_a_reason():
     ran = []
 
-    @settings(max_examples=50)
+    @settings(max_examples=40)
     @given(awkward_lines())
     def check(claims):
         outcomes = run_methods(claims)

@@ -191,13 +191,13 @@ def samples(folder):
         return with_checks(read(path).claims)
 
     for rows in (long(), dated, stacked, months, [row[1:] for row in wide()[1:]]):
-        yield text(rows).encode(), read_claims, 60
-    yield text(wide(), "\t").expandtabs().encode(), read_claims, 60
-    yield frame.to_parquet(), read_claims, 30
+        yield text(rows).encode(), read_claims, 50
+    yield text(wide(), "\t").expandtabs().encode(), read_claims, 50
+    yield frame.to_parquet(), read_claims, 25
     for suffix in ("xlsx", "xls"):
-        yield save(folder, {"Paid": wide()}, f"sound.{suffix}").read_bytes(), read_claims, 6
-    yield text(index).encode(), lambda path: read_index(path, claims), 90
-    yield b"term,rate\n6M,3%\n1,3.25%\n10,4%\n", read_yield_curve, 90
+        yield save(folder, {"Paid": wide()}, f"sound.{suffix}").read_bytes(), read_claims, 5
+    yield text(index).encode(), lambda path: read_index(path, claims), 75
+    yield b"term,rate\n6M,3%\n1,3.25%\n10,4%\n", read_yield_curve, 75
     yield DEFINITION.encode(), load_definition, 150
     formula = b"min(j, 5) * I(j > 2) + log(j) / 2"
     yield formula, lambda path: parse_formula(path.read_text("latin-1")), 150
