@@ -17,7 +17,7 @@ from robot.valuation.line_summary import ProvisionFigures
 
 
 @dataclass(frozen=True, eq=False)
-class Money:
+class Provision:
     years: Floats  # From the valuation date to the middle of each payment period.
     expected: Floats  # By payment period, as are the next two.
     inflated: Floats
@@ -40,7 +40,7 @@ class Money:
         )
 
 
-def value_in_money(inputs: Inputs, future: ProjectionGrid, blend: Blend) -> Money:
+def provision_for(inputs: Inputs, future: ProjectionGrid, blend: Blend) -> Provision:
     settings, claims = inputs.definition.money, inputs.claims
     if settings.yield_curve and inputs.yield_curve is None:
         raise DefinitionError(f"the yield curve {settings.yield_curve} was not read", claims.line)
@@ -54,4 +54,4 @@ def value_in_money(inputs: Inputs, future: ProjectionGrid, blend: Blend) -> Mone
     present = (blend.cells * factors[future.ahead]).sum(axis=2)
     draws = rescaled(blend.totals, present, blend.cells.sum(axis=2)).sum(axis=(0, 1))
     inflated = expected * inflation
-    return Money(years, expected, inflated, inflated * discount, draws, settings)
+    return Provision(years, expected, inflated, inflated * discount, draws, settings)

@@ -1,27 +1,18 @@
-"""Setting out a valued line: its flags, its summary and its tables."""
+"""Setting out a valued line: its summary and its tables."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from robot.arrays import Floats
-from robot.definition.interventions import SetReserve
-from robot.diagnostics import reliability
-from robot.diagnostics.calendar_shift import calendar_shifts, shift_flags
-from robot.diagnostics.case_estimates import excluded_balances, shortfall
-from robot.diagnostics.drift import drift_flags
-from robot.diagnostics.outliers import outliers
-from robot.diagnostics.patterns import pattern_flags
-from robot.flags import Code, Flag, worst_first
-from robot.models.fitting import FittedRatio
+from robot.flags import worst_first
 from robot.models.model import FittedModel, all_filters
 from robot.uncertainty.blend.distribution import Blend
 from robot.uncertainty.bootstrap.calendar_risk import past_rate
 from robot.uncertainty.margins import risk_margin
 from robot.valuation import tables
 from robot.valuation.chosen import chosen_settings
-from robot.valuation.interventions.applying import not_yet_in_force
-from robot.valuation.interventions.set_reserve import used_up
+from robot.valuation.flagging import line_flags
 from robot.valuation.line_summary import (
     CalendarRates,
     ChosenSettings,
@@ -33,41 +24,8 @@ from robot.valuation.line_summary import (
     status_of,
 )
 from robot.valuation.preparation import Prepared
-from robot.valuation.provision import value_in_money
+from robot.valuation.provision import provision_for
 from robot.valuation.result import Result
-
-
-def _flags(
-    prepared: Prepared, filters: Sequence[FittedRatio], blend: Blend, if_iterated: float | None
-) -> Iterator[Flag]:
-    inputs, line, reserve = prepared.inputs, prepared.line, float(blend.cells.sum())
-    yield from (*inputs.claims.flags, *prepared.flags)
-    yield from (thin := list(reliability.thin_data(inputs.claims, reserve)))
-    if not prepared.definition.models.run:
-        yield from reliability.unused_models(line, prepared.left_out)
-    yield from reliability.disagreement(blend)
-    yield from reliability.rough_update(reserve, if_iterated)
-    yield from excluded_balances(line, blend)
-    yield from not_yet_in_force(inputs.claims, inputs.definition)
-    set_by_hand = [one for one, _ in prepared.interventions if isinstance(one, SetReserve)]
-    yield from used_up(inputs.claims, set_by_hand, blend)
-    yield from reliability.instability(blend, filters)
-    yield from reliability.misfit(filters, reserve)
-    yield from reliability.extent(line.future, blend)
-    money = inputs.definition.money
-    discounted = money.discount_rate is not None or money.yield_curve is not None
-    if inputs.claims.index is not None and discounted and money.inflation is None:
-        message = "Payments in today's money were discounted with no inflation: use real rates."
-        yield Flag(Code.REAL_DISCOUNTING, "note", message, "Or set `money.inflation`.")
-    if not thin:
-        yield from outliers(line, reserve)
-        yield from shortfall(line, blend)
-        yield from reliability.spread(blend)
-        shifts = calendar_shifts(filters)
-        yield from shift_flags(shifts, reserve)
-        steps = {one.measure: one.size for one in shifts if one.needs_review}
-        yield from drift_flags(filters, steps, reserve)
-        yield from pattern_flags(filters, blend.bootstrap.innovations, reserve)
 
 
 def _moments(draws: Floats) -> tuple[float, float]:
@@ -97,11 +55,11 @@ def summarise(
     inputs, future, simulated = prepared.inputs, prepared.line.future, blend.bootstrap
     claims, definition = inputs.claims, inputs.definition
     filters = all_filters(prepared.reports, fitted)
-    money = value_in_money(inputs, future, blend)
-    draws = tables.draws(blend, money)
+    provision = provision_for(inputs, future, blend)
+    draws = tables.draws(blend, provision)
     total = draws["blend"]
     mean, sd = _moments(total)
-    flags = worst_first(_flags(prepared, filters, blend, if_iterated))
+    flags = worst_first(line_flags(prepared, filters, blend, if_iterated))
     summary = LineSummary(
         line=claims.line,
         as_at=str(claims.as_at),
@@ -125,7 +83,7 @@ def summarise(
         },
         models_left_out=prepared.left_out,
         flags=flags,
-        money=money.summary,
+        money=provision.summary,
         calendar=CalendarRates(past_rate(fitted), definition.calendar.future_rate),
         interventions=tuple(
             InterventionEffect(one.kind, one.reason, one.applies_from, description, mean_without)
@@ -144,7 +102,7 @@ def summarise(
         summary,
         {
             "origins": tables.origins(prepared, blend),
-            "cash_flows": tables.cash_flows(future, blend, money),
+            "cash_flows": tables.cash_flows(future, blend, provision),
             "projection": tables.projection(future, blend),
             "draws": draws,
             "cells": tables.cells(filters, simulated.innovations),

@@ -15,7 +15,7 @@ from robot.models.fitting import FittedRatio
 from robot.models.projection.grid import ProjectionGrid
 from robot.uncertainty.blend.distribution import Blend
 from robot.valuation.preparation import Prepared
-from robot.valuation.provision import Money
+from robot.valuation.provision import Provision
 
 CASH_FLOW_PERCENTILES = (5, 25, 50, 75, 95)
 CELL_LABELS = dict.fromkeys(("filter", "segment", "origin", "period"), str) | dict.fromkeys(
@@ -92,7 +92,7 @@ def origins(prepared: Prepared, blend: Blend) -> Columns:
     )
 
 
-def cash_flows(future: ProjectionGrid, blend: Blend, money: Money) -> Columns:
+def cash_flows(future: ProjectionGrid, blend: Blend, provision: Provision) -> Columns:
     positions = future.claims.latest + 1 + np.arange(future.periods)
     fan = np.percentile(blend.by_period, CASH_FLOW_PERCENTILES, axis=1).reshape(
         len(CASH_FLOW_PERCENTILES), -1
@@ -100,14 +100,14 @@ def cash_flows(future: ProjectionGrid, blend: Blend, money: Money) -> Columns:
     return {
         "period": _periods(future.claims, positions),
         "position": positions,
-        "years": money.years,
-        "mean": money.expected,
+        "years": provision.years,
+        "mean": provision.expected,
         **{
             f"p{level:02d}": values
             for level, values in zip(CASH_FLOW_PERCENTILES, fan, strict=True)
         },
-        "inflated": money.inflated,
-        "discounted": money.discounted,
+        "inflated": provision.inflated,
+        "discounted": provision.discounted,
     }
 
 
@@ -122,14 +122,15 @@ def projection(future: ProjectionGrid, blend: Blend) -> Columns:
     }
 
 
-def draws(blend: Blend, money: Money) -> Columns:
+def draws(blend: Blend, provision: Provision) -> Columns:
     models = {
-        name: part.totals[..., : len(money.draws)] for name, part in blend.bootstrap.models.items()
+        name: part.totals[..., : len(provision.draws)]
+        for name, part in blend.bootstrap.models.items()
     }
     totals: dict[str, Floats] = {"blend": blend.totals}
     totals.update(models.items())
     summed = {name: values.sum(axis=(0, 1), dtype=float) for name, values in totals.items()}
-    return summed | {"central_estimate": money.draws}
+    return summed | {"central_estimate": provision.draws}
 
 
 def cells(filters: Sequence[FittedRatio], innovations: Mapping[str, Floats]) -> Columns:

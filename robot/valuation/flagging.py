@@ -1,0 +1,50 @@
+"""Running every test that can flag a valued line."""
+
+from collections.abc import Iterator, Sequence
+
+from robot.definition.interventions import SetReserve
+from robot.diagnostics import reliability
+from robot.diagnostics.calendar_shift import calendar_shifts, shift_flags
+from robot.diagnostics.case_estimates import excluded_balances, shortfall
+from robot.diagnostics.drift import drift_flags
+from robot.diagnostics.outliers import outliers
+from robot.diagnostics.patterns import pattern_flags
+from robot.flags import Code, Flag
+from robot.models.fitting import FittedRatio
+from robot.uncertainty.blend.distribution import Blend
+from robot.valuation.interventions.applying import not_yet_in_force
+from robot.valuation.interventions.set_reserve import used_up
+from robot.valuation.preparation import Prepared
+
+
+def line_flags(
+    prepared: Prepared, filters: Sequence[FittedRatio], blend: Blend, if_iterated: float | None
+) -> Iterator[Flag]:
+    inputs, line, reserve = prepared.inputs, prepared.line, float(blend.cells.sum())
+    yield from (*inputs.claims.flags, *prepared.flags)
+    yield from (thin := list(reliability.thin_data(inputs.claims, reserve)))
+    if not prepared.definition.models.run:
+        yield from reliability.unused_models(line, prepared.left_out)
+    yield from reliability.disagreement(blend)
+    yield from reliability.rough_update(reserve, if_iterated)
+    yield from excluded_balances(line, blend)
+    yield from not_yet_in_force(inputs.claims, inputs.definition)
+    set_by_hand = [one for one, _ in prepared.interventions if isinstance(one, SetReserve)]
+    yield from used_up(inputs.claims, set_by_hand, blend)
+    yield from reliability.instability(blend, filters)
+    yield from reliability.misfit(filters, reserve)
+    yield from reliability.extent(line.future, blend)
+    money = inputs.definition.money
+    discounted = money.discount_rate is not None or money.yield_curve is not None
+    if inputs.claims.index is not None and discounted and money.inflation is None:
+        message = "Payments in today's money were discounted with no inflation: use real rates."
+        yield Flag(Code.REAL_DISCOUNTING, "note", message, "Or set `money.inflation`.")
+    if not thin:
+        yield from outliers(line, reserve)
+        yield from shortfall(line, blend)
+        yield from reliability.spread(blend)
+        shifts = calendar_shifts(filters)
+        yield from shift_flags(shifts, reserve)
+        steps = {one.measure: one.size for one in shifts if one.needs_review}
+        yield from drift_flags(filters, steps, reserve)
+        yield from pattern_flags(filters, blend.bootstrap.innovations, reserve)
