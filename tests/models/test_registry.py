@@ -29,7 +29,7 @@ def test_a_registered_model_is_in_the_blend_the_json_and_the_report(
     assert origins.query("model == 'toy'").weight.mean() > 0.1
     assert (origins.weight * origins["mean"]).sum() == pytest.approx(line["mean"])
 
-    page = tmp_path / "reports/2025/report/index.html"
+    page = tmp_path / "reports/2025/report/lines/home.html"
     text = html.unescape(page.read_text(encoding="utf-8"))
     assert TOY.title in text
     assert TOY.ratios[0].title in text
