@@ -1,0 +1,1 @@
+"""Ordinary awkward lines whose truth is known: one module for each cause."""
