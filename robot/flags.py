@@ -54,6 +54,7 @@ class Code(StrEnum):
     DRIFT = "drift", Topic.EXPERIENCE
     ORIGIN_PATTERN = "origin_pattern", Topic.EXPERIENCE
     RESTATED = "restated", Topic.EXPERIENCE
+    SEASON = "season", Topic.EXPERIENCE
 
     BELOW_CASE_ESTIMATES = "below_case_estimates", Topic.RELIABILITY
     FREE_LEVEL = "free_level", Topic.RELIABILITY

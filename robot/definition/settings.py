@@ -25,6 +25,7 @@ class ModelSettings(SettingsTable):
     tail: Annotated[Count, Field(le=MAX_PERIODS)] | None = None  # In development periods.
     operational_time: StrictBool | None = None
     case_development: Literal["hindsight", "closing"] | None = None  # Equation 5.9 or 5.10.
+    seasons: StrictBool = True
 
 
 class CalendarSettings(SettingsTable):
@@ -67,5 +68,9 @@ class Definition(SettingsTable):
     def fitting(self) -> FittingSettings:
         models = self.models
         return FittingSettings(
-            self.filters, self.calendar.enabled, models.operational_time, models.case_development
+            self.filters,
+            self.calendar.enabled,
+            models.operational_time,
+            models.case_development,
+            seasons=models.seasons,
         )

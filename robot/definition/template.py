@@ -28,6 +28,8 @@ _KEYS = {
     "calendar_step": "The size of lasting changes in level from one calendar period to the next.",
     "trend_step": "The size of changes in superimposed inflation.",
     "calendar_shock": "The size of calendar effects that do not last.",
+    "origin_season": "The size of the pattern by accident quarter or month. 0 is none.",
+    "calendar_season": "The size of the pattern by calendar quarter or month. 0 is none.",
 }
 _PREFACE = """\
 # Settings chosen by Reserving Robot from the data up to {as_at}.

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from robot.arrays import Floats
+from robot.diagnostics.seasons import seasons_of
 from robot.models.fitting import FittedRatio
 
 _CALENDAR = ("calendar_step", "trend_start", "trend_step", "calendar_shock")
@@ -77,3 +78,5 @@ def parameter_paths(fitted: FittedRatio) -> Iterator[Path]:
     origin, development = (index[cell].tolist() for index in np.nonzero(claims.past))
     periods = [str(claims.grid.period(int(position))) for position in diagonals]
     yield from effect("calendar effect", "period", _CALENDAR, (origin, development), periods)
+    for season in seasons_of(fitted):
+        yield Path(f"{season.kind} season", "time of year", season.parts, season.mean, season.sd)

@@ -1,5 +1,6 @@
 """Filtering one ratio: McGuire's section 4, from choosing the family to applying the filter."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -24,6 +25,7 @@ from robot.models.specification.design import (
 )
 from robot.models.specification.formula import parse_formula
 from robot.models.specification.ratio import Ratio, RatioSpecification
+from robot.models.specification.seasons import given_seasons, season_effects, seasons_shown
 from robot.models.specification.settings import FilterSettings
 from robot.models.specification.terms import (
     BasisTerm,
@@ -147,6 +149,7 @@ def _design(
     settings: FilterSettings,
     cells: Cells,
     mean: float,
+    seasons: Mapping[str, float],
 ) -> tuple[Design, Floats, Floats]:
     """The design, and its basis at the filtered cells and over the whole grid."""
     specification = ratio.specification
@@ -175,13 +178,22 @@ def _design(
     sizes = step_sizes(line, specification, settings)
     transition = None if settings.transition is None else np.array(settings.transition)
     free_level = specification.per_volume and not line.volume.known
-    design = Design(
-        terms, effects(line, specification, sizes), sizes, transition, free_level, shape[1]
-    )
+    static = effects(line, specification, sizes) + season_effects(line, cells, seasons)
+    design = Design(terms, static, sizes, transition, free_level, shape[1])
     return design, basis, grid
 
 
 def filter_ratio(line: Experience, ratio: Ratio) -> FittedRatio:
+    """With the seasons that it shows. One can hide another, so each refit is tested again."""
+    seasons = given_seasons(line, line.settings.of(ratio.name))
+    fitted = _filter(line, ratio, seasons)
+    while shown := seasons_shown(line, fitted.cells, fitted.fit, fitted.design.prior(), seasons):
+        seasons |= shown
+        fitted = _filter(line, ratio, seasons)
+    return fitted
+
+
+def _filter(line: Experience, ratio: Ratio, seasons: Mapping[str, float]) -> FittedRatio:
     specification = ratio.specification
     settings = line.settings.of(ratio.name)
     scale, lognormal = settings.ratio_scale or 1.0, settings.family == "lognormal"
@@ -204,7 +216,7 @@ def filter_ratio(line: Experience, ratio: Ratio) -> FittedRatio:
             * specification.level
             / (1 if specification.compounds else line.claims.grid.per_year)
         )
-    design, basis, basis_grid = _design(line, ratio, settings, cells, mean)
+    design, basis, basis_grid = _design(line, ratio, settings, cells, mean, seasons)
     effect_grid = design.effect_columns(line.future.positions.shape)
     space = design.space(origin, basis, effect_grid[origin, development])
     prior_mean = space.propagation[:, : len(design.start_mean)] @ design.start_mean

@@ -4,6 +4,7 @@ import numpy as np
 
 from robot.arrays import Floats
 from robot.models.fitting import FittedRatio
+from robot.models.specification.seasons import cycles
 from robot.models.specification.terms import STEP_KEYS
 from robot.valuation.line_summary import SettingValue
 
@@ -32,6 +33,8 @@ def chosen_settings(fitted: FittedRatio) -> dict[str, SettingValue]:
         "drift_variance": _rounded(drift[kept]),
         **dict(zip(STEP_KEYS, _rounded(np.sqrt(variances[-len(STEP_KEYS) :])), strict=True)),
     }
+    sizes = {effect.key: effect.size.sd for effect in design.effects}
+    chosen |= {key: float(f"{sizes.get(key, 0):.4g}") for key in cycles(fitted.line)}
     if not fitted.settings.cv:
         dispersion = fitted.dispersion[:, : fitted.line.future.triangle_ages]
         chosen["dispersion"] = _rounded(np.exp(np.log(dispersion).mean(axis=0)))

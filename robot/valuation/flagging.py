@@ -9,6 +9,7 @@ from robot.diagnostics.case_estimates import excluded_balances, shortfall
 from robot.diagnostics.drift import drift_flags
 from robot.diagnostics.outliers import outliers
 from robot.diagnostics.patterns import pattern_flags
+from robot.diagnostics.seasons import season_notes
 from robot.flags import Code, Flag
 from robot.models.fitting import FittedRatio
 from robot.uncertainty.blend.distribution import Blend
@@ -32,6 +33,7 @@ def line_flags(
     set_by_hand = [one for one, _ in prepared.interventions if isinstance(one, SetReserve)]
     yield from used_up(inputs.claims, set_by_hand, blend)
     yield from reliability.instability(blend, filters)
+    yield from season_notes(filters)
     yield from reliability.misfit(filters, reserve)
     yield from reliability.extent(line.future, blend)
     money = inputs.definition.money

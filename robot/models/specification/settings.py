@@ -43,6 +43,8 @@ class FilterSettings(SettingsTable):
     calendar_step: StepSize | None = None
     trend_step: StepSize | None = None
     calendar_shock: StepSize | None = None
+    origin_season: StepSize | None = None
+    calendar_season: StepSize | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -81,6 +83,7 @@ class FittingSettings:
     calendar_terms: bool = True
     operational_time: bool | None = None
     case_development: str | None = None
+    seasons: bool = True
 
     def of(self, ratio: str) -> FilterSettings:
         return self.filters.get(ratio) or FilterSettings()
