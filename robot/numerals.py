@@ -1,8 +1,13 @@
 """How figures are written, in the terminal and in reports alike."""
 
 from datetime import datetime
+from math import copysign
 
 WHOLE_UNITS_FROM = 1000  # Beside smaller figures than this, amounts have two decimals.
+MULTIPLE_FROM = 3  # In a sentence, a ratio this large is so many times, and not a percentage.
+LARGEST_PERCENTAGE = 10  # In a table, likewise.
+LARGEST_MULTIPLE = 1000  # Beyond it the divisor is as good as nil, and the figure says nothing.
+SMALLEST_RATIO = 0.01
 
 
 def decimals(scale: float) -> int:
@@ -18,11 +23,36 @@ def amount(value: float | None, scale: float | None = None, signed: bool = False
 
 
 def percent(value: float, signed: bool = False) -> str:
-    return f"{value:{'+' if signed and round(value, 3) else ''}z,.1%}"
+    sign = "+" if signed and round(value, 3) else ""
+    if abs(value) > LARGEST_MULTIPLE:
+        return f"{'>' if value > 0 else '<'}{copysign(LARGEST_MULTIPLE, value):{sign},.0f}x"
+    if round(abs(value), 3) >= LARGEST_PERCENTAGE:
+        return f"{value:{sign},.0f}x"
+    return f"{value:{sign}z.1%}"
 
 
 def share(part: float, whole: float, signed: bool = False) -> str:
     return percent(part / abs(whole), signed) if whole else ""
+
+
+def times(ratio: float) -> str:
+    """A ratio, to stand before what it was divided by: "85% of", or "12 times"."""
+    if ratio < 0:
+        return "opposite in sign to"
+    if ratio < SMALLEST_RATIO:
+        return f"under {SMALLEST_RATIO:.0%} of"
+    if ratio < MULTIPLE_FROM:
+        return f"{ratio:.0%} of"
+    if ratio <= LARGEST_MULTIPLE:
+        return f"{ratio:,.{1 if ratio < 10 else 0}f} times"
+    return f"over {LARGEST_MULTIPLE:,} times"
+
+
+def above_or_below(ratio: float) -> str:
+    """As `times`, but an ordinary ratio is given by its distance from 1: "15% below"."""
+    if SMALLEST_RATIO <= ratio < MULTIPLE_FROM:
+        return f"{abs(ratio - 1):.0%} {'below' if ratio < 1 else 'above'}"
+    return times(ratio)
 
 
 def count(number: int, noun: str) -> str:

@@ -11,6 +11,7 @@ import numpy as np
 from robot.diagnostics.evidence import DRIFT_Z
 from robot.flags import Code, Flag
 from robot.models.fitting import FittedRatio
+from robot.numerals import above_or_below
 
 SPAN_YEARS = 5
 
@@ -69,8 +70,9 @@ def drift_flags(
             continue
         worth = reserve * float(np.expm1(change * specification.elasticity))
         message = (
-            f"{watch.rising if change > 0 else watch.falling} moved {np.expm1(change):+.0%} over "
-            f"{years} years. Taken the wrong way, that is worth up to {abs(worth):,.0f} of reserve."
+            f"{watch.rising if change > 0 else watch.falling} moved to "
+            f"{above_or_below(np.exp(change))} the level of {years} years before. Taken the wrong "
+            f"way, that is worth up to {abs(worth):,.0f} of reserve."
         )
         figures = {"change": float(np.expm1(change)), "years": years}
         flag = Flag(

@@ -11,6 +11,7 @@ import numpy as np
 from robot.arrays import Floats
 from robot.flags import Code, Flag
 from robot.models.experience import Experience
+from robot.numerals import times
 
 TIMES_THE_NEXT = 4
 FEWEST_PEERS = 3
@@ -53,7 +54,7 @@ def outliers(line: Experience, reserve: float) -> Iterator[Flag]:
             code,
             "review",
             f"The {subject} of {cells[cell]:,.0f} for {place} at development {age} is "
-            f"{sizes[cell] / others[cell]:,.0f} times the next largest at about that age.",
+            f"{times(sizes[cell] / others[cell])} the next largest at about that age.",
             'Check it against the ledger. If it is right but will not recur, "exclude" that cell.',
             float(excess[cell]),
             measure=measure,

@@ -9,6 +9,7 @@ from robot.arrays import Floats
 from robot.diagnostics.evidence import PATTERN_CHANCE
 from robot.flags import Code, Flag
 from robot.models.fitting import FittedRatio
+from robot.numerals import times
 
 WORTH_A_NOTE = 0.01  # The chance of such a pattern, over all of a line's tests.
 LONGEST_INNOVATION = 3  # One large claim is not a pattern.
@@ -59,9 +60,8 @@ def _flag(
         _CODES[axis],
         "review" if chance < PATTERN_CHANCE and share > MATERIAL_MISS else "note",
         f"{fitted.specification.subject} show a pattern by {axis} period. It is clearest at "
-        f"{label}, where actual is {ratio:.0%} "
-        f"of expected. The average miss of {share:.0%} would be {abs(share * reserve):,.0f} of "
-        "reserve.",
+        f"{label}, where actual is {times(ratio)} expected. The average miss is "
+        f"{times(share)} expected, which would be {abs(share * reserve):,.0f} of reserve.",
         _REMEDY[axis],
         share * reserve,
         name,

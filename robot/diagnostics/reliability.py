@@ -11,6 +11,7 @@ from robot.models.experience import Experience
 from robot.models.fitting import FittedRatio
 from robot.models.projection.grid import ProjectionGrid
 from robot.models.registry import MODELS
+from robot.numerals import times
 from robot.uncertainty.blend.distribution import Blend, is_unstable
 
 FEWEST_PAYMENTS = 12  # Cells above zero. With fewer, the priors say more than the data.
@@ -137,7 +138,7 @@ def misfit(filters: Sequence[FittedRatio], reserve: float) -> Iterator[Flag]:
             yield Flag(
                 Code.MISFIT,
                 "review",
-                f"In all, the {name} filter's cells are {ratio:.3g} times its fitted values.",
+                f"In all, the {name} filter's cells are {times(ratio)} its fitted values.",
                 "Check its `start` and `ratio_scale`, or give it larger variances.",
                 reserve * (ratio - 1),
                 name,

@@ -10,6 +10,7 @@ from robot.arrays import Bools, Floats
 from robot.classical.estimate import Estimate
 from robot.classical.methods import METHODS, Outcomes
 from robot.classical.triangle import listed
+from robot.numerals import above_or_below
 from robot.validation.figures import (
     ClassicalRange,
     Comparison,
@@ -146,7 +147,7 @@ def _findings(own: Floats, consensus: _Consensus, origins: Sequence[str]) -> lis
     side = "above" if gap >= 0 else "below"
     decimals = 2 if max(abs(own[-1]), abs(median)) < 1000 else 0
     robot, *others = (f"{value:z,.{decimals}f}" for value in (own[-1], median, low, high))
-    distance = f"{abs(gap) / median:.0%} {side}" if median > 0 else "against"
+    distance = above_or_below(own[-1] / median) if median > 0 else "against"
     verdict = "is in line with the classical methods"
     if far:
         verdict = f"lies far {side} the classical methods"

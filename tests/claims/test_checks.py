@@ -125,7 +125,7 @@ def test_case_estimates_in_other_units_than_payments_are_sent_for_review(factor)
     [
         ([100, 104, 108, 112, 100, 104], "is 11% below its peak in 2019"),
         ([1.25, 1.2, 1.15, 1.1, 1.05, 1], "is 20% below its peak in 2020"),
-        ([100, 104, 108, 162, 168, 174], "jumps by 50% in 2018"),
+        ([100, 104, 108, 162, 168, 174], "jumps in 2018, to 50% above its last level"),
         ([100, 140, 200, 280, 390, 550], None),
         ([100, 101, 100, 99, 98, 99], None),
     ],

@@ -12,7 +12,7 @@ from flows.terminal import print_json, print_table, say
 from robot.claims.periods import Period
 from robot.documents import to_document
 from robot.failures import Failure
-from robot.numerals import amount, share
+from robot.numerals import amount, percent, share
 from robot.readers.options import ReadOptions
 from robot.valuation.options import RunOptions
 
@@ -117,6 +117,6 @@ def _scores_row(name: str, scores: "Scores") -> list[str]:
     return [
         name,
         str(scores.compared),
-        *("" if error is None else f"{error:.1%}" for error in errors),
+        *("" if error is None else percent(error) for error in errors),
         f"{scores.next_periods_inside} of {scores.next_periods}",
     ]

@@ -12,6 +12,7 @@ from robot.claims.checks.evidence import (
 )
 from robot.claims.experience import Claims
 from robot.flags import Code, Flag, Severity
+from robot.numerals import above_or_below
 
 _INDEX_FALL, _INDEX_JUMP = 0.1, 0.25  # From its peak, and in one period beyond its usual growth.
 _OVER_FINALISED = 0.05  # Reopened claims can be finalised twice, but not this share of them.
@@ -81,11 +82,12 @@ def odd_index(claims: Claims) -> Iterator[Flag]:
     jumps = growth - np.median(growth)
     if falls.max() > _INDEX_FALL:
         period, fall = claims.grid.period(int(falls.argmax())), float(falls.max())
-        odd, figures = f"is {fall:.0%} below its peak in {period}", {"fall": fall}
+        odd, figures = f"is {above_or_below(1 - fall)} its peak in {period}", {"fall": fall}
     elif jumps.max() > np.log1p(_INDEX_JUMP):
         at = int(jumps.argmax())
         period, rise = claims.grid.period(at + 1), float(np.expm1(growth[at]))
-        odd, figures = f"jumps by {rise:.0%} in {period}", {"rise": rise}
+        odd = f"jumps in {period}, to {above_or_below(1 + rise)} its last level"
+        figures = {"rise": rise}
     else:
         return
     remedy = "Check that it has one base throughout, and holds price levels, not factors or rates."

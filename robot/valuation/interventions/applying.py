@@ -16,6 +16,7 @@ from robot.flags import Code, Flag
 from robot.models.breaks import DeclaredBreak
 from robot.models.projection.grid import ProjectionGrid
 from robot.models.specification.settings import FilterSettings
+from robot.numerals import percent
 
 _PER_TERM = ("start", "start_variance", "drift_variance", "transition")
 
@@ -146,8 +147,11 @@ def describe(one: Intervention, learnt: float | None = None) -> str:
             return f"{action} {one.measure or 'all measures'} at {place}"
         case Break():
             place = f"origin {one.origin}" if one.origin else str(one.period)
-            size = "learnt from the data" if learnt is None else f"learnt as {learnt:+.1%}"
-            size = size if one.size is None else f"of {one.size:+.1%}"
+            size = "learnt from the data"
+            if one.size is not None:
+                size = f"of {percent(one.size, signed=True)}"
+            elif learnt is not None:
+                size = f"learnt as {percent(learnt, signed=True)}"
             return f"Break in {one.measure} from {place}, {size}"
         case Change():
             changed = [*one.filters, *(["blend weights"] if one.weights else [])]
