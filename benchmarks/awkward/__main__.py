@@ -26,9 +26,8 @@ def kinds() -> dict[str, Generator]:
 
 
 def main(word: str = "") -> None:
-    print(
-        "| Kind | Mean over truth | Median error | Inside 90% | Marked ok |\n|---|--:|--:|--:|--:|"
-    )
+    print("| Kind | Mean over truth | Median error | Inside 90% | Marked ok |")
+    print("|---|--:|--:|--:|--:|")
     for name, generator in kinds().items():
         if word.lower() in name.lower():
             figures = vars(score(generator, LINES, SEED)).values()

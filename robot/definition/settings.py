@@ -23,9 +23,17 @@ class DataSettings(ReadOptions):
 class ModelSettings(SettingsTable):
     run: Annotated[list[ModelName], Field(min_length=1)] | None = None
     tail: Annotated[Count, Field(le=MAX_PERIODS)] | None = None  # In development periods.
+    tail_decay: Annotated[float, Field(strict=True, ge=0.01, lt=1)] | None = None  # 0.05 a year.
+    tail_factor: Annotated[float, Field(strict=True, ge=1, le=100)] | None = None
     operational_time: StrictBool | None = None
     case_development: Literal["hindsight", "closing"] | None = None  # Equation 5.9 or 5.10.
     seasons: StrictBool = True
+
+    @model_validator(mode="after")
+    def _has_room_for_its_tail(self) -> Self:
+        if self.tail == 0 and (self.tail_decay or (self.tail_factor or 1) > 1):
+            raise ValueError("`tail = 0` leaves no room for `tail_decay` or `tail_factor`")
+        return self
 
 
 class CalendarSettings(SettingsTable):
@@ -66,11 +74,6 @@ class Definition(SettingsTable):
 
     @property
     def fitting(self) -> FittingSettings:
-        models = self.models
         return FittingSettings(
-            self.filters,
-            self.calendar.enabled,
-            models.operational_time,
-            models.case_development,
-            seasons=models.seasons,
+            self.filters, self.calendar.enabled, **self.models.model_dump(exclude={"run"})
         )

@@ -10,9 +10,6 @@ WIDTH = 100
 
 # Each is given once, where its key first appears.
 _KEYS = {
-    "tail": "Development periods to project beyond the oldest age in the data.",
-    "operational_time": "PPCF sizes follow the share of claims finalised, and not development.",
-    "case_development": "With the period's payments (hindsight), or without them (closing).",
     "family": "Of the errors: quasi, gamma, poisson, lognormal or gamma_reciprocal.",
     "power": "Variance grows as the mean to this power: 1 is Poisson, and 2 is gamma.",
     "update": "How the filter takes in each origin.",
@@ -63,16 +60,17 @@ def definition_text(
     as_at: str,
     data: Mapping[str, object],
     models: Sequence[str],
-    tail: int,
     filters: Mapping[str, Mapping[str, object]],
 ) -> str:
-    """A definition of the `tail` and `filters` that were chosen, with `data` as its `[data]`."""
+    """A definition of the `filters` that were chosen, with `data` as its `[data]`."""
     unexplained = dict(_KEYS)
     lines = [_PREFACE.format(as_at=as_at), f"name = {_toml(line)}", ""]
     lines += _table("data", "Paths are relative to this file.", data, {})
-    lines += _table("models", "What runs, and how far.", {"tail": tail}, unexplained)
+    lines += _table("models", "What runs, and how far.", {}, {})
     # Left switched off, so that a model joins in when the data gains its columns.
     lines.insert(-1, f"# run = {_toml(list(models))}")
+    lines.insert(-1, "# tail_decay = 0.3  # The yearly fall in payments beyond the oldest age.")
+    lines.insert(-1, "# tail_factor = 1.05  # Ultimate payments over those at the oldest age.")
     for name, settings in filters.items():
         model, title = model_of(name), ratios()[name].title
         purpose = f"{title}, for {model.name.upper()}." if model else f"{title}."

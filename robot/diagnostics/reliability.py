@@ -22,7 +22,6 @@ LEAST_WEIGHT = 0.1  # A model with less of the blend than this is not listened t
 ROUGH_SIMULATION = 0.03  # The simulation error of the mean, as a share of it.
 WIDEST_CV = 1.0
 MISFIT = 1.25
-LARGE_TAIL = 0.5  # Of the reserve.
 
 
 def thin_data(claims: Claims, reserve: float) -> Iterator[Flag]:
@@ -161,18 +160,7 @@ def rough_update(reserve: float, if_iterated: float | None) -> Iterator[Flag]:
 
 def extent(future: ProjectionGrid, blend: Blend) -> Iterator[Flag]:
     """What the reserve covers that a reader might not expect."""
-    claims, reserve = future.claims, float(blend.cells.sum())
-    tail = float(blend.cells[..., future.seen_ages :].sum())
-    if tail > LARGE_TAIL * abs(reserve):
-        yield Flag(
-            Code.LARGE_TAIL,
-            "review",
-            f"{tail / reserve:.0%} of the reserve ({tail:,.0f}) lies beyond the oldest development "
-            "period that claims have reached, and so is extrapolated.",
-            "Check it against a benchmark, and set `models.tail`.",
-            tail,
-            figures={"share": tail / reserve},
-        )
+    claims = future.claims
     newest = len(claims.origins) - 1
     origin_ends = claims.grid.start + (newest + 1) * claims.grid.origin_months
     if (ahead := origin_ends - claims.grid.end(claims.latest) + claims.months_to_run) > 0:

@@ -10,6 +10,7 @@ from robot.claims.experience import Claims
 from robot.flags import Code, Flag
 from robot.models.projection.grid import ProjectionGrid
 from robot.models.specification.settings import FittingSettings
+from robot.models.tail.decay import TailDecay, tail_decay
 
 # Of an average origin's. One claim on a tiny origin must not be scaled up to all the others.
 LEAST_TYPICAL_SIZE = 0.25
@@ -44,6 +45,7 @@ class Experience:
     breaks: tuple[BreakTerm, ...] = ()
     ultimate_claims: Volume | None = None
     claims_are_estimated: bool = False  # By the filter of reports, rather than given.
+    _decays: dict[str, TailDecay] = field(default_factory=dict, init=False)
 
     @property
     def volume(self) -> Volume:
@@ -56,6 +58,12 @@ class Experience:
         for measure in measures:
             weights = np.minimum(weights, self.cell_weights.get(measure, 1.0))
         return weights
+
+    def tail_decay(self, measure: str) -> TailDecay:
+        if measure not in self._decays:
+            ages, weights = self.future.seen_ages, self.weights(measure)
+            self._decays[measure] = tail_decay(self.claims, measure, ages, weights)
+        return self._decays[measure]
 
     @property
     def case_estimates(self) -> Floats:

@@ -68,6 +68,12 @@ class FittedRatio:
         return self.family.mean(predictor) * self.ratio.denominators[self.cells] / self.scale
 
     @cached_property
+    def has_own_basis(self) -> bool:
+        """The default one, as `init` writes it out, is not an actuary's own."""
+        default = [term.formula for term in default_basis(self.line, self.specification)]
+        return self.settings.basis not in (None, default)
+
+    @cached_property
     def estimate(self) -> Floats:
         """The smoothed parameters, as one replicate."""
         return (self.prior_mean + self.fit.mean)[:, None].astype(np.float32)

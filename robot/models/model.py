@@ -8,6 +8,7 @@ from robot.models.experience import Experience
 from robot.models.fitting import FittedRatio
 from robot.models.projection.forecast import Forecasts, Payments
 from robot.models.specification.ratio import RatioSpecification
+from robot.models.tail.given import given_tail, with_given_tail
 
 # Claims reported in each of the projection's steps; empty if they are not modelled.
 Reports = list[Floats]
@@ -19,6 +20,19 @@ class FittedModel:
 
     filters: tuple[FittedRatio, ...]
     project: Callable[[Forecasts, Reports], Payments]
+
+    def with_tail_given(self, line: Experience) -> "FittedModel":
+        """Itself, unless the definition gives the tail."""
+        decay = line.tail_decay("paid")
+        if (given := given_tail(decay, line.settings, line.claims.grid.per_year)) is None:
+            return self
+
+        def project(forecasts: Forecasts, reports: Reports) -> Payments:
+            errors = next((forecast.errors for forecast in forecasts.values()), None)
+            own = self.project(forecasts, reports)
+            return with_given_tail(own, line.future, decay, given, errors.tail if errors else None)
+
+        return FittedModel(self.filters, project)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,6 +10,7 @@ from robot.diagnostics.drift import drift_flags
 from robot.diagnostics.outliers import outliers
 from robot.diagnostics.patterns import pattern_flags
 from robot.diagnostics.seasons import season_notes
+from robot.diagnostics.tail import large_tail
 from robot.flags import Code, Flag
 from robot.models.fitting import FittedRatio
 from robot.uncertainty.blend.distribution import Blend
@@ -35,6 +36,7 @@ def line_flags(
     yield from reliability.instability(blend, filters)
     yield from season_notes(filters)
     yield from reliability.misfit(filters, reserve)
+    yield from large_tail(line, blend)
     yield from reliability.extent(line.future, blend)
     money = inputs.definition.money
     discounted = money.discount_rate is not None or money.yield_curve is not None

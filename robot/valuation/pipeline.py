@@ -25,7 +25,7 @@ from robot.valuation.summary import summarise
 
 
 def filter_model(prepared: Prepared, name: str) -> FittedModel:
-    return MODELS[name].fit(prepared.line)
+    return MODELS[name].fit(prepared.line).with_tail_given(prepared.line)
 
 
 def bootstrap(

@@ -16,10 +16,10 @@ from robot.models.breaks import with_break
 from robot.models.claim_numbers import filter_reports, ultimate_claims
 from robot.models.experience import Experience, exposure_of, usable
 from robot.models.fitting import FittedRatio
-from robot.models.projection.grid import lay_out
 from robot.models.projection.part_period import completed
 from robot.models.registry import MODELS
 from robot.models.specification.formula import parse_formula
+from robot.models.tail.length import lay_out
 from robot.valuation.inputs import Inputs
 from robot.valuation.interventions import applying as interventions
 
@@ -81,7 +81,7 @@ def _experience(
         claims, rest = completed(claims, (given or exposure).values)
         whole = claims.positions < claims.latest
         weights = {measure: weights.get(measure, 1.0) * whole[None] for measure in MEASURES}
-    future = lay_out(claims, definition.models.tail, inputs.horizon)
+    future = lay_out(claims, definition.fitting, inputs.horizon)
     return Experience(claims, definition.fitting, future, exposure, weights, (), given), rest, flags
 
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from robot.models.projection.grid import choose_tail
 from robot.models.projection.part_period import completed
 from tests.certain import curve, level, running
 from tests.lines import summary, table, triangle, valued
@@ -117,11 +116,6 @@ def test_a_denominator_mixes_the_origin_s_own_figure_with_its_neighbours():
     expected = 0.75 * np.array([10, 20, 60]) + 0.25 * typical
     found = past(claims, settings, "claim_size")["denominator"]
     np.testing.assert_allclose(found, expected, rtol=0.005)
-
-
-def test_the_tail_runs_until_what_remains_has_halved_to_a_five_hundredth():
-    # The last two years pay 10, and 10 / 110 halves to below 0.002 in six years, but not in five.
-    assert choose_tail(triangle(np.tile([60, 30, 6, 4], (4, 1)))) == 6
 
 
 def test_a_part_period_is_completed_at_the_origin_s_own_pace():

@@ -30,7 +30,7 @@ def drawn(seed, errors, **fixed):
     }
     definition = parse_definition({"calendar": {"enabled": False}, "filters": {"ppci": ppci}}, "")
     prepared = prepare(Inputs(triangle(square, exposure=np.ones(10)), definition, horizon=10))
-    simulated = bootstrap(prepared, [filter_model(prepared, "ppci")])
+    simulated = bootstrap(prepared, {"ppci": filter_model(prepared, "ppci")})
     return still_to_pay(square), simulated.models["ppci"].totals.sum(axis=(0, 1))
 
 

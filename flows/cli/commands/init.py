@@ -69,7 +69,6 @@ def _write_definition(book: "Book", line: "BookLine", folder: Path, options: Rea
         free.as_at,
         data | options.model_dump(exclude_none=True),
         list(free.models),
-        free.chosen.tail,
         free.chosen.filters,
     )
     definition = parse_definition(tomllib.loads(text), str(path))

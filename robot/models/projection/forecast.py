@@ -12,7 +12,8 @@ from robot.errors import ModelError
 from robot.models.fitting import FittedRatio
 from robot.models.projection.curve import Curve, covariate_terms
 from robot.models.projection.process_error import gamma_draws, share_draws
-from robot.models.specification.priors import DAMPING, GROWTH_LEFT, SLOWEST_DECAY
+from robot.models.specification.priors import DAMPING, GROWTH_LEFT, OWN_CURVE_DECAY
+from robot.models.tail.decay import TailDecay
 
 Payments = Iterator[Floats]  # One array for each of `ProjectionGrid.steps`.
 
@@ -24,6 +25,7 @@ class SimulatedErrors:
     calendar: Floats  # (periods + 1, R): new calendar effects, from none at the valuation date
     dispersion: Floats  # (R,): a multiple of the estimate
     ranks: Mapping[int, Ints]  # By development period, for process error
+    tail: Floats  # (R,): the quantile of the tail's decay
 
 
 @dataclass(eq=False)
@@ -33,8 +35,7 @@ class Forecast:
     fitted: FittedRatio
     parameters: Floats  # (m, R)
     errors: SimulatedErrors | None = None  # None gives expected values, with no process error.
-    _last: Floats | None = field(default=None, init=False)
-    _held_down: Floats | float = field(default=0.0, init=False)
+    _last: tuple[Floats, Floats] | None = field(default=None, init=False)  # Curve, and as decayed.
 
     def amounts(
         self, age: int, origins: slice, denominators: Floats, **covariates: Floats
@@ -92,15 +93,33 @@ class Forecast:
         return curve
 
     def _decaying(self, age: int) -> Floats:
-        """Follow the curve beyond the data, but only while its amounts fall fast enough to end."""
-        fitted, every = self.fitted, slice(0, None)
-        last = self._drawn_curve(age - 1, every, {}) if self._last is None else self._last
-        self._last = curve = self._drawn_curve(age, every, {})
-        rise = curve - last + SLOWEST_DECAY / fitted.line.claims.grid.per_year
-        if fitted.specification.accumulates:  # The last payment has swollen the denominator.
-            rise += np.log1p(np.exp(last - self._held_down) / fitted.scale)
-        self._held_down = self._held_down + np.maximum(rise, 0)
-        return curve - self._held_down
+        """Beyond the data, amounts fall from their level at the oldest age by the tail's decay."""
+        fitted, future, every = self.fitted, self.fitted.line.future, slice(0, None)
+        last_curve, last = self._last or (self._drawn_curve(age - 1, every, {}),) * 2
+        # Where the last amount has swollen the denominator, the ratio must fall by that too.
+        swelling = np.log1p(np.exp(last) / fitted.scale) * fitted.specification.accumulates
+        if fitted.has_own_basis:
+            curve = self._drawn_curve(age, every, {})
+            least = min(OWN_CURVE_DECAY / future.claims.grid.per_year, self._tail_decay.central)
+            fall = np.maximum(last_curve - curve, least + swelling)
+        else:
+            curve = self._drawn_curve(future.seen_ages - 1, every, {}, calendar_at=age)
+            fall = last_curve - curve + self._decay_draws + swelling
+        decayed: Floats = last - fall
+        self._last = curve, decayed
+        if age == future.ages - 1 and future.to_ultimate and not future.cut_short:
+            decayed = decayed - np.log(-np.expm1(-self._decay_draws))  # With all that is left.
+        return decayed
+
+    @property
+    def _tail_decay(self) -> TailDecay:
+        return self.fitted.line.tail_decay(self.fitted.specification.measures[0])
+
+    @cached_property
+    def _decay_draws(self) -> Floats:
+        decay = self._tail_decay
+        draws = decay.central if self.errors is None else decay.quantiles(self.errors.tail)
+        return np.asarray(draws, np.float32)
 
     @cached_property
     def _curves(self) -> tuple[Curve, Curve]:
@@ -108,12 +127,18 @@ class Forecast:
         fitted = self.fitted
         return Curve(fitted, fitted.estimate), Curve(fitted, self.parameters - fitted.estimate)
 
-    def _drawn_curve(self, age: int, origins: slice, covariates: Mapping[str, Floats]) -> Floats:
+    def _drawn_curve(
+        self,
+        age: int,
+        origins: slice,
+        covariates: Mapping[str, Floats],
+        calendar_at: int | None = None,
+    ) -> Floats:
         fitted = self.fitted
         with_covariates = covariate_terms(fitted, age, origins, covariates)
         centre, error = (curve.at(age, origins, with_covariates) for curve in self._curves)
         if self.errors is not None and fitted.family.link == "log":
-            error += self.errors.calendar[fitted.line.future.ahead[origins, age]]
+            error += self.errors.calendar[fitted.line.future.ahead[origins, calendar_at or age]]
             if not (fitted.settings.cv or fitted.settings.family in ("gamma", "lognormal")):
                 error = np.minimum(error, DAMPING * np.arcsinh(error * (1 / DAMPING)))
         return centre + error

@@ -1,4 +1,4 @@
-"""Which cells a line's models project, and how far its tail runs."""
+"""Which cells a line's models project."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,10 +8,6 @@ import numpy as np
 from robot.arrays import Bools, Floats, Ints
 from robot.claims.experience import Claims
 
-# The tail runs until what remains, halving each year, is this share of an origin's cost.
-NEGLIGIBLE_REMAINDER = 0.002
-TAIL_YEARS = (1, 12)
-
 
 @dataclass(frozen=True, eq=False)
 class ProjectionGrid:
@@ -20,6 +16,7 @@ class ProjectionGrid:
     claims: Claims
     ages: int  # Development periods that count towards the reserve.
     to_ultimate: bool  # Nothing is then left outstanding after the last period.
+    cut_short: bool = False  # An actuary has said where payments stop.
 
     @property
     def triangle_ages(self) -> int:
@@ -78,24 +75,3 @@ class ProjectionGrid:
     def least_settled(self, age: int) -> float:
         """The share of what is open that must close in a period, for the tail to end evenly."""
         return 1 / (self.ages - age) if self.to_ultimate and age >= self.triangle_ages else 0.0
-
-
-def choose_tail(claims: Claims) -> int:
-    """A length in development periods, from what the oldest ages still pay and hold."""
-    per_year = claims.grid.per_year
-    seen = np.maximum((~np.isnan(claims.paid)).sum(axis=(0, 1)), 1)
-    average = np.nansum(np.abs(claims.paid), axis=(0, 1)) / seen
-    remainder = average[-2 * per_year :].sum()
-    if claims.case_estimate is not None:
-        held = np.nansum(np.abs(claims.case_estimate[..., -1])) / seen[-1]
-        remainder = max(remainder, held)
-    share = remainder / (average.sum() + remainder) if remainder else 0.0
-    years = np.log2(max(share / NEGLIGIBLE_REMAINDER, 1))
-    return int(np.clip(np.ceil(years), *TAIL_YEARS)) * per_year
-
-
-def lay_out(claims: Claims, tail: int | None, horizon: int | None) -> ProjectionGrid:
-    if horizon is not None:
-        return ProjectionGrid(claims, horizon, to_ultimate=False)
-    tail = choose_tail(claims) if tail is None else tail
-    return ProjectionGrid(claims, claims.paid.shape[2] + tail, to_ultimate=tail > 0)

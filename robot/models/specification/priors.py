@@ -16,9 +16,10 @@ OWN_TERM_SD, OWN_TERM_DRIFT = 2.0, 0.04
 DISPERSION_SLOPE_SD = (0.6, 0.2)
 # Assumed for an average cell where the data is too thin to say.
 GUESSED_CV = 0.3
-# Beyond the data, payments and reports fall by at least this much a year, on the log scale.
-SLOWEST_DECAY = 0.2
-# And this share of the growth in hindsight estimates is left after each year, so that it ends.
+# Beyond the data an actuary's own curve is followed, but falls by at least this much a year, on
+# the log scale, unless the data shows a slower decay.
+OWN_CURVE_DECAY = 0.2
+# This share of the growth in hindsight estimates is left after each year, so that it ends.
 GROWTH_LEFT = 0.7
 # A normal error on the log scale is far too skewed for a mean that rests on a few cells: their
 # quasi-likelihood falls away much faster above its mode. So an upward error e counts as

@@ -84,6 +84,9 @@ class FittingSettings:
     operational_time: bool | None = None
     case_development: str | None = None
     seasons: bool = True
+    tail: int | None = None
+    tail_decay: float | None = None
+    tail_factor: float | None = None
 
     def of(self, ratio: str) -> FilterSettings:
         return self.filters.get(ratio) or FilterSettings()

@@ -116,7 +116,7 @@ def _forecasts(
     cells = len(samplers[0].pool) if samplers else 1
     sources = random.integers(cells, size=(cells, BLOCK))
     futures: dict[str, tuple[Floats, dict[int, Ints]]] = {}
-    forecasts = {}
+    forecasts, tail = {}, (random.spawn(1)[0].permutation(BLOCK) + 0.5) / BLOCK
     for sampler in samplers:
         fitted = sampler.fitted
         if (measure := fitted.specification.measures[0]) not in futures:
@@ -124,7 +124,7 @@ def _forecasts(
             futures[measure] = normals, _ranks(future, random)
         normals, ranks = futures[measure]
         parameters, dispersion = draw_parameters(sampler, sources, random)
-        errors = SimulatedErrors(future_effects(sampler, normals), dispersion, ranks)
+        errors = SimulatedErrors(future_effects(sampler, normals), dispersion, ranks, tail)
         forecasts[fitted.ratio.name] = Forecast(fitted, parameters, errors)
     return forecasts
 

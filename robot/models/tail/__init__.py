@@ -1,0 +1,1 @@
+"""Payments beyond the oldest age that claims have reached."""
