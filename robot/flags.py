@@ -41,6 +41,7 @@ class Code(StrEnum):
     OTHER_UNITS = "other_units", Topic.DATA
     OUTLYING_CASE_ESTIMATE = "outlying_case_estimate", Topic.DATA
     OUTLYING_PAYMENT = "outlying_payment", Topic.DATA
+    SUMMED_TO_QUARTERS = "summed_to_quarters", Topic.DATA
     THIN_NEWEST_DIAGONAL = "thin_newest_diagonal", Topic.DATA
     UNKNOWN_CELLS = "unknown_cells", Topic.DATA
     UNUSABLE_EXPOSURE = "unusable_exposure", Topic.DATA

@@ -30,7 +30,9 @@ BookPath = Annotated[
 LineName = Annotated[str, typer.Argument(metavar="LINE", help="The line's name.")]
 AsAt = Annotated[
     str | None,
-    typer.Option(metavar="PERIOD", help="The valuation date: 2026Q3 or 2025. Default: the latest."),
+    typer.Option(
+        metavar="PERIOD", help="The valuation date: 2026-10, 2026Q3 or 2025. Default: the latest."
+    ),
 ]
 Lines = Annotated[
     list[str] | None, typer.Option("--line", metavar="NAME", help="Only this line. Repeatable.")
@@ -40,7 +42,11 @@ Replicates = Annotated[int, typer.Option(metavar="N", help="Bootstrap replicates
 Seed = Annotated[int, typer.Option(metavar="N", help="The same seed gives the same result.")]
 Horizon = Annotated[
     int | None,
-    typer.Option(metavar="N", help="Count only development periods 0 to N-1, with no tail."),
+    typer.Option(
+        metavar="N",
+        help="Count only development periods 0 to N-1, with no tail. For monthly data they are "
+        "quarters, unless --value-by month is given.",
+    ),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Skip the pages and the workbook.")]
@@ -81,6 +87,7 @@ _CHOICES = {
     "ages": "from_0, from_1, months, calendar",
     "origin_length": "year, quarter, month",
     "development_length": "year, quarter, month",
+    "value_by": "month, quarter",
 }
 
 

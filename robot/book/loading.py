@@ -4,13 +4,13 @@ import pickle
 import tempfile
 import weakref
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
 
 from robot.claims.experience import Claims
-from robot.claims.periods import Period
+from robot.claims.periods import YEAR, Period
 from robot.definition.loading import Line, line_name, load_definition, load_line
 from robot.definition.settings import Definition
 from robot.errors import DefinitionError, RobotError
@@ -46,7 +46,8 @@ class BookLine:
 
 
 def inputs_of(line: Line, as_at: Period | None, options: RunOptions) -> Inputs:
-    return Inputs(line.claims_at(as_at), line.definition, line.yield_curve, **vars(options))
+    claims = replace(line.claims_at(as_at, options.horizon), summable=False)
+    return Inputs(claims, line.definition, line.yield_curve, **vars(options))
 
 
 class Book:
@@ -81,10 +82,10 @@ def open_book(
     step: StepRunner = directly,
 ) -> Book:
     """Read a book. A line that cannot be read is kept, with its failure."""
-    date = None if as_at is None else Period.parse(as_at)
+    date = None if as_at is None else Period.parse(as_at).as_date
     chosen = set(lines or ())
     # The other lines are read only for what they say of the valuation date.
-    needed = chosen if date is not None and date.quarter else set()
+    needed = chosen if date is not None and date.months < YEAR else set()
     book, paths = Book(path), dict[str, Path]()
     newest: tuple[int, bool, Period] | None = None
     quarterly = False
@@ -98,7 +99,7 @@ def open_book(
         if line.reading is not None:
             claims = line.reading.claims
             newest = max(filter(None, (newest, _date_of(claims))), key=lambda found: found[:2])
-            quarterly |= claims.grid.period(claims.latest).quarter is not None
+            quarterly |= claims.grid.period(claims.latest).months < YEAR
     book.names = list(paths)
     for name in sorted(chosen - set(paths)):
         nearest = ", ".join(get_close_matches(name, book.names, n=5, cutoff=0))
@@ -106,7 +107,7 @@ def open_book(
     if date is None:
         book.as_at = newest[2] if newest else None
     else:
-        book.as_at = Period(date.year, 4) if quarterly and not date.quarter else date
+        book.as_at = Period(date.year, 4) if quarterly and date.months == YEAR else date
     return book
 
 
@@ -121,8 +122,8 @@ def must_exist(path: Path) -> None:
 
 def _date_of(claims: Claims) -> tuple[int, bool, Period]:
     """Ranked by the month in which the data ends, since a financial year ends before its name."""
-    month = claims.grid.end(claims.latest) - claims.months_to_run
-    return month if claims.grid.dated else claims.latest, bool(claims.as_at.quarter), claims.as_at
+    month = claims.date if claims.grid.dated else claims.latest
+    return month, claims.as_at.months < YEAR, claims.as_at
 
 
 def _read(

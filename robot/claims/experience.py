@@ -7,7 +7,7 @@ import numpy as np
 
 from robot.arrays import Bools, Floats, Ints
 from robot.claims.measures import MEASURES
-from robot.claims.periods import Grid, Period
+from robot.claims.periods import QUARTER, YEAR, Grid, Period
 from robot.errors import DataError
 from robot.flags import Code, Flag
 
@@ -47,16 +47,24 @@ class Claims:
     index: PriceIndex | None = None
     months_to_run: int = 0  # Months of the newest diagonal that have not yet passed.
     flags: tuple[Flag, ...] = ()  # What reading and cutting the data had to say.
+    summable: bool = False  # By month without being asked, so a count of periods means quarters.
 
     @property
     def origins(self) -> list[str]:
         return [str(self.grid.origin(index)) for index in range(self.paid.shape[1])]
 
     @property
+    def date(self) -> int:
+        """The valuation date, in months."""
+        return self.grid.end(self.latest) - self.months_to_run
+
+    @property
     def as_at(self) -> Period:
-        if self.months_to_run and self.grid.dated:
-            return Period.quarter_ending(self.grid.end(self.latest) - self.months_to_run)
-        return self.grid.period(self.latest)
+        if not (self.months_to_run and self.grid.dated):
+            return self.grid.period(self.latest).as_date
+        if self.months_to_run % QUARTER:
+            return Period.month_ending(self.date).as_date
+        return Period.quarter_ending(self.date)
 
     @property
     def positions(self) -> Ints:
@@ -141,7 +149,7 @@ class Claims:
 
     def at(self, as_at: Period) -> "Claims":
         """The experience to value at `as_at`, with a note of anything left out."""
-        if as_at.quarter and not self.grid.dated:
+        if as_at.months < YEAR and not self.grid.dated:
             raise DataError(f"its origins have no dates, so it has no {as_at}", self.line)
         position = self.grid.position(as_at)
         if self.months_to_run and as_at.end >= self.as_at.end:
@@ -158,8 +166,15 @@ class Claims:
             claims = claims.with_flags(
                 Flag(Code.LATER_DATA, "note", message, period=str(claims.as_at))
             )
-        if as_at.quarter and not claims.as_at.quarter and self.grid.end(position) < as_at.end - 2:
-            message = f"This annual line is valued at its last year-end, {claims.as_at}."
+        annual = claims.as_at.months == YEAR
+        if (
+            as_at.months < YEAR
+            and claims.date <= as_at.end - as_at.months
+            and (annual or as_at.month)
+        ):
+            message = f"This line is valued at the end of its last period, {claims.as_at}."
+            if annual:
+                message = f"This annual line is valued at its last year-end, {claims.as_at}."
             claims = claims.with_flags(
                 Flag(Code.LAST_YEAR_END, "note", message, period=str(claims.as_at))
             )

@@ -12,33 +12,54 @@ from robot.errors import DefinitionError
 
 YEAR = 12
 QUARTER = 3
+PERIOD = re.compile(r"([0-9]{1,4})(?:Q([1-4])|(?<=[0-9]{4})-(0[1-9]|1[0-2]))?")
 
 
 @dataclass(frozen=True)
 class Period:
-    """A year (`1997`), a quarter (`2026Q3`) or, where origins have no dates, a number (`10`)."""
+    """A year (`1997`), quarter (`2026Q3`) or month (`2026-10`); without dates, a number (`10`)."""
 
     year: int
     quarter: int | None = None
+    month: int | None = None
 
     @classmethod
     def parse(cls, text: str) -> "Period":
-        match = re.fullmatch(r"([0-9]{1,4})(?:Q([1-4]))?", text.strip().upper())
+        match = PERIOD.fullmatch(text.strip().upper())
         if match is None:
-            raise DefinitionError(f"{text!r} is not a period: write it as 2025 or 2025Q3")
-        return cls(int(match[1]), int(match[2]) if match[2] else None)
+            raise DefinitionError(f"{text!r} is not a period: write it as 2025, 2025Q3 or 2025-10")
+        return cls(int(match[1]), *(int(part) if part else None for part in match.groups()[1:]))
 
     @classmethod
     def quarter_ending(cls, month: int) -> "Period":
         year, month_of_year = divmod(month - 1, YEAR)
         return cls(year, month_of_year // QUARTER + 1)
 
+    @classmethod
+    def month_ending(cls, month: int) -> "Period":
+        year, month_of_year = divmod(month - 1, YEAR)
+        return cls(year, month=month_of_year + 1)
+
     @property
     def end(self) -> int:
-        """The month at which the calendar year or quarter ends."""
-        return self.year * YEAR + (self.quarter or 4) * QUARTER
+        """The month at which the calendar period ends."""
+        return self.year * YEAR + (self.month or (self.quarter or 4) * QUARTER)
+
+    @property
+    def months(self) -> int:
+        return 1 if self.month else QUARTER if self.quarter else YEAR
+
+    @property
+    def as_date(self) -> "Period":
+        """A valuation date has one name: a month that ends a quarter goes by the quarter's."""
+        return Period.quarter_ending(self.end) if self.month and not self.end % QUARTER else self
+
+    def covers(self, other: "Period") -> bool:
+        return other.months <= self.months and self.end - self.months < other.end <= self.end
 
     def __str__(self) -> str:
+        if self.month:
+            return f"{self.year}-{self.month:02d}"
         return f"{self.year}Q{self.quarter}" if self.quarter else str(self.year)
 
 
@@ -51,6 +72,7 @@ class Grid:
     development_months: int = YEAR
     dated: bool = True  # Otherwise origins and periods are numbered from 1, and `start` is 12.
     short_by: int = 0  # Months missing from development 0: 3 where the ages are 9, 21, 33, ...
+    named_by_month: bool = False  # Quarters that are not the calendar's go by their last month.
 
     @property
     def step(self) -> int:
@@ -70,9 +92,10 @@ class Grid:
         if not self.dated:
             return Period(index + 1)
         end = self.start + (index + 1) * self.origin_months
-        return (
-            Period((end - 1) // YEAR) if self.origin_months == YEAR else Period.quarter_ending(end)
-        )
+        if self.origin_months == YEAR:
+            return Period((end - 1) // YEAR)
+        by_month = self.origin_months == 1 or (self.named_by_month and not self.short_by)
+        return Period.month_ending(end) if by_month else Period.quarter_ending(end)
 
     def end(self, position: int) -> int:
         """The month at which a diagonal ends."""
@@ -84,6 +107,8 @@ class Grid:
             return Period(position + 1)
         if self.development_months == YEAR and not self.short_by:
             return self.origin(position)
+        if self.development_months == 1 or self.named_by_month:
+            return Period.month_ending(self.end(position))
         return Period.quarter_ending(self.end(position))
 
     def position(self, period: Period) -> int:

@@ -102,8 +102,8 @@ def cape_cod(claims: Claims, *, horizon: int | None = None) -> Estimate:
 
 def _pattern(claims: Claims, horizon: int | None) -> _PaymentPattern:
     # The whole pattern is needed to find the ratio, whatever the horizon.
-    development = paid_development(Triangle.of(claims))
     triangle = Triangle.of(claims, horizon)
+    development = paid_development(Triangle.of(triangle.claims))
     if (found := triangle.volume("exposure", "ultimate_claims")) is None:
         raise ModelError("it needs a positive exposure or ultimate_claims for every origin")
     return _PaymentPattern(triangle, development, *found, development.pattern)

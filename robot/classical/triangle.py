@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from robot.arrays import Bools, Floats, Ints
 from robot.claims.experience import Claims
 from robot.claims.indexation import in_current_values
+from robot.claims.quarters import in_quarters
 from robot.errors import DefinitionError, ModelError
 
 
@@ -23,6 +24,8 @@ class Triangle:
     def of(cls, claims: Claims, horizon: int | None = None) -> "Triangle":
         if horizon is not None and horizon < 1:
             raise DefinitionError(f"the horizon must be at least 1, not {horizon}")
+        if horizon is not None and claims.summable:
+            claims = in_quarters(claims)
         if claims.months_to_run:
             raise ModelError(
                 f"the newest diagonal has {claims.months_to_run} months still to run, and the"

@@ -13,6 +13,7 @@ from robot.claims.checks import with_checks
 from robot.claims.experience import Claims
 from robot.claims.periods import Period
 from robot.claims.yield_curve import YieldCurve
+from robot.definition.grain import at_its_grain
 from robot.definition.problems import describe
 from robot.definition.settings import Definition
 from robot.errors import DataError, DefinitionError
@@ -31,10 +32,10 @@ class Line:
     reading: Reading
     yield_curve: YieldCurve | None
 
-    def claims_at(self, as_at: Period | None) -> Claims:
+    def claims_at(self, as_at: Period | None, horizon: int | None = None) -> Claims:
         """Cut to the valuation date, by default the latest, and with the flags of their checks."""
-        claims = self.reading.claims
-        return with_checks(claims if as_at is None else claims.at(as_at))
+        claims = self.reading.claims if as_at is None else self.reading.claims.at(as_at)
+        return with_checks(at_its_grain(claims, self.definition, horizon))
 
 
 def load_definition(path: Path) -> Definition:

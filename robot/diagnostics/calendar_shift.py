@@ -12,7 +12,7 @@ from robot.flags import Code, Flag
 from robot.models.fitting import FittedRatio
 from robot.numerals import above_or_below
 
-RECENT = {1: 2, 4: 4}  # Diagonals that are tested, by development periods in a year.
+RECENT = {1: 2, 4: 4, 12: 12}  # Diagonals that are tested, by development periods in a year.
 LEAST_HISTORY = 3  # Diagonals that must come before those tested.
 ECHO = 0.5  # A step in payments can show as one in case estimates, of up to this share of its size.
 

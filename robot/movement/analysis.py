@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from robot.claims.experience import Claims
+from robot.claims.periods import QUARTER, Period
+from robot.claims.quarters import like
 from robot.errors import DataError
 from robot.valuation.inputs import Inputs
 from robot.valuation.interventions.applying import in_force
@@ -17,10 +19,13 @@ PARTS = ("expected_payments", "indexation", "experience", "new_origins", "settin
 def inputs_on_previous_settings(previous: Result, current: Inputs) -> Inputs | None:
     """The new data with the old settings, or None if no setting that moves the mean has changed."""
     before = previous.inputs
-    _check_comparable(before.claims, current.claims)
+    _comparable(before.claims, current.claims)
     if _settings(before) == _settings(current):
         return None
-    claims = current.claims if before.claims.index else replace(current.claims, index=None)
+    claims = like(current.claims, before.claims)
+    if before.definition.data.value_by == "month" and claims.grid.development_months > 1:
+        raise DataError("its settings then counted months, and it is now by quarter", claims.line)
+    claims = claims if before.claims.index else replace(claims, index=None)
     held = [
         one.model_copy(update={"until": None}) for one in in_force(before.claims, before.definition)
     ]
@@ -31,21 +36,25 @@ def inputs_on_previous_settings(previous: Result, current: Inputs) -> Inputs | N
 def movement(
     previous: Result, current: Result, on_previous_settings: Result | None = None
 ) -> Movement:
-    before, after = previous.inputs.claims, current.inputs.claims
-    _check_comparable(before, after)
+    before, after = _comparable(previous.inputs.claims, current.inputs.claims)
     like_for_like = (on_previous_settings or current).summary
     opening, closing = previous.summary.mean, current.summary.mean
-    expected = _expected_payments(previous, _date(after))
+    expected = _expected_payments(previous, after.date)
     indexation = (opening - expected) * _index_growth(before, after)
     old_origins = before.origins
-    new_origins = sum(row.mean for row in like_for_like.by_origin if row.origin not in old_origins)
+    old = [Period.parse(origin) for origin in old_origins]
+    new_origins = sum(
+        row.mean
+        for row in like_for_like.by_origin
+        if not any(origin.covers(Period.parse(row.origin)) for origin in old)
+    )
     settings = closing - like_for_like.mean
 
     def paid_more(by: float) -> float:
         shared = [origin for origin in after.origins if origin in old_origins]
         return _paid(after, shared, by) - _paid(before, shared, by)
 
-    restated = paid_more(by=_date(before))
+    restated = paid_more(by=before.date)
     return Movement(
         opening_date=str(before.as_at),
         closing_date=str(after.as_at),
@@ -61,19 +70,25 @@ def movement(
     )
 
 
-def _check_comparable(before: Claims, after: Claims) -> None:
-    cause = None
+def _comparable(before: Claims, after: Claims) -> tuple[Claims, Claims]:
+    """The two on periods of one length."""
+    before, after, cause = like(before, after), like(after, before), None
     shift = after.grid.start - before.grid.start
-    if replace(after.grid, start=before.grid.start) != before.grid:
+    if (before.grid.named_by_month or after.grid.named_by_month) and (
+        after.grid.end(0) - before.grid.end(0)
+    ) % QUARTER:
+        cause = 'its quarters end in other months, which `value_by = "month"` would avoid'
+    elif replace(after.grid, start=before.grid.start) != before.grid:
         cause = "the lengths of its periods have changed"
     elif shift % before.grid.origin_months:
         cause = "its year now ends in another month"
-    elif _date(before) > _date(after):
+    elif before.date > after.date:
         cause = "that valuation is the later one"
     elif before.index and not (after.index and _position(after, before) >= 0):
         cause = "that valuation was indexed, and there is now no index from its date"
     if cause:
         raise DataError(f"no movement since {before.as_at} can be given: {cause}", after.line)
+    return before, after
 
 
 def _settings(inputs: Inputs) -> tuple[object, ...]:
@@ -94,11 +109,6 @@ def _settings(inputs: Inputs) -> tuple[object, ...]:
     )
 
 
-def _date(claims: Claims) -> int:
-    """The valuation date, in months."""
-    return claims.grid.end(claims.latest) - claims.months_to_run
-
-
 def _position(claims: Claims, earlier: Claims) -> int:
     """Where an earlier valuation's newest diagonal lies in these claims."""
     months = earlier.grid.end(earlier.latest) - claims.grid.end(0)
@@ -110,7 +120,7 @@ def _expected_payments(previous: Result, by: int) -> float:
     claims, projection = previous.inputs.claims, previous.tables["projection"]
     months = claims.grid.development_months
     ends = claims.grid.end(0) + np.asarray(projection["position"], int) * months
-    begins = np.maximum(ends - months, _date(claims))
+    begins = np.maximum(ends - months, claims.date)
     passed = np.clip((by - begins) / np.maximum(ends - begins, 1), 0, 1)
     return float(passed @ projection["mean"])
 

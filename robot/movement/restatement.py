@@ -8,6 +8,7 @@ import numpy as np
 from robot.arrays import Bools, Floats
 from robot.claims.experience import Claims
 from robot.claims.measures import MEASURES
+from robot.claims.quarters import like
 from robot.errors import RobotError
 from robot.flags import Code, Flag
 from robot.running import ParallelMap
@@ -38,8 +39,8 @@ class _Restatement:
 
 
 def restatement_flags(result: Result, last: Claims, parallel_map: ParallelMap = map) -> list[Flag]:
-    claims = result.inputs.claims
-    changes = _changes(claims, last)
+    claims = like(result.inputs.claims, last)
+    changes = _changes(claims, like(last, claims))
     if not changes:
         return []
     message = f"Past cells have changed since the valuation at {last.as_at}. " + " ".join(
@@ -51,6 +52,8 @@ def restatement_flags(result: Result, last: Claims, parallel_map: ParallelMap = 
     as_they_were: dict[str, Any] = {change.measure: change.before for change in changes}
     worth = None
     try:
+        if claims is not result.inputs.claims:  # Like for like, by the last valuation's quarters.
+            result = value_line(replace(result.inputs, claims=claims), parallel_map=parallel_map)
         inputs = replace(result.inputs, claims=replace(claims, **as_they_were))
         worth = result.summary.mean - value_line(inputs, parallel_map=parallel_map).summary.mean
         material |= abs(worth) > threshold + SIMULATION_ERRORS * result.summary.simulation_error

@@ -74,6 +74,9 @@ class ReadOptions(BaseModel):
     development_length: Length | None = Field(
         None, description="The length of a development period."
     )
+    value_by: Literal["month", "quarter"] | None = Field(
+        None, description="Keep monthly data by month, or sum it to quarters."
+    )
     year_end: Annotated[int, Field(strict=True, ge=1, le=12)] | None = Field(
         None, description="The month in which the financial year ends: 6 is June."
     )

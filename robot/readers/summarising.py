@@ -23,7 +23,7 @@ _AGES = {
     "months": "ages in months",
     "calendar": "development by date",
 }
-_PERIODS = {YEAR: "year", QUARTER: "quarter"}
+_PERIODS = {YEAR: "year", QUARTER: "quarter", 1: "month"}
 
 
 def summarise_table(found: FoundTables, source: ParsedTable) -> TableSummary:

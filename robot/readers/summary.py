@@ -29,7 +29,7 @@ class ReadingSummary:
     origins: int  # How many.
     first_origin: str
     last_origin: str
-    origin_length: str  # "year" or "quarter", as is `development_length`.
+    origin_length: str  # "year", "quarter" or "month", as is `development_length`.
     development_length: str
     latest: str  # The period of the newest diagonal.
     paid_to_date: float

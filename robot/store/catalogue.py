@@ -1,18 +1,15 @@
 """Finding what a store holds. No table is read, so this needs neither numpy nor pandas."""
 
 import os
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
 
-from robot.claims.periods import Period
+from robot.claims.periods import PERIOD, Period
 from robot.errors import StoreError
 from robot.store.layout import LINES, REVISION, TOTAL, entries, numbered, safe_name
 from robot.store.revision import LineRevision, TotalRevision
-
-_PERIOD = re.compile(r"[0-9]{1,4}(?:Q[1-4])?")
 
 
 @dataclass(frozen=True)
@@ -37,7 +34,7 @@ class Store:
 
     def periods(self) -> list[str]:
         """Valuation dates, oldest first."""
-        names = [path.name for path in entries(self.root) if _PERIOD.fullmatch(path.name)]
+        names = [path.name for path in entries(self.root) if PERIOD.fullmatch(path.name)]
         return sorted(names, key=lambda name: (Period.parse(name).end, name))
 
     def period(self, as_at: str | None = None) -> str:

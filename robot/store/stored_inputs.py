@@ -79,8 +79,11 @@ def _beside_definition(inputs: Inputs) -> dict[str, Any]:
 
 
 def _beside_triangles(claims: Claims) -> dict[str, Any]:
+    grid = asdict(claims.grid)
+    if not claims.grid.named_by_month:  # Left out, so that earlier hashes stand.
+        del grid["named_by_month"]
     return {
-        "grid": asdict(claims.grid),
+        "grid": grid,
         "latest": claims.latest,
         "months_to_run": claims.months_to_run,
         "index": claims.index and asdict(claims.index),

@@ -96,7 +96,7 @@ def _default_positions(claims: Claims) -> list[int]:
 
 
 def _trial(inputs: Inputs, position: int) -> Trial:
-    as_at = str(inputs.claims.grid.period(position))
+    as_at = str(inputs.claims.grid.period(position).as_date)
     try:
         then = as_known_at(inputs, position)
         paid = _paid_since(inputs.claims, then)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from robot.arrays import Floats
+from robot.claims.periods import Period
 from robot.definition.fields import Weights
 from robot.definition.interventions import Change, SetReserve
 from robot.errors import DefinitionError
@@ -59,9 +60,10 @@ def _fixed_weights(prepared: Prepared) -> dict[int, Floats]:
     if settings.weights:
         fixed = dict.fromkeys(range(len(claims.origins)), in_order(settings.weights))
     for label, weights in settings.origins.items():
+        named, newest = Period.parse(label), Period.parse(claims.origins[-1])
         if (origin := origin_of(claims, label)) is not None:
             fixed[origin] = in_order(weights)
-        elif not (claims.origins[-1] < label and ("Q" in label) == ("Q" in claims.origins[-1])):
+        elif named.months != newest.months or named.end < newest.end:
             raise DefinitionError(f"blend.origins: there is no origin {label}", claims.line)
     return fixed
 

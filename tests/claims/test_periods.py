@@ -7,9 +7,9 @@ from robot.simulator import simulate
 from tests.lines import hoerl, triangle
 
 
-@pytest.mark.parametrize("text", ["2026Q5", "Q3", "2026-09", ""])
-def test_a_period_is_a_year_or_a_quarter(text):
-    with pytest.raises(DefinitionError, match="write it as 2025 or 2025Q3"):
+@pytest.mark.parametrize("text", ["2026Q5", "Q3", "2026-13", "10-01", ""])
+def test_a_period_is_a_year_a_quarter_or_a_month(text):
+    with pytest.raises(DefinitionError, match="write it as 2025, 2025Q3 or 2025-10"):
         Period.parse(text)
 
 

@@ -192,7 +192,7 @@ def test_202510_is_never_silently_a_month_or_a_quarter(tmp_path):
     path = save(tmp_path, long(PAID[3:], [202501, 202502, 202503]))
     assert "--origin-length" in refusal(path)
     assert read(path, origin_length="quarter").claims.origins == ["2025Q1", "2025Q2", "2025Q3"]
-    assert read(path, origin_length="month").claims.origins == ["2025Q1"]
+    assert read(path, origin_length="month").claims.origins == ["2025-01", "2025-02", "2025-03"]
     months = read(save(tmp_path, long(PAID[3:], [202510, 202511, 202512])))
     assert "'202510' read as October 2025" in months.sentence
 
@@ -226,7 +226,7 @@ def test_no_movement_at_late_ages_is_zero_and_not_unknown(tmp_path):
 
 @pytest.mark.parametrize("cumulative", [False, True])
 @pytest.mark.parametrize("months", [12, 11])
-def test_months_are_summed_to_quarters_and_balances_taken_at_their_ends(
+def test_months_can_be_summed_to_quarters_and_balances_taken_at_their_ends(
     tmp_path, cumulative, months
 ):
     paid = staircase(months, step=1)
@@ -238,7 +238,7 @@ def test_months_are_summed_to_quarters_and_balances_taken_at_their_ends(
         cell = origin // 3, month // 3 - origin // 3
         sums[cell] += paid[origin, age]
         balances[cell] += (100 - age) * (month % 3 == 2 or month == months - 1)
-    claims = read(save(tmp_path, rows)).claims
+    claims = read(save(tmp_path, rows), value_by="quarter").claims
     same(claims.paid, np.where(claims.past, sums, NAN))
     same(claims.case_estimate, np.where(claims.past, balances, NAN))
     assert (claims.origins[0], claims.latest, claims.months_to_run) == ("2020Q1", 3, 12 - months)

@@ -56,7 +56,7 @@ def default_basis(line: Experience, specification: RatioSpecification) -> list[B
         shared[0] = replace(shared[0], drift=priors.FREE_LEVEL_DRIFT)
     terms = [
         BasisTerm(
-            term.formula.format(n=grid.per_year).replace(") / 1", ")"),
+            term.formula.replace(" / {n}", "" if grid.per_year == 1 else f" / {grid.per_year}"),
             term.mean,
             PriorSd(
                 term.sd * (scale if number == 0 else 1),

@@ -52,6 +52,8 @@ def assemble(
         raise DataError("none of its payments is for a whole period")
     incurred, still_open = arrays.pop("incurred", None), arrays.pop("open", None)
     claims = replace(frame, months_to_run=_months_to_run(extent, options), **arrays)
+    if extent.grid.development_months == 1 and options.value_by is None:
+        claims = replace(claims, summable=True)
     return _derive(claims, incurred, still_open, notes).with_flags(*flags), notes
 
 

@@ -10,9 +10,9 @@ from robot.arrays import Bools, Ints
 from robot.claims.periods import QUARTER, YEAR, Grid
 from robot.errors import DataError
 from robot.limits import MAX_PERIODS
-from robot.readers.cells.dating import HALF
+from robot.readers.cells.dating import HALF, spacing
 from robot.readers.options import ReadOptions
-from robot.readers.triangles.entries import LinePart
+from robot.readers.triangles.entries import EXPERIENCE, LinePart
 
 _SUMMED_TO = {1: QUARTER, QUARTER: QUARTER, HALF: YEAR, YEAR: YEAR}
 _LONGEST_GAP = 10 * YEAR  # With no data. Past this, a key is taken to be mistyped.
@@ -56,6 +56,14 @@ def find_extent(parts: Sequence[LinePart], cumulative: bool, options: ReadOption
     starts = np.concatenate([p.timing.starts[kept] for p, kept in zip(dated, used, strict=True)])
     valued = np.concatenate([p.timing.valued[kept] for p, kept in zip(dated, used, strict=True)])
     grid = _grid(paid, int(starts.min()), last_month, options)
+    if options.value_by != "quarter" and development_months(paid, last_month) == 1:
+        monthly = Grid(int(starts.min()), paid.timing.origin_months, 1, paid.timing.dated)
+        if (obstacle := _not_by_month(parts, monthly, last_month, options)) is None:
+            grid = monthly
+        elif options.value_by == "month":
+            raise DataError(f"it cannot be valued by month: {obstacle}")
+    elif options.value_by == "month":
+        raise DataError("it cannot be valued by month: its payments are by longer periods")
     origin = (starts - grid.start) // grid.origin_months
     newest = _newest_origin(parts, int(starts.max()), last_month, notes)
     origins = (newest - grid.start) // grid.origin_months + 1
@@ -140,6 +148,31 @@ def _grid(paid: LinePart, first: int, last_month: int, options: ReadOptions) -> 
     if short_by and native != development:
         raise DataError("its half-years do not end with its years. Give --year-end")
     return Grid(start, origin, development, timing.dated, short_by)
+
+
+def _not_by_month(
+    parts: Sequence[LinePart], grid: Grid, last_month: int, options: ReadOptions
+) -> str | None:
+    """Why monthly payments must be summed to quarters, if they must."""
+    if grid.origin_months == HALF:
+        return "its origins are half-years"
+    if last_month - grid.start > MAX_PERIODS:
+        return f"it has over {MAX_PERIODS} months"
+    if options.last_months is not None:
+        return "--last-months is for longer periods"
+    for part in parts:
+        for quantity in part.source.amounts:
+            dates = np.unique(part.timing.valued[~np.isnan(part.amounts(quantity))]).tolist()
+            sparse = quantity in EXPERIENCE and len(dates) > 1 and spacing(dates) != 1
+            if sparse or part.timing.origin_months != grid.origin_months:
+                return f"its {quantity} is by longer periods"
+            if quantity == "forecast_finalised":
+                return f"{quantity} must be by quarter or by year"
+    # Such a line's dates are named after its own quarters, so it keeps them unless asked.
+    year_end = grid.start if grid.origin_months > 1 else options.year_end or YEAR
+    if options.value_by is None and (year_end % QUARTER or not grid.dated):
+        return "its quarters are not the calendar's"
+    return None
 
 
 def _newest_origin(

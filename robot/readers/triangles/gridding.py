@@ -1,4 +1,4 @@
-"""Putting one measure's entries on the grid, summing months to quarters on the way."""
+"""Putting one measure's entries on the grid, summing shorter periods on the way."""
 
 from dataclasses import dataclass
 

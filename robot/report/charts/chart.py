@@ -106,6 +106,8 @@ def periods(title: str, labels: Sequence[str], most: int = 7, *, first: bool = F
     step = ceil(len(labels) / most) or 1
     if step > 2 and "Q" in labels[0]:
         step = 4 * ceil(step / 4)
+    elif step > 1 and "-" in labels[0]:  # Months: a tick each quarter, half or so many years.
+        step = next(each for each in (3, 6, 12 * ceil(step / 12)) if each >= step)
     ticks = list(labels[0 if first else (len(labels) - 1) % step :: step])
     return axis(title, type="category", categoryarray=list(labels), tickangle=0, tickvals=ticks)
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from robot.claims.experience import Claims
 from robot.claims.measures import MEASURES
+from robot.claims.quarters import like
 from robot.diagnostics.actual_expected import select
 from robot.flags import Code, Flag
 from robot.models.registry import ratios
@@ -43,7 +44,7 @@ def chart_for(flag: Flag, result: Result, earlier: Claims | None) -> Chart | Non
     if code in _OF_THE_RESERVE:
         chart = _OF_THE_RESERVE[code](result)
     elif code is Code.RESTATED and earlier is not None:
-        chart = triangles.restated(claims, earlier)
+        chart = triangles.restated(like(claims, earlier), like(earlier, claims))
     elif flag.filter:
         chart = _of_a_filter(flag, flag.filter, result)
     if chart is None and (flag.calls_a_person or code in _OF_THE_DATA):

@@ -56,16 +56,19 @@ def calendar_series(
     innovation, fitted = np.asarray(cells["innovation"], float), np.asarray(cells["fitted"], float)
     of_payments = [name for name, ratio in ratios().items() if ratio.measures[0] == "paid"]
     used = np.isin(cells["filter"], of_payments) & np.isfinite(innovation) & (fitted > 0)
-    positions, diagonal = np.unique(np.asarray(cells["position"])[used], return_inverse=True)
-    if first_end is None or positions.size < FEWEST_PERIODS:
+    if first_end is None:
+        return None
+    ends = first_end + np.asarray(cells["position"])[used].astype(int) * months
+    ends += QUARTER - 1 if months < QUARTER else 0  # A month joins the quarter that it is in.
+    last_quarters, diagonal = np.unique(ends // QUARTER, return_inverse=True)
+    if last_quarters.size < FEWEST_PERIODS:
         return None
     # A calendar shock shows in a cell in proportion to the root of its size, as in a Poisson.
     sums = np.bincount(diagonal, np.sqrt(fitted[used]) * innovation[used])
     surprises = sums / np.sqrt(np.bincount(diagonal, fitted[used]))
     if not np.ptp(surprises):
         return None
-    last_quarters = (first_end + positions.astype(int) * months) // QUARTER
-    quarters = last_quarters[:, None] - np.arange(months // QUARTER)
+    quarters = last_quarters[:, None] - np.arange(max(months // QUARTER, 1))
     surprises = _accumulator(quarters) @ (surprises - surprises.mean())
     return CalendarSeries(quarters, surprises / np.linalg.norm(surprises))
 

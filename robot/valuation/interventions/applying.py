@@ -7,7 +7,7 @@ import numpy as np
 from robot.arrays import Bools, Floats
 from robot.claims.experience import Claims
 from robot.claims.measures import MEASURES
-from robot.claims.periods import Period
+from robot.claims.periods import YEAR, Period
 from robot.definition.interventions import Break, Change, Exclude, Intervention, SetReserve
 from robot.definition.loading import parse_definition
 from robot.definition.settings import Definition
@@ -72,8 +72,9 @@ def origin_of(claims: Claims, label: str) -> int | None:
 
 
 def named_origins(claims: Claims, one: Intervention, label: str) -> Bools:
-    """One origin, or a year's worth of quarterly ones."""
-    found = np.array([label in (name, name.partition("Q")[0]) for name in claims.origins])
+    """One origin, or all those in a longer period."""
+    period = Period.parse(label)
+    found = np.array([period.covers(Period.parse(name)) for name in claims.origins])
     if not found.any():
         span = f"{claims.origins[0]} to {claims.origins[-1]}"
         raise refusal(claims, one, f"there is no origin {label}; they run from {span}")
@@ -90,10 +91,11 @@ def _diagonals(claims: Claims, one: Intervention, label: str) -> range:
     """The positions that a period covers: a year covers four quarterly diagonals."""
     period = Period.parse(label)
     last = claims.grid.position(period)
-    if period.quarter and str(claims.grid.period(last)) != label:
-        raise refusal(claims, one, f"this line's periods are like {claims.as_at}, not {label}")
-    whole_year = claims.grid.dated and not period.quarter
-    return range(last + 1 - (claims.grid.per_year if whole_year else 1), last + 1)
+    if period.months < YEAR and not period.covers(claims.grid.period(last)):
+        like = claims.grid.period(claims.latest)
+        raise refusal(claims, one, f"this line's periods are like {like}, not {label}")
+    count = period.months // claims.grid.development_months if claims.grid.dated else 1
+    return range(last + 1 - max(count, 1), last + 1)
 
 
 def _measure(claims: Claims, one: Exclude | Break) -> None:
