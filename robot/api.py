@@ -218,12 +218,13 @@ def value(
         settings: A dict with a definition's keys, or the path of a definition. What it leaves out
             is chosen from the data.
         line: Which line to value, if the data holds several.
-        as_at: The valuation date, such as "2026Q3" or 2025. Later data is left out. By default,
-            the latest in the data.
+        as_at: The valuation date, such as "2026-10", "2026Q3" or 2025. Later data is left out. By
+            default, the latest in the data.
         replicates: The number of bootstrap replicates.
         seed: The same seed gives the same result.
         horizon: Count only development periods 0 to `horizon` - 1, with no tail. By default the
-            reserve runs to ultimate.
+            reserve runs to ultimate. For monthly data they are quarters, unless `value_by` is
+            "month" in the settings' `data`.
 
     Returns:
         The reserve, its distribution, and any flags.

@@ -25,7 +25,7 @@ class Triangle:
         if horizon is not None and horizon < 1:
             raise DefinitionError(f"the horizon must be at least 1, not {horizon}")
         if horizon is not None and claims.summable:
-            claims = in_quarters(claims)
+            claims = in_quarters(claims, claims.date)
         if claims.months_to_run:
             raise ModelError(
                 f"the newest diagonal has {claims.months_to_run} months still to run, and the"

@@ -23,15 +23,16 @@ def at_its_grain(claims: Claims, definition: Definition, horizon: int | None) ->
         return claims
     named = list(_named_periods(definition))
     month = next((period for period in named if period.month), None)
+    # Quarters that end at the valuation date leave no part period, but are not those named.
+    ending = 0 if named else claims.date
     if setting := next(_counting_quarters(claims, definition, horizon), None):
         if month:
             cause = f"{setting} counts quarters, but {month} is a month. {_REMEDY}"
             raise DefinitionError(cause.rstrip("."), claims.line)
-        return _summed(claims, 0, f"{setting} counts quarters")
+        return _summed(claims, ending, f"{setting} counts quarters")
     if claims.past.sum() * len(claims.segments) <= MOST_CELLS or month:
         return claims
-    # Quarters that end at the valuation date leave no part period, but are not those named.
-    return _summed(claims, 0 if named else claims.date, f"there are over {MOST_CELLS:,} cells")
+    return _summed(claims, ending, f"there are over {MOST_CELLS:,} cells")
 
 
 def _summed(claims: Claims, ending: int, why: str) -> Claims:

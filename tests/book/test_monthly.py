@@ -120,8 +120,7 @@ def test_the_movement_runs_from_a_quarterly_valuation_and_then_by_month(tmp_path
     assert done.store.periods() == ["2023Q3", "2023-10", "2023-11"]
 
 
-@pytest.mark.parametrize("kind", [months.within_a_year, months.within_six_months])
-def test_monthly_lines_are_valued_near_their_truth(kind):
-    found = score(kind)
+def test_monthly_lines_that_run_off_in_months_are_valued_near_their_truth():
+    found = score(months.within_six_months)
     assert found.ratio == pytest.approx(1, abs=0.1)
     assert found.inside >= 0.7

@@ -64,6 +64,8 @@ def _write_definition(book: "Book", line: "BookLine", folder: Path, options: Rea
     inputs = line.inputs(book.as_at)
     free = value_line(inputs).summary
     data = {"file": _relative(book.path, folder), "line": None if alone else line.name}
+    if inputs.claims.grid.development_months == 1:  # The settings that follow count months.
+        options = options.model_copy(update={"value_by": "month"})
     text = definition_text(
         free.line,
         free.as_at,
