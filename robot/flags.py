@@ -34,6 +34,7 @@ class Code(StrEnum):
     LEFT_OUT = "left_out", Topic.DATA
     LOOKS_CUMULATIVE = "looks_cumulative", Topic.DATA
     MISSING_DIAGONALS = "missing_diagonals", Topic.DATA
+    MAY_BE_NET = "may_be_net", Topic.DATA
     NEGATIVE_CASE_ESTIMATES = "negative_case_estimates", Topic.DATA
     NO_NEW_ORIGINS = "no_new_origins", Topic.DATA
     NOT_PAYMENTS = "not_payments", Topic.DATA

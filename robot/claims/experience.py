@@ -48,6 +48,7 @@ class Claims:
     months_to_run: int = 0  # Months of the newest diagonal that have not yet passed.
     flags: tuple[Flag, ...] = ()  # What reading and cutting the data had to say.
     summable: bool = False  # By month without being asked, so a count of periods means quarters.
+    recovered: Floats | None = None  # In the period, and positive. `paid` is then gross of it.
 
     @property
     def origins(self) -> list[str]:
@@ -96,9 +97,26 @@ class Claims:
         return active
 
     @property
+    def net(self) -> "Claims":
+        """With recoveries taken off the payments. One that is unknown takes nothing off."""
+        if self.recovered is None:
+            return self
+        recovered, unallocated = np.nan_to_num(self.recovered), self.paid_unallocated
+        if unallocated is not None:  # A run of unknown payments takes the run's recoveries.
+            so_far = (recovered * np.isnan(self.paid)).cumsum(axis=2)
+            for row in np.ndindex(unallocated.shape[:2]):
+                ends = ~np.isnan(unallocated[row])
+                so_far[row][ends] = np.diff(so_far[row][ends], prepend=0)
+            unallocated = unallocated - so_far
+        paid = self.paid - recovered
+        return replace(self, paid=paid, paid_unallocated=unallocated, recovered=None)
+
+    @property
     def paid_by_origin(self) -> Floats:
-        """Paid to date as recorded, by (segment, origin)."""
+        """Paid to date as recorded, net of recoveries, by (segment, origin)."""
         paid: Floats = np.nansum(self.paid, axis=2)
+        if self.recovered is not None:
+            paid -= np.nansum(self.recovered, axis=2)
         if self.paid_unallocated is not None:
             paid += np.nansum(self.paid_unallocated, axis=2)
         return paid

@@ -39,5 +39,6 @@ MEASURES = {
             is_amount=True,
             is_flow=False,
         ),
+        Measure("recovered", "recoveries", "Recovered in the period", is_amount=True, is_flow=True),
     )
 }

@@ -31,7 +31,7 @@ class Triangle:
                 f"the newest diagonal has {claims.months_to_run} months still to run, and the"
                 " method needs whole periods: value the line at the end of the last whole one"
             )
-        claims = in_current_values(claims)
+        claims = in_current_values(claims).net
         future = ~claims.past
         if horizon is not None:
             future[:, horizon:] = False

@@ -32,8 +32,8 @@ def thin_data(claims: Claims, reserve: float) -> Iterator[Flag]:
     )
     if claims.paid_to_date < 0:
         message = (
-            f"Recoveries exceed payments, by {-claims.paid_to_date:,.0f}. The models forecast net "
-            "payments of no less than nil, so further recoveries are not counted."
+            f"Recoveries exceed payments, by {-claims.paid_to_date:,.0f}, but are too few or too "
+            "uneven to show a pattern, so no more are projected."
         )
         yield Flag(Code.THIN_DATA, "review", message, remedy, reserve)
     elif cells < FEWEST_PAYMENTS or diagonals < FEWEST_DIAGONALS:

@@ -132,7 +132,7 @@ def _wants_closing(line: Experience) -> bool:
 def fit_pce(line: Experience) -> FittedModel:
     case = line.claims.case_estimate
     assert case is not None
-    case = np.maximum(case, 0)  # Recoveries that are expected are not projected.
+    case = np.maximum(case, 0)  # A negative estimate is valued with the recoveries.
     fit = _fit_closing if _wants_closing(line) else _fit_hindsight
     return fit(line, line.claims.paid, case, line.latest(filled(case, line.volume.values)))
 

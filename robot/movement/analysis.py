@@ -137,4 +137,5 @@ def _paid(claims: Claims, origins: list[str], by: float) -> float:
     ended = claims.grid.end(0) + claims.positions * claims.grid.development_months <= by
     wanted = ended & np.isin(claims.origins, origins)[:, None]
     amounts = (claims.paid, claims.paid_unallocated)
-    return float(sum(np.nansum(cells[:, wanted]) for cells in amounts if cells is not None))
+    paid = sum(np.nansum(cells[:, wanted]) for cells in amounts if cells is not None)
+    return float(paid - (0 if claims.recovered is None else np.nansum(claims.recovered[:, wanted])))

@@ -17,6 +17,7 @@ from robot.report.settings import settings_of
 from robot.store.catalogue import Store
 from robot.store.revision import LineRevision
 from robot.validation.comparison import compare
+from robot.valuation.parts.part import filter_title
 from robot.valuation.result import Result
 
 # Origins times development periods. Beyond this the slower classical methods would take longer
@@ -56,6 +57,7 @@ def line_page(store: Store, revision: LineRevision, result: Result | None, stamp
         money=line_tables.money(summary.mean, summary.money),
         model_titles={name: MODELS[name].title for name in summary.models},
         models=line_tables.models(result),
+        parts=line_tables.parts(summary),
         by_origin=reserve.by_origin(result),
         origin_tables={each: line_tables.by_origin(result, each) for each in (None, *segments)},
         distribution=reserve.line_distribution(result),
@@ -85,7 +87,8 @@ def _earlier_claims(store: Store, revision: LineRevision, result: Result | None)
 def _filter_sections(result: Result) -> Iterator[FilterSection]:
     claims = result.inputs.claims
     flagged = {flag.filter for flag in result.summary.review_flags}
-    for name, ratio in ratios().items():
+    shown = dict.fromkeys(result.tables["cells"]["filter"].tolist())
+    for name in dict.fromkeys([*ratios(), *shown]):
         cells = select(result.tables["cells"], filter=name)
         rows: list[Sequence[Chart | None]] = []
         for segment in dict.fromkeys(cells["segment"].tolist()):
@@ -99,9 +102,9 @@ def _filter_sections(result: Result) -> Iterator[FilterSection]:
                 [fit.residuals(cells), fit.quantiles(cells)],
                 [fit.parameters(select(result.tables["parameters"], filter=name))],
             ]
-            model = model_of(name)
+            model = model_of(name.rpartition(".")[2])
             serves = words.model_name(model.name) if model else "Claim numbers"
-            yield FilterSection(name, ratio.title, serves, name in flagged, rows)
+            yield FilterSection(name, filter_title(name), serves, name in flagged, rows)
 
 
 def _classical(result: Result) -> dict[str, object]:

@@ -82,6 +82,14 @@ def models(result: Result) -> ReportTable:
     return ReportTable(columns, rows, [row("Blend", summary)], "The models")
 
 
+def parts(summary: LineSummary) -> ReportTable | None:
+    if summary.parts is None:
+        return None
+    columns = [Column("Part"), Column("Mean", "amount"), Column("Std dev", "amount")]
+    rows = [(words.heading(one.part), one.mean, one.sd) for one in summary.parts]
+    return ReportTable(columns, rows, [("Net", summary.mean, summary.sd)], "The parts")
+
+
 def percentiles(every: Sequence[float]) -> ReportTable:
     columns = [Column(f"{level}%", "amount") for level in PERCENTILES]
     row = [every[level - 1] for level in PERCENTILES]

@@ -47,7 +47,8 @@ class _ChartRequest:
 
     @cached_property
     def filter_name(self) -> str:
-        names = [name for name in ratios() if name in self.result.tables["cells"]["filter"]]
+        shown = self.result.tables["cells"]["filter"].tolist()
+        names = [name for name in dict.fromkeys([*ratios(), *shown]) if name in shown]
         return _one_of("filter", self.filter or next(iter(names), "ppci"), names)
 
     def cells(self, segment: str | None = None) -> Columns:

@@ -63,6 +63,10 @@ _SHEETS = {
             *_columns("amount", "Mean", "Inflated", "Discounted", "5%", "25%", "50%", "75%", "95%"),
         ],
     ),
+    "Parts": (
+        "Of each line that was valued in parts. Their means add up to its reserve.",
+        [Column("Part"), *_columns("amount", "Mean", "Std dev")],
+    ),
     "Percentiles": (
         "Of the undiscounted outstanding total.",
         _columns("amount", *(f"{level}%" for level in range(1, 100))),
@@ -188,6 +192,8 @@ def _rows(result: Result) -> Iterator[tuple[str, ReportRow]]:
         result, "cash_flows", "period", "years", "mean", "inflated", "discounted", *fan
     ):
         yield "Cash flows", row
+    for part in summary.parts or ():
+        yield "Parts", (words.heading(part.part), part.mean, part.sd)
     yield "Percentiles", summary.percentiles
     if moved := summary.movement:
         steps = words.movement_steps(moved).values()

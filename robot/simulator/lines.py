@@ -9,7 +9,6 @@ import numpy as np
 from robot.arrays import Floats, Ints
 from robot.claims.experience import Claims, PriceIndex
 from robot.claims.long_format import Columns, to_columns
-from robot.claims.measures import MEASURES
 from robot.claims.periods import QUARTER, YEAR, Grid, Period
 from robot.simulator.economy import Economy
 from robot.simulator.histories import Histories, live
@@ -21,6 +20,7 @@ _MONTHS = {
     "annual": (YEAR, YEAR),
     "annual_by_quarter": (YEAR, QUARTER),
 }
+SIMULATED_MEASURES = ("paid", "reported", "finalised", "case_estimate")
 GROWTH = 0.02  # Of exposure, a year.
 FREQUENCY_NOISE = 0.04  # Between origins, over and above the Poisson's.
 SEGMENT_RATIO = 1.25  # Each segment's claims are this much larger and slower than the one before.
@@ -165,4 +165,4 @@ def _squares(origin: Ints, histories: Histories, grid: Grid, shape: tuple[int, i
         "finalised": finalised,
         "case_estimate": np.where(any_open, changes.cumsum(axis=1), 0),
     }
-    return np.stack([squares[measure] for measure in MEASURES])
+    return np.stack([squares[measure] for measure in SIMULATED_MEASURES])

@@ -124,7 +124,7 @@ def _paid_since(claims: Claims, then: Inputs) -> Floats:
     """By (origin, development) in the money of the forecast, and NaN where it cannot be scored."""
     earlier = then.claims
     segments = [claims.segments.index(name) for name in earlier.segments]
-    paid = claims.paid[segments, : earlier.paid.shape[1], : then.horizon]
+    paid = claims.net.paid[segments, : earlier.paid.shape[1], : then.horizon]
     positions = earlier.positions[:, : then.horizon]
     if claims.index is not None and earlier.index is not None:
         prices = claims.index.average[np.minimum(positions, claims.latest)]

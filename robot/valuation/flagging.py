@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 
-from robot.definition.interventions import SetReserve
 from robot.diagnostics import reliability
 from robot.diagnostics.calendar_shift import calendar_shifts, shift_flags
 from robot.diagnostics.case_estimates import excluded_balances, shortfall
@@ -16,33 +15,42 @@ from robot.models.fitting import FittedRatio
 from robot.uncertainty.blend.distribution import Blend
 from robot.valuation.interventions.applying import not_yet_in_force
 from robot.valuation.interventions.set_reserve import used_up
+from robot.valuation.parts.flags import as_of_the_line
+from robot.valuation.parts.netting import ValuedLine
 from robot.valuation.preparation import Prepared
 
 
-def line_flags(
-    prepared: Prepared, filters: Sequence[FittedRatio], blend: Blend, if_iterated: float | None
-) -> Iterator[Flag]:
-    inputs, line, reserve = prepared.inputs, prepared.line, float(blend.cells.sum())
-    yield from (*inputs.claims.flags, *prepared.flags)
-    yield from (thin := list(reliability.thin_data(inputs.claims, reserve)))
-    if not prepared.definition.models.run:
-        yield from reliability.unused_models(line, prepared.left_out)
-    yield from reliability.disagreement(blend)
-    yield from reliability.rough_update(reserve, if_iterated)
-    yield from excluded_balances(line, blend)
+def line_flags(valued: ValuedLine, if_iterated: float | None) -> Iterator[Flag]:
+    """Each part is tested against its own reserve, since the net one may be all but nil."""
+    inputs, blend, main = valued.inputs, valued.blend, valued.parts[0]
+    yield from inputs.claims.flags
+    for part in valued.parts:
+        if part is main or part.fitted:
+            flags = _part_flags(part.prepared, part.filters, part.blend)
+            yield from as_of_the_line(flags, part, valued.parts)
+    yield from reliability.rough_update(float(blend.cells.sum()), if_iterated)
     yield from not_yet_in_force(inputs.claims, inputs.definition)
-    set_by_hand = [one for one, _ in prepared.interventions if isinstance(one, SetReserve)]
-    yield from used_up(inputs.claims, set_by_hand, blend)
-    yield from reliability.instability(blend, filters)
-    yield from season_notes(filters)
-    yield from reliability.misfit(filters, reserve)
-    yield from large_tail(line, blend)
-    yield from reliability.extent(line.future, blend)
+    yield from used_up(inputs.claims.net, valued.set_by_hand, blend)
     money = inputs.definition.money
     discounted = money.discount_rate is not None or money.yield_curve is not None
     if inputs.claims.index is not None and discounted and money.inflation is None:
         message = "Payments in today's money were discounted with no inflation: use real rates."
         yield Flag(Code.REAL_DISCOUNTING, "note", message, "Or set `money.inflation`.")
+
+
+def _part_flags(prepared: Prepared, filters: Sequence[FittedRatio], blend: Blend) -> Iterator[Flag]:
+    inputs, line, reserve = prepared.inputs, prepared.line, float(blend.cells.sum())
+    yield from prepared.flags
+    yield from (thin := list(reliability.thin_data(inputs.claims, reserve)))
+    if not prepared.definition.models.run:
+        yield from reliability.unused_models(line, prepared.left_out)
+    yield from reliability.disagreement(blend)
+    yield from excluded_balances(line, blend)
+    yield from reliability.instability(blend, filters)
+    yield from season_notes(filters)
+    yield from reliability.misfit(filters, reserve)
+    yield from large_tail(line, blend)
+    yield from reliability.extent(line.future, blend)
     if not thin:
         yield from outliers(line, reserve)
         yield from shortfall(line, blend)

@@ -31,6 +31,15 @@ class SegmentReserve:
 
 
 @dataclass(frozen=True)
+class PartReserve:
+    """The parts' means add up to the line's, so that of recoveries is negative."""
+
+    part: str
+    mean: float
+    sd: float
+
+
+@dataclass(frozen=True)
 class ModelReserve:
     """One model's own view of the line's outstanding total."""
 
@@ -127,6 +136,7 @@ class LineSummary:
     mean_without_interventions: float | None  # None if there are none.
     chosen: ChosenSettings
     by_segment: tuple[SegmentReserve, ...] | None = field(default=None, metadata=ABSENT_IF_NONE)
+    parts: tuple[PartReserve, ...] | None = None  # None unless it was valued in parts.
     movement: Movement | None = None  # None without an earlier valuation to compare with.
     revision: int | None = field(default=None, metadata=ABSENT_IF_NONE)  # Once it is stored.
 

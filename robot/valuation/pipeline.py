@@ -8,8 +8,9 @@ import numpy as np
 
 from robot.arrays import Floats
 from robot.claims.periods import Period
+from robot.claims.recoveries import divide, is_all_recoveries, negated
 from robot.definition.fields import Weights
-from robot.definition.interventions import Change, SetReserve
+from robot.definition.interventions import Change
 from robot.errors import DefinitionError
 from robot.models.model import FittedModel
 from robot.models.registry import MODELS
@@ -19,14 +20,25 @@ from robot.uncertainty.bootstrap.calendar_risk import past_rate
 from robot.uncertainty.bootstrap.replicates import Bootstrap, BootstrapPlan, run_bootstrap
 from robot.valuation.inputs import Inputs
 from robot.valuation.interventions.applying import origin_of
-from robot.valuation.interventions.set_reserve import with_set_reserve
-from robot.valuation.preparation import Prepared, prepare
+from robot.valuation.parts.negative_estimates import still_expected
+from robot.valuation.parts.netting import ValuedLine
+from robot.valuation.parts.part import PAYMENTS, RECOVERIES, Part, confined
+from robot.valuation.parts.recoveries import (
+    following,
+    prepare_all_recoveries,
+    prepare_payments,
+    prepare_recoveries,
+)
+from robot.valuation.preparation import Prepared
 from robot.valuation.result import Result
 from robot.valuation.summary import summarise
 
 
 def filter_model(prepared: Prepared, name: str) -> FittedModel:
-    return MODELS[name].fit(prepared.line).with_tail_given(prepared.line)
+    line = prepared.line
+    model = confined(MODELS[name].fit(line), prepared).with_tail_given(line)
+    # A tail factor is on the net amount, and so gives a tail even to a part that has ended.
+    return model if line.settings.tail_factor else confined(model, prepared)
 
 
 def bootstrap(
@@ -69,22 +81,41 @@ def _fixed_weights(prepared: Prepared) -> dict[int, Floats]:
 
 
 def blend(prepared: Prepared, simulated: Bootstrap) -> Blend:
-    line, inputs = prepared.line, prepared.inputs
+    line, replicates = prepared.line, prepared.inputs.replicates
     fixed = _fixed_weights(prepared)
-    blended = blend_models(
-        line.future, simulated, line.case_estimates, fixed, inputs.replicates, prepared.seed
+    return blend_models(
+        line.future, simulated, line.case_estimates, fixed, replicates, prepared.seed
     )
-    for one, _ in prepared.interventions:
-        if isinstance(one, SetReserve):
-            blended = with_set_reserve(blended, line.future, inputs.claims, one)
-    return blended
+
+
+def _value_parts(inputs: Inputs, step: StepRunner, parallel_map: ParallelMap) -> ValuedLine:
+    """Each part goes through the same steps. Most lines have only the first."""
+
+    def value(name: str, sign: int, prepared: Prepared, suffix: str = "") -> Part:
+        fitted = {
+            model: step(f"filter {model}{suffix}", filter_model, prepared, model)
+            for model in prepared.models
+        }
+        simulated = step(f"bootstrap{suffix}", bootstrap, prepared, fitted, parallel_map)
+        blended = step(f"blend{suffix}", blend, prepared, simulated)
+        return Part(name, sign, prepared, fitted, blended)
+
+    if is_all_recoveries(inputs.claims):
+        prepared = step("prepare", prepare_all_recoveries, inputs, negated(inputs.claims))
+        return ValuedLine(inputs, [value(RECOVERIES, -1, prepared)])
+    division, recoveries = divide(inputs.claims), None
+    payments = value(PAYMENTS, 1, step("prepare", prepare_payments, inputs, division))
+    if division.recoveries is not None:
+        suffix = f" for {RECOVERIES}"
+        prepared = step(f"prepare{suffix}", prepare_recoveries, inputs, division, payments)
+        recoveries = following(payments, value(RECOVERIES, -1, prepared, suffix))
+    expected = still_expected(inputs.claims, payments, recoveries)
+    return ValuedLine(inputs, [part for part in (payments, recoveries, expected) if part])
 
 
 def _mean_with(inputs: Inputs, parallel_map: ParallelMap, **settings: Any) -> float:
-    definition = inputs.definition.model_copy(update=settings)
-    prepared = prepare(replace(inputs, definition=definition))
-    fitted = {name: filter_model(prepared, name) for name in prepared.models}
-    return float(blend(prepared, bootstrap(prepared, fitted, parallel_map)).cells.sum())
+    changed = replace(inputs, definition=inputs.definition.model_copy(update=settings))
+    return float(_value_parts(changed, directly, parallel_map).blend.cells.sum())
 
 
 def _mean_if_iterated(prepared: Prepared, parallel_map: ParallelMap) -> float | None:
@@ -100,30 +131,20 @@ def _mean_if_iterated(prepared: Prepared, parallel_map: ParallelMap) -> float | 
     )
 
 
-def diagnose(
-    prepared: Prepared,
-    fitted: Mapping[str, FittedModel],
-    blended: Blend,
-    parallel_map: ParallelMap = map,
-) -> Result:
+def diagnose(valued: ValuedLine, parallel_map: ParallelMap = map) -> Result:
     """Test the fit, value the line without each intervention, and set out the results."""
-    active = [one for one, _ in prepared.interventions]
+    active = valued.active
     trials = [[other for other in active if other is not one] for one in active]
     if len(active) > 1:
         trials.append([])
-    without = [_mean_with(prepared.inputs, parallel_map, interventions=trial) for trial in trials]
-    return summarise(prepared, fitted, blended, without, _mean_if_iterated(prepared, parallel_map))
+    without = [_mean_with(valued.inputs, parallel_map, interventions=trial) for trial in trials]
+    return summarise(valued, without, _mean_if_iterated(valued.prepared, parallel_map))
 
 
 def value_line(
     inputs: Inputs, step: StepRunner = directly, parallel_map: ParallelMap = map
 ) -> Result:
     """An engine can run each `step` as a named task, and share the replicates among cores."""
-    prepared = step("prepare", prepare, inputs)
-    fitted = {
-        name: step(f"filter {name}", filter_model, prepared, name) for name in prepared.models
-    }
-    simulated = step("bootstrap", bootstrap, prepared, fitted, parallel_map)
-    blended = step("blend", blend, prepared, simulated)
-    result: Result = step("diagnose", diagnose, prepared, fitted, blended, parallel_map)
+    valued = _value_parts(inputs, step, parallel_map)
+    result: Result = step("diagnose", diagnose, valued, parallel_map)
     return result

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from robot.arrays import Floats
+from robot.arrays import Bools, Floats
 from robot.claims.experience import Claims
 from robot.claims.indexation import in_current_values
 from robot.claims.measures import MEASURES
@@ -37,6 +37,7 @@ class Prepared:
     break_sd: dict[str, float]  # The log sd that learnt breaks add to each model.
     rest_of_period: Floats | None  # (segment, origin): still to be paid on a part diagonal
     flags: tuple[Flag, ...]
+    closed: Bools | None = None  # (segment, development): where a part of a line has no amounts
 
     @property
     def seed(self) -> np.random.SeedSequence:

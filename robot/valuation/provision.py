@@ -22,13 +22,13 @@ class Provision:
     expected: Floats  # By payment period, as are the next two.
     inflated: Floats
     discounted: Floats
+    handling: float  # Discounted.
     draws: Floats  # Inflated, discounted and loaded for claims handling.
     settings: MoneySettings
 
     @property
     def summary(self) -> ProvisionFigures:
-        discounted = float(self.discounted.sum())
-        handling = discounted * self.settings.claims_handling
+        discounted, handling = float(self.discounted.sum()), self.handling
         margin = risk_margin(self.draws, self.settings.margin_percentile)
         return ProvisionFigures(
             inflated=float(self.inflated.sum()),
@@ -40,7 +40,8 @@ class Provision:
         )
 
 
-def provision_for(inputs: Inputs, future: ProjectionGrid, blend: Blend) -> Provision:
+def provision_for(inputs: Inputs, future: ProjectionGrid, blend: Blend, outgo: Floats) -> Provision:
+    """Claims handling is on `outgo`, the mean cells before recoveries."""
     settings, claims = inputs.definition.money, inputs.claims
     if settings.yield_curve and inputs.yield_curve is None:
         raise DefinitionError(f"the yield curve {settings.yield_curve} was not read", claims.line)
@@ -50,8 +51,14 @@ def provision_for(inputs: Inputs, future: ProjectionGrid, blend: Blend) -> Provi
     expected = future.by_period(blend.cells)
 
     # A replicate's origins are discounted on their expected timing.
-    factors = np.append(0, inflation * discount * (1 + settings.claims_handling))
-    present = (blend.cells * factors[future.ahead]).sum(axis=2)
-    draws = rescaled(blend.totals, present, blend.cells.sum(axis=2)).sum(axis=(0, 1))
+    factors = np.append(0, inflation * discount)[future.ahead]
+    handling, recoveries = outgo * settings.claims_handling, outgo - blend.cells
+    present = float(((blend.cells + handling) * factors).sum())
+    # Payments and recoveries both count in that timing, since their net may be all but nil.
+    gross = outgo + recoveries
+    departures = blend.totals - blend.cells.sum(axis=2, keepdims=True)
+    worth = ((gross + handling) * factors).sum(axis=2)
+    draws = present + rescaled(departures, worth, gross.sum(axis=2)).sum(axis=(0, 1))
     inflated = expected * inflation
-    return Provision(years, expected, inflated, inflated * discount, draws, settings)
+    expenses = float((handling * factors).sum())
+    return Provision(years, expected, inflated, inflated * discount, expenses, draws, settings)

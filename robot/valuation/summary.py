@@ -1,12 +1,11 @@
 """Setting out a valued line: its summary and its tables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from robot.arrays import Floats
 from robot.flags import worst_first
-from robot.models.model import FittedModel, all_filters
 from robot.uncertainty.blend.distribution import Blend
 from robot.uncertainty.bootstrap.calendar_risk import past_rate
 from robot.uncertainty.margins import risk_margin
@@ -23,7 +22,7 @@ from robot.valuation.line_summary import (
     SegmentReserve,
     status_of,
 )
-from robot.valuation.preparation import Prepared
+from robot.valuation.parts.netting import ValuedLine
 from robot.valuation.provision import provision_for
 from robot.valuation.result import Result
 
@@ -44,22 +43,16 @@ def _by_segment(segments: Sequence[str], blend: Blend) -> tuple[SegmentReserve, 
     return tuple(SegmentReserve(segment, *_moments(draws)) for segment, draws in rows)
 
 
-def summarise(
-    prepared: Prepared,
-    fitted: Mapping[str, FittedModel],
-    blend: Blend,
-    without: Sequence[float],
-    if_iterated: float | None,
-) -> Result:
+def summarise(valued: ValuedLine, without: Sequence[float], if_iterated: float | None) -> Result:
     """`without` is the mean without each intervention; its last entry is without them all."""
+    prepared, blend, main = valued.prepared, valued.blend, valued.parts[0]
     inputs, future, simulated = prepared.inputs, prepared.line.future, blend.bootstrap
     claims, definition = inputs.claims, inputs.definition
-    filters = all_filters(prepared.reports, fitted)
-    provision = provision_for(inputs, future, blend)
+    provision = provision_for(inputs, future, blend, valued.outgo)
     draws = tables.draws(blend, provision)
     total = draws["blend"]
     mean, sd = _moments(total)
-    flags = worst_first(line_flags(prepared, filters, blend, if_iterated))
+    flags = worst_first(line_flags(valued, if_iterated))
     summary = LineSummary(
         line=claims.line,
         as_at=str(claims.as_at),
@@ -73,6 +66,7 @@ def summarise(
         tail=float(blend.cells[..., future.triangle_ages :].sum()),
         by_origin=_by_origin(claims.origins, blend),
         by_segment=_by_segment(claims.segments, blend),
+        parts=valued.reserves,
         models={
             name: ModelReserve(
                 *_moments(draws[name]),
@@ -84,7 +78,7 @@ def summarise(
         models_left_out=prepared.left_out,
         flags=flags,
         money=provision.summary,
-        calendar=CalendarRates(past_rate(fitted), definition.calendar.future_rate),
+        calendar=CalendarRates(past_rate(main.fitted), definition.calendar.future_rate),
         interventions=tuple(
             InterventionEffect(one.kind, one.reason, one.applies_from, description, mean_without)
             for (one, description), mean_without in zip(
@@ -94,7 +88,7 @@ def summarise(
         mean_without_interventions=without[-1] if without else None,
         chosen=ChosenSettings(
             tail=max(future.ages - future.triangle_ages, 0),
-            filters={one.ratio.name: chosen_settings(one) for one in filters},
+            filters={one.ratio.name: chosen_settings(one) for one in main.filters},
         ),
     )
     return Result(
@@ -105,7 +99,7 @@ def summarise(
             "cash_flows": tables.cash_flows(future, blend, provision),
             "projection": tables.projection(future, blend),
             "draws": draws,
-            "cells": tables.cells(filters, simulated.innovations),
-            "parameters": tables.parameters(filters),
+            "cells": tables.cells(valued.parts),
+            "parameters": tables.parameters(valued.parts),
         },
     )

@@ -1,6 +1,6 @@
 """A valuation's tables, as `result.py` describes them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from robot.diagnostics.residuals import deviance_residuals, parameter_paths, pre
 from robot.models.fitting import FittedRatio
 from robot.models.projection.grid import ProjectionGrid
 from robot.uncertainty.blend.distribution import Blend
+from robot.valuation.parts.part import Part, filter_key
 from robot.valuation.preparation import Prepared
 from robot.valuation.provision import Provision
 
@@ -133,14 +134,21 @@ def draws(blend: Blend, provision: Provision) -> Columns:
     return summed | {"central_estimate": provision.draws}
 
 
-def cells(filters: Sequence[FittedRatio], innovations: Mapping[str, Floats]) -> Columns:
+def _named_filters(of_line: Sequence[Part]) -> Iterator[tuple[str, FittedRatio, Part]]:
+    for part in of_line:
+        for fitted in part.filters:
+            name = fitted.ratio.name
+            yield name if part is of_line[0] else filter_key(part.name, name), fitted, part
+
+
+def cells(of_line: Sequence[Part]) -> Columns:
     parts = []
-    for fitted in filters:
+    for name, fitted, part in _named_filters(of_line):
         claims, (segment, origin, development) = fitted.line.claims, fitted.cells
         positions = claims.positions[origin, development]
         parts.append(
             {
-                "filter": fitted.ratio.name,
+                "filter": name,
                 "segment": np.array(claims.segments)[segment],
                 "origin": np.array(claims.origins)[origin],
                 "development": development,
@@ -152,16 +160,16 @@ def cells(filters: Sequence[FittedRatio], innovations: Mapping[str, Floats]) -> 
                 "previous": previous_curve(fitted),
                 "weight": fitted.ratio.weights[fitted.cells],
                 "residual": deviance_residuals(fitted),
-                "innovation": innovations[fitted.ratio.name],
+                "innovation": part.blend.bootstrap.innovations[fitted.ratio.name],
             }
         )
     return _stacked(parts, CELL_LABELS | dict.fromkeys(CELL_FIGURES, float))
 
 
-def parameters(filters: Sequence[FittedRatio]) -> Columns:
+def parameters(of_line: Sequence[Part]) -> Columns:
     parts = [
-        {"filter": fitted.ratio.name, **vars(path)}
-        for fitted in filters
+        {"filter": name, **vars(path)}
+        for name, fitted, _ in _named_filters(of_line)
         for path in parameter_paths(fitted)
     ]
     labels = dict.fromkeys(("filter", "term", "axis", "label"), str)

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from robot.claims.experience import PriceIndex
-from robot.claims.measures import MEASURES
 from robot.claims.periods import Period
 from robot.definition.settings import Definition
 from robot.errors import DataError
@@ -49,7 +48,7 @@ def test_nothing_from_a_later_date_reaches_the_forecast():
     since = np.where(np.arange(9) > 5, 3, 1)
     altered = replace(
         claims,
-        **{name: getattr(claims, name) * np.where(later, 2, 1) for name in MEASURES},
+        **{name: cells * np.where(later, 2, 1) for name, cells in claims.triangles.items()},
         exposure=claims.exposure * since,
         ultimate_claims=LINE.square.reported.sum(axis=2) * np.arange(1, 10),
         index=PriceIndex(claims.index.average * since, claims.index.end * since),
@@ -101,8 +100,8 @@ def test_a_complete_run_off_is_placed_in_the_forecast_s_distribution():
 
 def test_a_segment_that_began_later_is_not_there():
     claims = simulate(2, origins=6, periods="annual", segments=("old", "new")).claims()
-    for name in MEASURES:
-        getattr(claims, name)[1, :4] = np.nan
+    for cells in claims.triangles.values():
+        cells[1, :4] = np.nan
     assert as_known_at(Inputs(claims), 3).claims.segments == ("old",)
     assert as_known_at(Inputs(claims), 4).claims.segments == ("old", "new")
 

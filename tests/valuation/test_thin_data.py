@@ -19,7 +19,7 @@ def sound(found):
     return found
 
 
-@pytest.mark.parametrize("paid", [np.zeros((6, 6)), np.zeros((1, 1)), -hoerl(6, 6)])
+@pytest.mark.parametrize("paid", [np.zeros((6, 6)), np.zeros((1, 1)), -hoerl(2, 2)])
 def test_a_line_with_no_net_payments_has_a_nil_reserve_and_a_flag(paid):
     found = sound(summary(triangle(paid)))
     assert (found["mean"], found["sd"]) == (0, 0)

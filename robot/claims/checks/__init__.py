@@ -3,7 +3,12 @@
 They run on claims that are already cut to the valuation date, so later cells flag nothing.
 """
 
-from robot.claims.checks.gaps import future_as_zeros, missing_origins, unknown_payments
+from robot.claims.checks.gaps import (
+    future_as_zeros,
+    missing_origins,
+    unknown_payments,
+    unknown_recoveries,
+)
 from robot.claims.checks.units import case_estimates_in_other_units, diagonals_in_other_units
 from robot.claims.checks.values import (
     finalised_over_reported,
@@ -18,6 +23,7 @@ def with_checks(claims: Claims) -> Claims:
     """The claims with a flag for each suspicion. Call it after cutting to the valuation date."""
     checks = (
         unknown_payments,
+        unknown_recoveries,
         missing_origins,
         diagonals_in_other_units,
         case_estimates_in_other_units,

@@ -80,6 +80,22 @@ def _holes(claims: Claims, holes: Bools, seen: Bools) -> Flag:
     )
 
 
+def unknown_recoveries(claims: Claims) -> Iterator[Flag]:
+    """A column that is filled only where something came in would overstate what is to come."""
+    if claims.recovered is None:
+        return
+    if (unknown := np.isnan(claims.recovered) & ~np.isnan(claims.paid)).any():
+        yield Flag(
+            Code.UNKNOWN_CELLS,
+            "review",
+            f"Recoveries are unknown for {name_cells(claims, unknown)}. Nothing is learnt from "
+            "those cells, and nothing is taken off their payments.",
+            "If a blank means that nothing was recovered, give --blank-is-zero.",
+            measure="recovered",
+            **first_cell(claims, unknown),
+        )
+
+
 def missing_origins(claims: Claims) -> Iterator[Flag]:
     """A line in run-off lacks just one origin for only one period, and a short extract always."""
     have, due = claims.paid.shape[1], claims.latest // claims.grid.step + 1

@@ -11,6 +11,7 @@ from robot.claims.checks.evidence import (
     name_cells,
 )
 from robot.claims.experience import Claims
+from robot.claims.recoveries import net_negative_ages
 from robot.flags import Code, Flag, Severity
 from robot.numerals import above_or_below
 
@@ -41,16 +42,17 @@ def finalised_over_reported(claims: Claims) -> Iterator[Flag]:
 def negative_case_estimates(claims: Claims) -> Iterator[Flag]:
     if claims.case_estimate is None or not (negative := claims.case_estimate < 0).any():
         return
-    # Balances that are really movements are negative at most later ages.
+    # Balances that are really movements are negative at most later ages, with no recovery to come.
+    recovering = net_negative_ages(claims.net.paid)[:, ::-1].cumsum(axis=1)[:, ::-1] >= 1
     later = ~np.isnan(claims.case_estimate[..., 1:])
-    movements = (
-        negative.sum() >= ENOUGH_CELLS and negative[..., 1:].sum() > 2 * PATTERN_SHARE * later.sum()
-    )
+    odd = negative & ~recovering[:, None]
+    movements = odd.sum() >= ENOUGH_CELLS and odd[..., 1:].sum() > 2 * PATTERN_SHARE * later.sum()
     severity: Severity = "review" if movements else "note"
     yield Flag(
         Code.NEGATIVE_CASE_ESTIMATES,
         severity,
-        f"Case estimates are negative for {name_cells(claims, negative)}.",
+        f"Case estimates are negative for {name_cells(claims, negative)}. The latest count as "
+        "recoveries to come, as far as earlier ones came in.",
         "Check that they are balances at each period's end, and not movements.",
         measure="case_estimate",
         **first_cell(claims, negative),

@@ -8,6 +8,7 @@ from robot.claims.experience import CELL_COLUMNS, ORIGIN_COLUMNS
 from robot.claims.periods import QUARTER, YEAR
 
 OWN_NAMES = ("line", "segment", "origin", "development", *CELL_COLUMNS, *ORIGIN_COLUMNS)
+KINDS_OF_RECOVERY = ("salvage", "subrogation")
 WORKINGS = "workings"  # Ratios, projections and the like.
 AMOUNT = "amount"  # Numbers whose heading does not say of what.
 MEASURE = "measure"  # A column that names each row's measure.
@@ -38,6 +39,15 @@ _SEGMENT = _set("segment jurisdiction state region territory subclass")
 _MEASURE = _set("measure metric variable type item")
 _COUNT = _set("count counts number numbers no nos num nb nbr cnt n anzahl nombre")
 _PAID = _set("paid payment payments pmts zahlungen bezahlt paiements reglements pagos pagado")
+_SUBROGATION = _set("subrogation subrogations subro subrogated regress regresse")
+_RECOVERED = _SUBROGATION | _set(
+    "recovered recovery recoveries salvage salvages recours recobros recuperi"
+)
+# With these, a heading is of something else that mentions recoveries.
+_NOT_RECEIVED = _set(
+    "before after less excluding excl including incl anticipated recoverable reinsurance"
+    " reinsurer reinsurers ri xol"
+)
 _MONEY = _set("amount amounts amt loss losses value values cost costs")
 _INCURRED = _set("incurred incur aufwand")
 _CASE = _set("case outstanding outstandings os ocr oslr rbns estimate estimates reserve reserves")
@@ -54,7 +64,7 @@ _FILLER = _set("claim claims total net gross earned open forecast")
 _VOCABULARY = frozenset().union(
     *(_TIME, _ORIGIN, _ORIGIN_WITH_TIME, _DEVELOPMENT, _DEVELOPMENT_WITH_TIME, _COUNT, _PAID),
     *(_MONEY, _INCURRED, _CASE, _REPORTED, _FINALISED, _EXPOSURE, _CUMULATIVE, _INCREMENTAL),
-    *(_FILLER, _WORKINGS, _LINE, ("schaden",)),
+    *(_RECOVERED, _FILLER, _WORKINGS, _LINE, ("schaden",)),
 )
 _WORD = re.compile(
     "|".join(sorted((word for word in _VOCABULARY if len(word) > 2), key=len, reverse=True))
@@ -116,6 +126,23 @@ def is_time(heading: str) -> bool:
     return bool(words(heading)) and words(heading) <= _TIME
 
 
+def mentions_recoveries(title: str) -> bool:
+    return bool(words(title) & _RECOVERED)
+
+
+def _recoveries_named(title: str) -> str | None:
+    """Amounts received. Salvage and subrogation may each have a column, and are then added."""
+    said = words(title)
+    if not said & _RECOVERED or said & (_NOT_RECEIVED | _CASE | _INCURRED | _COUNT):
+        return None
+    if said & {"net", "gross"} and said & (_PAID | {"of", "de"}):
+        return None
+    if said & _PAID and said & {"and", "with", "without"} and not said & _SUBROGATION:
+        return None
+    salvage, subrogation = bool(said & {"salvage", "salvages"}), bool(said & _SUBROGATION)
+    return "recovered" if salvage == subrogation else "salvage" if salvage else "subrogation"
+
+
 def quantity_named(title: str) -> str | None:
     said = words(title)
     counted, paid = bool(said & _COUNT), bool(said & _PAID)
@@ -123,6 +150,8 @@ def quantity_named(title: str) -> str | None:
         return "ultimate_claims"
     if said & _WORKINGS or "%" in title or re.search(r"age.to.age|per claim", title.lower()):
         return WORKINGS
+    if recoveries := _recoveries_named(title):
+        return recoveries
     if said & _FINALISED and (counted or not (paid or said & _MONEY)):
         return "forecast_finalised" if "forecast" in said else "finalised"
     if said & _REPORTED and not paid:

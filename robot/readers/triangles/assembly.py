@@ -16,6 +16,7 @@ from robot.readers.triangles.cumulative import carried_forward, increments
 from robot.readers.triangles.entries import EXPERIENCE, LinePart
 from robot.readers.triangles.extent import Extent
 from robot.readers.triangles.gridding import GridPlacement, by_origin, locate, past_cells
+from robot.readers.triangles.recovered import grossed_up, with_recoveries
 
 _BALANCES = (*(name for name, measure in MEASURES.items() if not measure.is_flow), "open")
 
@@ -50,11 +51,14 @@ def assemble(
     arrays = {name: cells for name, cells in arrays.items() if not np.isnan(cells).all()}
     if not arrays.keys() & {"paid", "paid_unallocated"}:
         raise DataError("none of its payments is for a whole period")
+    heading = holders["paid"].part.source.table.fields["paid"].heading
     incurred, still_open = arrays.pop("incurred", None), arrays.pop("open", None)
+    arrays, is_net, doubts = with_recoveries(arrays, heading, notes)
     claims = replace(frame, months_to_run=_months_to_run(extent, options), **arrays)
     if extent.grid.development_months == 1 and options.value_by is None:
         claims = replace(claims, summable=True)
-    return _derive(claims, incurred, still_open, notes).with_flags(*flags), notes
+    claims = _derive(claims, incurred, still_open, notes)
+    return (grossed_up(claims) if is_net else claims).with_flags(*flags, *doubts), notes
 
 
 def _measure(

@@ -9,11 +9,15 @@ from robot.arrays import Floats, Ints
 from robot.claims.measures import MEASURES
 from robot.claims.periods import YEAR
 from robot.errors import DataError
-from robot.readers.cells.names import says_count, says_cumulative
+from robot.readers.cells.names import KINDS_OF_RECOVERY, says_count, says_cumulative
 from robot.readers.triangles.entries import LinePart, ParsedTable
 
 # What a file may give either for the period or to date. Payments lead, as the others follow them.
-MAY_BE_CUMULATIVE = (*(name for name, measure in MEASURES.items() if measure.is_flow), "incurred")
+MAY_BE_CUMULATIVE = (
+    *(name for name, measure in MEASURES.items() if measure.is_flow),
+    *KINDS_OF_RECOVERY,
+    "incurred",
+)
 
 _SHARP_FALL = 0.8  # Recoveries seldom take a fifth off a cumulative amount in one period.
 _RARE = 0.05  # The share of steps that may fall sharply in cumulative data.

@@ -10,7 +10,7 @@ from robot.claims.experience import ORIGIN_COLUMNS
 from robot.claims.measures import MEASURES
 from robot.errors import DataError
 from robot.limits import MAX_AMOUNT, MAX_SEGMENTS
-from robot.readers.cells.names import own_name
+from robot.readers.cells.names import KINDS_OF_RECOVERY, own_name
 from robot.readers.cells.numbers import DASH, NUMBER, TEXT, decimal_mark
 from robot.readers.cells.values import as_text, quoted
 from robot.readers.layouts.table import InputTable
@@ -18,7 +18,8 @@ from robot.readers.options import ReadOptions
 from robot.readers.problems import Problems
 from robot.readers.triangles.timing import TableKeys, Timing, read_keys, time_entries
 
-EXPERIENCE = (*MEASURES, "paid_unallocated", "incurred", "open")  # What has already happened.
+# What has already happened.
+EXPERIENCE = (*MEASURES, *KINDS_OF_RECOVERY, "paid_unallocated", "incurred", "open")
 _MISSING_DIAGONAL = 3  # So many dashes along a diagonal, and no number, are missing data.
 
 

@@ -7,10 +7,10 @@ from robot.claims.measures import MEASURES
 from robot.claims.quarters import like
 from robot.diagnostics.actual_expected import select
 from robot.flags import Code, Flag
-from robot.models.registry import ratios
 from robot.report import words
 from robot.report.charts import fit, reserve, triangles
 from robot.report.charts.chart import ORANGE, Chart
+from robot.valuation.parts.part import filter_title
 from robot.valuation.result import Result
 
 _OF_THE_RESERVE = {
@@ -64,7 +64,7 @@ def _of_a_filter(flag: Flag, name: str, result: Result) -> Chart | None:
         chart = _shaded(fit.direction(cells, by), places[by], onwards=False)
     else:
         chart = triangles.actual_expected(result.inputs.claims, cells)
-    return replace(chart, title=f"{ratios()[name].title}: {chart.title.lower()}")
+    return replace(chart, title=f"{filter_title(name)}: {chart.title.lower()}")
 
 
 def _shaded(chart: Chart, label: str | int | None, *, onwards: bool) -> Chart:

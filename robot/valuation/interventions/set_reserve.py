@@ -44,11 +44,18 @@ def _gamma_like(draws: Floats, cv: float) -> Floats:
     return quantiles / float(quantiles.mean())
 
 
+def reserve_held(blend: Blend, recorded: Claims, one: SetReserve) -> float:
+    return abs(float(blend.cells[_chosen(recorded, one)].sum()))
+
+
 def with_set_reserve(
-    blend: Blend, future: ProjectionGrid, recorded: Claims, one: SetReserve
+    blend: Blend, future: ProjectionGrid, recorded: Claims, one: SetReserve, share: int = 1
 ) -> Blend:
-    """Scale the origin to the amount. It keeps its timing, and its CV if that is reasonable."""
-    chosen, target = _chosen(recorded, one), _target(recorded, one)
+    """Scale the origin to the amount. It keeps its timing, and its CV if that is reasonable.
+
+    `share` is the multiple of the amount that falls to this part of the line.
+    """
+    chosen, target = _chosen(recorded, one), share * _target(recorded, one)
     totals, cells, means = blend.totals.copy(), blend.cells.copy(), blend.cells.sum(axis=2)
     if not means[chosen].sum():  # Nothing to scale: pay it in the next period.
         segments, origins = np.nonzero(chosen & future.counted.any(axis=1))

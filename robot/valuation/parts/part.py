@@ -1,0 +1,74 @@
+"""One part of a line: what is to be valued, and what its valuation gives."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from robot.arrays import Bools, Floats
+from robot.models.fitting import FittedRatio
+from robot.models.model import FittedModel, Reports, all_filters
+from robot.models.projection.forecast import Forecasts, Payments
+from robot.models.registry import MODELS, ratios
+from robot.uncertainty.blend.distribution import Blend
+from robot.valuation.preparation import Prepared
+
+PAYMENTS, RECOVERIES = "payments", "recoveries"
+_OF_A_PART = {"ppci": "per unit of gross cost", "ppcp": "over their opening cumulative amount"}
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """Its amounts are positive, and `sign` says which way they count. Parts may share a name."""
+
+    name: str
+    sign: int
+    prepared: Prepared
+    fitted: Mapping[str, FittedModel]  # Empty if no model made its figures.
+    blend: Blend
+
+    @property
+    def mean(self) -> float:
+        return self.sign * float(self.blend.cells.sum())
+
+    @property
+    def filters(self) -> list[FittedRatio]:
+        return all_filters(self.prepared.reports, self.fitted) if self.fitted else []
+
+    def with_figures(self, totals: Floats, cells: Floats, by_period: Floats) -> "Part":
+        blend = replace(self.blend, totals=totals, cells=cells, by_period=by_period)
+        return replace(self, blend=blend)
+
+
+def filter_key(part: str, ratio: str) -> str:
+    """What results call a filter of any part but the first."""
+    return f"{part}.{ratio}"
+
+
+def filter_title(key: str) -> str:
+    part, _, name = key.rpartition(".")
+    return f"{part.capitalize()}: {_OF_A_PART[name]}" if part else ratios()[name].title
+
+
+def with_closed_ages(prepared: Prepared, closed: Bools) -> Prepared:
+    """Nothing is learnt from these (segment, development), so no curve bends to reach their nil."""
+    if not closed.any():
+        return prepared
+    line = prepared.line
+    weights = {**line.cell_weights, "paid": line.weights("paid") * ~closed[:, None]}
+    line = replace(line, cell_weights=weights)
+    models = tuple(name for name in prepared.models if not MODELS[name].lacks(line))
+    left_out = {name: MODELS[name].lacks(line) or "" for name in prepared.models}
+    left_out = prepared.left_out | {name: why for name, why in left_out.items() if why}
+    return replace(prepared, line=line, models=models, left_out=left_out, closed=closed)
+
+
+def confined(model: FittedModel, prepared: Prepared) -> FittedModel:
+    """The model, forecasting nothing at closed ages. The tail is as the oldest age."""
+    if (closed := prepared.closed) is None:
+        return model
+
+    def project(forecasts: Forecasts, reports: Reports) -> Payments:
+        steps = zip(prepared.line.future.steps, model.project(forecasts, reports), strict=True)
+        for (age, _), paid in steps:
+            yield paid * ~closed[:, min(age, closed.shape[1] - 1), None, None]
+
+    return replace(model, project=project)
