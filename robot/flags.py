@@ -56,6 +56,7 @@ class Code(StrEnum):
     DRIFT = "drift", Topic.EXPERIENCE
     ORIGIN_PATTERN = "origin_pattern", Topic.EXPERIENCE
     RESTATED = "restated", Topic.EXPERIENCE
+    SIZE_CHANGE = "size_change", Topic.EXPERIENCE
     SEASON = "season", Topic.EXPERIENCE
 
     BELOW_CASE_ESTIMATES = "below_case_estimates", Topic.RELIABILITY

@@ -34,6 +34,14 @@ def _next_largest(sizes: Floats) -> Floats:
     return np.where(enough, np.maximum(others, earlier), np.inf)
 
 
+def _larger_origins(line: Experience, measure: str) -> Floats:
+    """How many times its segment's usual size each origin is, where it is larger."""
+    size = line.size(measure)[:, :, None]
+    usual = np.median(size, axis=1, keepdims=True)
+    scale: Floats = np.divide(size, usual, out=np.ones_like(size), where=usual > 0)
+    return np.maximum(scale, 1)
+
+
 def outliers(line: Experience, reserve: float) -> Iterator[Flag]:
     """At most one for each measure. A cell that has been excluded has been dealt with."""
     claims = line.claims
@@ -43,7 +51,8 @@ def outliers(line: Experience, reserve: float) -> Iterator[Flag]:
         if (cells := getattr(claims, measure)) is None:
             continue
         sizes = np.nan_to_num(np.abs(cells)) * (line.weights(measure) == 1)
-        others = _next_largest(sizes)
+        scale = _larger_origins(line, measure)
+        others = _next_largest(sizes / scale) * scale
         excess = np.where(sizes > TIMES_THE_NEXT * others, sizes - others, 0)
         excess *= excess > least
         if not excess.any():

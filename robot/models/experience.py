@@ -7,8 +7,10 @@ import numpy as np
 
 from robot.arrays import Bools, Floats
 from robot.claims.experience import Claims
+from robot.claims.measures import MEASURES
 from robot.flags import Code, Flag
 from robot.models.projection.grid import ProjectionGrid
+from robot.models.size.change import SizeChange, multiples
 from robot.models.specification.settings import FittingSettings
 from robot.models.tail.decay import TailDecay, tail_decay
 
@@ -46,11 +48,21 @@ class Experience:
     ultimate_claims: Volume | None = None
     claims_are_estimated: bool = False  # By the filter of reports, rather than given.
     _decays: dict[str, TailDecay] = field(default_factory=dict, init=False)
+    size_changes: tuple[SizeChange, ...] = ()  # Those in number are already in `exposure`.
 
     @property
     def volume(self) -> Volume:
         """The best measure of size that the line has."""
         return self.ultimate_claims or self.exposure
+
+    @property
+    def cost_level(self) -> Floats:
+        """By (segment, origin), sudden changes in the cost of a unit of volume. Usually 1."""
+        return multiples(self.size_changes, "paid", self.volume.values.shape)
+
+    def size(self, measure: str) -> Floats:
+        """By (segment, origin), what a measure's cells are expected to be in proportion to."""
+        return self.volume.values * (self.cost_level if MEASURES[measure].is_amount else 1)
 
     def weights(self, *measures: str) -> Floats:
         """What an actuary's exclusions leave of cells that rest on these measures."""

@@ -134,7 +134,7 @@ def fit_pce(line: Experience) -> FittedModel:
     assert case is not None
     case = np.maximum(case, 0)  # A negative estimate is valued with the recoveries.
     fit = _fit_closing if _wants_closing(line) else _fit_hindsight
-    return fit(line, line.claims.paid, case, line.latest(filled(case, line.volume.values)))
+    return fit(line, line.claims.paid, case, line.latest(filled(case, line.size("case_estimate"))))
 
 
 def _fit_hindsight(line: Experience, paid: Floats, case: Floats, latest: Floats) -> FittedModel:

@@ -95,7 +95,7 @@ def fit_ppcf(line: Experience) -> FittedModel:
     if reported is None or not is_complete(reported, line.claims):
         # Without reports, every claim counts as open from the start.
         reported = line.volume.values[:, :, None] * (np.arange(finalised.shape[2]) == 0)
-    ultimate = line.volume.values
+    ultimate, cost_level = line.volume.values, line.cost_level[:, :, None].astype(np.float32)
     closed = np.nancumsum(finalised, axis=2)
     still_open = np.nancumsum(reported, axis=2) - closed
     exposed = np.maximum(np.nan_to_num(opening(still_open)), 0) + NEW_CLAIM_EXPOSURE * reported
@@ -123,14 +123,14 @@ def fit_ppcf(line: Experience) -> FittedModel:
             time = _operational_time(done[:, origins], closing, total[:, origins])
             open_[:, origins] = available - closing
             done[:, origins] += closing
-            denominators = closures.future(closing, age, origins)
+            denominators = closures.future(closing, age, origins) * cost_level[:, origins]
             yield forecasts["claim_size"].amounts(age, origins, denominators, ot=time)
 
     rate = Ratio(FINALISATION_RATE, finalised, at_risk.past(exposed), line.weights("finalised"))
     size = Ratio(
         CLAIM_SIZE,
         line.claims.paid,
-        closures.past(finalised),
+        closures.past(finalised) * cost_level,
         line.weights("paid", "finalised"),
         {"ot": _operational_time(closed - finalised, finalised, ultimate[:, :, None])},
     )

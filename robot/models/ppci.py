@@ -44,6 +44,7 @@ def fit_ppci(line: Experience) -> FittedModel:
         if line.claims_are_estimated:
             so_far = reported_to_date(line)[:, :, None].astype(np.float32)
             volume = np.maximum(so_far + still_to_report(line, reports), 0)
+        volume = volume * line.cost_level[:, :, None].astype(np.float32)
         for age, origins in line.future.steps:
             yield forecasts["ppci"].amounts(age, origins, volume[:, origins])
 

@@ -54,7 +54,7 @@ def lacks(line: Experience) -> str | None:
 def _cumulative(line: Experience) -> Floats:
     claims = line.claims
     recorded = claims.cumulative_paid
-    estimated = filled(claims.paid, line.volume.values).cumsum(axis=2)
+    estimated = filled(claims.paid, line.size("paid")).cumsum(axis=2)
     return np.where(claims.past, np.where(np.isnan(recorded), estimated, recorded), np.nan)
 
 

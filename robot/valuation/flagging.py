@@ -9,6 +9,7 @@ from robot.diagnostics.drift import drift_flags
 from robot.diagnostics.outliers import outliers
 from robot.diagnostics.patterns import pattern_flags
 from robot.diagnostics.seasons import season_notes
+from robot.diagnostics.size_changes import size_flags
 from robot.diagnostics.tail import large_tail
 from robot.flags import Code, Flag
 from robot.models.fitting import FittedRatio
@@ -53,6 +54,7 @@ def _part_flags(prepared: Prepared, filters: Sequence[FittedRatio], blend: Blend
     yield from reliability.extent(line.future, blend)
     if not thin:
         yield from outliers(line, reserve)
+        yield from size_flags(line, blend.cells.sum(axis=2), set_by_hand)
         yield from shortfall(line, blend)
         yield from reliability.spread(blend)
         shifts = calendar_shifts(filters)

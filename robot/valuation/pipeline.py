@@ -14,6 +14,7 @@ from robot.definition.interventions import Change
 from robot.errors import DefinitionError
 from robot.models.model import FittedModel
 from robot.models.registry import MODELS
+from robot.models.size.change import size_sd
 from robot.running import ParallelMap, StepRunner, directly
 from robot.uncertainty.blend.distribution import Blend, blend_models
 from robot.uncertainty.bootstrap.calendar_risk import past_rate
@@ -55,6 +56,7 @@ def bootstrap(
     plan = BootstrapPlan(
         future, fitted, prepared.reports, loading, prepared.break_sd, prepared.rest_of_period
     )
+    plan = replace(plan, size_sd=size_sd(line.size_changes, line.volume.values.shape))
     return run_bootstrap(plan, prepared.inputs.replicates, prepared.seed, parallel_map)
 
 

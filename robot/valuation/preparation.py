@@ -18,6 +18,7 @@ from robot.models.experience import Experience, exposure_of, usable
 from robot.models.fitting import FittedRatio
 from robot.models.projection.part_period import completed
 from robot.models.registry import MODELS
+from robot.models.size.following import with_changes_in_cost, with_changes_in_number
 from robot.models.specification.formula import parse_formula
 from robot.models.tail.length import lay_out
 from robot.valuation.inputs import Inputs
@@ -125,9 +126,11 @@ def prepare(inputs: Inputs) -> Prepared:
                 variance[name] += sd**2 * (one.measure in model.measures)
         described.append((one, interventions.describe(one, size)))
 
+    line = with_changes_in_number(line)
     reports = filter_reports(line)
     if line.ultimate_claims is None and (estimated := ultimate_claims(line, reports)):
         line = replace(line, ultimate_claims=estimated, claims_are_estimated=True)
+    line = with_changes_in_cost(line)
     models, left_out = _choose_models(line, definition.models.run, active)
     return Prepared(
         inputs=inputs,

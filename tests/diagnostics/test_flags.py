@@ -63,7 +63,9 @@ def test_a_pattern_that_fixed_settings_cannot_follow_is_flagged(axis):
 def test_models_that_disagree_are_flagged():
     claims = annual().claims()
     unheard_of = np.where(np.arange(12) >= 9, 3, 1)
-    flags = flagged(summary(replace(claims, ultimate_claims=claims.exposure * 0.04 * unheard_of)))
+    claims = replace(claims, ultimate_claims=claims.exposure * 0.04 * unheard_of)
+    # With a basis of the actuary's own, no sudden change in the cost of a claim is looked for.
+    flags = flagged(summary(claims, {"filters": {"ppci": {"basis": ["1", "j", "log(j)"]}}}))
     assert "models_disagree" in flags
 
 

@@ -37,9 +37,9 @@ class CredibilityDenominator:
         return float(self.own[age]) * own + usual
 
 
-def _typical_nearby(line: Experience, values: Floats) -> Floats:
+def _typical_nearby(line: Experience, values: Floats, volume: Floats) -> Floats:
     """What each cell would hold if its origin were like its neighbours, for its size."""
-    volume, known = line.volume.values, ~np.isnan(values)
+    known = ~np.isnan(values)
     origins = np.arange(volume.shape[1]) / line.claims.grid.origins_per_year
     nearness = NEIGHBOUR_WEIGHT ** np.abs(origins[:, None] - origins)
     actual, size = np.nansum(values, axis=2) @ nearness, volume
@@ -76,7 +76,7 @@ def credibility_denominator(
         new = _new_share(values, following)
         share[: len(new)] += (1 - share[0]) * INDEPENDENT_GROWTH * new
 
-    usual = _typical_nearby(line, np.maximum(values, 0))
+    usual = _typical_nearby(line, np.maximum(values, 0), line.size(specification.measures[-1]))
     years = np.arange(len(share)) / per_year
     decay = (1 if specification.accumulates else FASTEST_RUN_OFF) ** years
     floor = np.maximum.accumulate(usual / decay, axis=2) * decay
@@ -114,5 +114,5 @@ def net_negatives(amounts: Floats) -> Floats:
 
 
 def per_volume(line: Experience, specification: RatioSpecification, amounts: Floats) -> Ratio:
-    volume = np.broadcast_to(line.volume.values[:, :, None], amounts.shape)
+    volume = np.broadcast_to(line.size(specification.measures[0])[:, :, None], amounts.shape)
     return Ratio(specification, amounts, volume, line.weights(*specification.measures))

@@ -54,6 +54,7 @@ class BootstrapPlan:
     # By model, the log standard deviation that breaks of a learnt size add.
     break_sd: Mapping[str, float] = field(default_factory=dict)
     rest_of_period: Floats | None = None  # (segment, origin): added to the first counted cell
+    size_sd: Floats | None = None  # (segment, origin): the log sd of sudden changes of size
 
 
 def _counted(plan: BootstrapPlan, age: int, origins: slice, paid: Floats) -> Floats:
@@ -74,7 +75,11 @@ def _project(
     """One block. `normals` has a draw for each replicate, of which the first `counts` count."""
     future, shape = plan.future, plan.future.claims.paid.shape[:2]
     reports = project_reports(forecasts["reported"]) if plan.reports else []
-    projections = []
+    projections, sizes = [], None
+    if plan.size_sd is not None and normals.any():
+        # Reversed, so as to be independent of the breaks' errors.
+        sd = plan.size_sd[:, :, None]
+        sizes = np.exp(sd * normals[::-1] - sd**2 / 2, dtype=np.float32)
     for name, model in plan.models.items():
         totals = np.zeros((*shape, len(normals)), np.float32)
         cells, sample = np.zeros((*shape, future.ages)), []
@@ -83,6 +88,8 @@ def _project(
             future.steps, model.project(forecasts, reports), strict=True
         ):
             paid = _counted(plan, age, origins, paid)
+            if sizes is not None:
+                paid = paid * sizes[:, origins]
             if break_sd:
                 paid = paid * np.exp(break_sd * normals - break_sd**2 / 2, dtype=np.float32)
             totals[:, origins] += paid
