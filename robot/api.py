@@ -68,6 +68,12 @@ class Valuation:
         return pd.DataFrame(rows, columns=["segment", "mean", "sd"]).set_index("segment")
 
     @property
+    def parts(self) -> pd.DataFrame:
+        """The same for payments and recoveries. It is empty if the line is in one piece."""
+        rows = to_document(self._result.summary.parts or ())
+        return pd.DataFrame(rows, columns=["part", "mean", "sd"]).set_index("part")
+
+    @property
     def models(self) -> pd.DataFrame:
         """The `mean`, `sd` and `tail` of each model that ran, before blending."""
         return pd.DataFrame(to_document(self._result.summary.models)).T.rename_axis("model")

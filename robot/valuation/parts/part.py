@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from robot.arrays import Bools, Floats
+from robot.errors import DefinitionError
 from robot.models.fitting import FittedRatio
 from robot.models.model import FittedModel, Reports, all_filters
 from robot.models.projection.forecast import Forecasts, Payments
@@ -55,9 +56,11 @@ def with_closed_ages(prepared: Prepared, closed: Bools) -> Prepared:
     line = prepared.line
     weights = {**line.cell_weights, "paid": line.weights("paid") * ~closed[:, None]}
     line = replace(line, cell_weights=weights)
-    models = tuple(name for name in prepared.models if not MODELS[name].lacks(line))
-    left_out = {name: MODELS[name].lacks(line) or "" for name in prepared.models}
-    left_out = prepared.left_out | {name: why for name, why in left_out.items() if why}
+    lacking = {name: why for name in prepared.models if (why := MODELS[name].lacks(line))}
+    if not (models := tuple(name for name in prepared.models if name not in lacking)):
+        name, why = lacking.popitem()
+        raise DefinitionError(f"`models.run` asks for {name}, but {why}", line.claims.line)
+    left_out = prepared.left_out | lacking
     return replace(prepared, line=line, models=models, left_out=left_out, closed=closed)
 
 
