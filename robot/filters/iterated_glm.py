@@ -34,10 +34,12 @@ from robot.filters.families import Family
 from robot.filters.hyperparameters import Candidates, Prior, central, sample
 
 MOST_ITERATIONS = 30
+STALLED_AFTER = 8  # Iterations. Later steps are halved, and always revise the dispersion.
 # Of a step, in a cell's posterior standard deviations and in log dispersion. Each step is far
 # shorter than the last, and the rough one serves where the settings have yet to be chosen.
 TOLERANCE, ROUGH_TOLERANCE = 0.15, 0.7
 LONGEST_STEP = 1.5  # On the log scale. A full scoring step overshoots far from the mode.
+FURTHEST_EXCESS = 5.0  # In means, for a gamma cell. Scoring diverges on cells far beyond it.
 LOWEST_LOG_MEAN = 25  # A mean this far below the largest, on the log scale, is as good as nil.
 NEAR_THE_MODE = (
     0.3  # The average step, on the log scale, below which the dispersion is revised too.
@@ -130,6 +132,14 @@ def _linearise(
         return Linearised(values - observations.offset, 1 / log_variance, dispersion, coefficients)
     values, weights = observations.family.linearise(observations.netted, predictor)
     if observations.family.link == "log":
+        # The likelihood's curvature grows with a cell's excess over its mean, and scoring ignores
+        # that. So a cell far above is given more weight and a nearer value: the same score.
+        excess = values - predictor
+        steeper = np.maximum((observations.family.power - 1) * excess / FURTHEST_EXCESS, 1)
+        values, weights = (
+            np.where(steeper > 1, predictor + excess / steeper, values),
+            weights * steeper,
+        )
         # The likelihood's third derivative is (2p - 3) times its weight: this gives the mean.
         values = values + (observations.family.power - 1.5) * np.minimum(variance, 1)
     weights = weights * observations.weights / dispersion
@@ -169,7 +179,9 @@ def _weigh_candidates(
     return fit, weights / weights.sum()
 
 
-def _relinearise(fit: Fit, predictor: Floats) -> tuple[Floats, Linearised, float]:
+def _relinearise(
+    fit: Fit, predictor: Floats, stalled: bool = False
+) -> tuple[Floats, Linearised, float]:
     """Move the linearisation towards the fit. Also says how far, as `TOLERANCE` measures it."""
     observations, step = fit.observations, fit.predictor - predictor
     if observations.family.link == "log":
@@ -179,6 +191,9 @@ def _relinearise(fit: Fit, predictor: Floats) -> tuple[Floats, Linearised, float
         moved = np.maximum(fit.predictor, predictor / 2)  # A reciprocal must stay positive.
     # Residuals from a fit that is still far from its mode would be taken for process error.
     near = np.average(np.abs(step), weights=fit.linearised.weights) < NEAR_THE_MODE
+    # But under too small a dispersion, nil gamma cells pull the curve down without end.
+    if stalled:
+        moved, near = (predictor + moved) / 2, True
     coefficients = _revise_dispersion(fit, moved) if near else fit.linearised.coefficients
     linearised = _linearise(observations, moved, fit.predictor_variance, coefficients)
     in_mean = np.abs(moved - predictor) / np.sqrt(fit.predictor_variance + 1e-12)
@@ -195,9 +210,9 @@ def _iterate_to_mode(
 ) -> tuple[Floats, Linearised, bool]:
     """Iterate one candidate to its mode."""
     predictor, linearised = start
-    for _ in range(MOST_ITERATIONS):
+    for number in range(MOST_ITERATIONS):
         fit, _weights = _weigh_candidates(space, observations, linearised, one)
-        predictor, linearised, distance = _relinearise(fit, predictor)
+        predictor, linearised, distance = _relinearise(fit, predictor, number >= STALLED_AFTER)
         if distance < tolerance:
             return predictor, linearised, True
     return predictor, linearised, False

@@ -2,10 +2,9 @@ import json
 
 import numpy as np
 import pytest
-from hypothesis import given, reject, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from robot.errors import ModelError
 from robot.models.registry import MODELS
 from tests.lines import flagged, hoerl, still_to_pay, summary, triangle
 
@@ -97,20 +96,21 @@ def scruffy_lines(draw):
     return triangle(paid, **kept)
 
 
+def assert_not_absurd(found, claims, times=1000):
+    """One known cell can fairly stand for a few hundred, but no model may say much more."""
+    seen = sum(np.nansum(np.abs(cells)) for cells in claims.amounts)
+    assert all(abs(one["mean"]) <= times * seen for one in (found, *found["models"].values()))
+
+
 @settings(max_examples=100)
 @given(scruffy_lines())
 def test_any_scruffy_line_is_valued_soundly(claims):
-    try:
-        found = sound(summary(claims, replicates=100))
-    except ModelError as error:
-        if "the ppcf model's projection has no finite value" not in error.cause:
-            raise
-        reject()  # The known fault of the next test, on about one of these lines in 400.
+    found = sound(summary(claims, replicates=100))
+    assert_not_absurd(found, claims)
     assert found["mean"] >= 0
     assert found["models"].keys() | found["models_left_out"].keys() == MODELS.keys()
 
 
-@pytest.mark.xfail(raises=ModelError, strict=True, reason="PPCF overflows, and refuses the line")
 def test_a_line_with_wildly_inconsistent_counts_is_valued():
     claims = triangle(
         np.array([[1.0, 15, 0, 7], [11, 1, 0, 0], [14, 1, 0, 0], [3, 0, 0, 0]]),
@@ -119,4 +119,15 @@ def test_a_line_with_wildly_inconsistent_counts_is_valued():
         case_estimate=np.array([[19.0, 2, 2, 0], [57, 3, 2, 0], [1, 2, 0, 0], [18, 0, 0, 0]]),
         exposure=[156, 178, 73, 217],
     )
-    sound(summary(claims, replicates=100))
+    assert_not_absurd(sound(summary(claims, replicates=100)), claims, times=10)
+
+
+def test_nil_payments_on_many_finalisations_do_not_tip_the_curve_of_sizes():
+    claims = triangle(
+        np.array([[0.0, 900, 300], [0, 0, 0], [0, 700, 0], [0, 0, 0]]),
+        reported=np.full((4, 3), 12.0),
+        finalised=np.array([[0.0, 0, 0], [11, 0, 0], [0, 0, 0], [0, 0, 0]]),
+    )
+    found = sound(summary(claims, replicates=100))
+    assert "not_converged" not in flagged(found, "note")
+    assert_not_absurd(found, claims)
