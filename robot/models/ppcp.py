@@ -2,16 +2,18 @@
 
 import numpy as np
 
-from robot.arrays import Floats
 from robot.models.experience import Experience, filled, opening
 from robot.models.fitting import filter_ratio
 from robot.models.model import FittedModel, Model, Reports
 from robot.models.projection.forecast import Forecasts, Payments, per_replicate
 from robot.models.specification.denominators import credibility_denominator, has_net_amounts
 from robot.models.specification.ratio import EARLY, YEARS, Ratio, RatioSpecification, Term
+from robot.models.unknown_payments import cumulative_payments
 
 # With less of its past than this known, an origin's cumulative payments are mostly guesswork.
 LEAST_KNOWN = 0.75
+# A cell counts for less as more of its denominator is estimated, but for no less than this.
+LEAST_WEIGHT = 0.25
 
 
 PAYMENTS_OVER_CUMULATIVE = RatioSpecification(
@@ -46,20 +48,15 @@ def lacks(line: Experience) -> str | None:
     weights = line.weights("paid")
     if not has_net_amounts(claims.paid[..., 1:], weights[..., 1:]):
         return "there are no net payments after the first development period"
-    if not (opening(_cumulative(line))[:, claims.past] > 0).any():
+    cumulative = filled(claims.paid, line.volume.values).cumsum(axis=2)
+    cumulative = np.where(np.isnan(claims.cumulative_paid), cumulative, claims.cumulative_paid)
+    if not (opening(cumulative)[:, claims.past] > 0).any():
         return "no origin has yet opened a period with payments behind it"
     return None
 
 
-def _cumulative(line: Experience) -> Floats:
-    claims = line.claims
-    recorded = claims.cumulative_paid
-    estimated = filled(claims.paid, line.size("paid")).cumsum(axis=2)
-    return np.where(claims.past, np.where(np.isnan(recorded), estimated, recorded), np.nan)
-
-
 def fit_ppcp(line: Experience) -> FittedModel:
-    cumulative = _cumulative(line)
+    cumulative, recorded = cumulative_payments(line)
     base = credibility_denominator(line, PAYMENTS_OVER_CUMULATIVE, cumulative, following=cumulative)
 
     def project(forecasts: Forecasts, _: Reports) -> Payments:
@@ -74,7 +71,8 @@ def fit_ppcp(line: Experience) -> FittedModel:
         PAYMENTS_OVER_CUMULATIVE,
         line.claims.paid,
         opening(base.past(cumulative)),
-        line.weights("paid"),
+        line.weights("paid")
+        * np.maximum(np.nan_to_num(opening(recorded), nan=1) ** 2, LEAST_WEIGHT),
     )
     return FittedModel((filter_ratio(line, ratio),), project)
 
