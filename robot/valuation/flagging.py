@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from robot.definition.interventions import SetReserve
 from robot.diagnostics import reliability
 from robot.diagnostics.calendar_shift import calendar_shifts, shift_flags
 from robot.diagnostics.case_estimates import excluded_balances, shortfall
@@ -12,13 +13,11 @@ from robot.diagnostics.seasons import season_notes
 from robot.diagnostics.size_changes import size_flags
 from robot.diagnostics.tail import large_tail
 from robot.flags import Code, Flag
-from robot.models.fitting import FittedRatio
-from robot.uncertainty.blend.distribution import Blend
 from robot.valuation.interventions.applying import not_yet_in_force
 from robot.valuation.interventions.set_reserve import used_up
 from robot.valuation.parts.flags import as_of_the_line
 from robot.valuation.parts.netting import ValuedLine
-from robot.valuation.preparation import Prepared
+from robot.valuation.parts.part import Part
 
 
 def line_flags(valued: ValuedLine, if_iterated: float | None) -> Iterator[Flag]:
@@ -27,7 +26,7 @@ def line_flags(valued: ValuedLine, if_iterated: float | None) -> Iterator[Flag]:
     yield from inputs.claims.flags
     for part in valued.parts:
         if part is main or part.fitted:
-            flags = _part_flags(part.prepared, part.filters, part.blend)
+            flags = _part_flags(part, valued.set_by_hand)
             yield from as_of_the_line(flags, part, valued.parts)
     yield from reliability.rough_update(float(blend.cells.sum()), if_iterated)
     yield from not_yet_in_force(inputs.claims, inputs.definition)
@@ -39,7 +38,8 @@ def line_flags(valued: ValuedLine, if_iterated: float | None) -> Iterator[Flag]:
         yield Flag(Code.REAL_DISCOUNTING, "note", message, "Or set `money.inflation`.")
 
 
-def _part_flags(prepared: Prepared, filters: Sequence[FittedRatio], blend: Blend) -> Iterator[Flag]:
+def _part_flags(part: Part, set_by_hand: Sequence[SetReserve]) -> Iterator[Flag]:
+    prepared, filters, blend = part.prepared, part.filters, part.blend
     inputs, line, reserve = prepared.inputs, prepared.line, float(blend.cells.sum())
     yield from prepared.flags
     yield from (thin := list(reliability.thin_data(inputs.claims, reserve)))
