@@ -33,6 +33,7 @@ class Code(StrEnum):
     LATER_DATA = "later_data", Topic.DATA
     LEFT_OUT = "left_out", Topic.DATA
     LOOKS_CUMULATIVE = "looks_cumulative", Topic.DATA
+    LOOKS_UNDERWRITING = "looks_underwriting", Topic.DATA
     MISSING_DIAGONALS = "missing_diagonals", Topic.DATA
     MAY_BE_NET = "may_be_net", Topic.DATA
     NEGATIVE_CASE_ESTIMATES = "negative_case_estimates", Topic.DATA

@@ -76,6 +76,7 @@ By = Annotated[
 
 _SWITCHES = {
     "cumulative": "--cumulative/--incremental",
+    "underwriting": "--underwriting/--accident",
     "future_zeros": "--future-zeros/--no-future-zeros",
     "blank_is_zero": "--blank-is-zero/--blank-is-unknown",
     "day_first": "--day-first/--month-first",
@@ -84,6 +85,7 @@ _NUMBERS = ("year_end", "last_months")
 _CHOICES = {
     "layout": "long, wide",
     "origins": "down, across",
+    "newest_exposure": "whole, earned",
     "ages": "from_0, from_1, months, calendar",
     "origin_length": "year, quarter, month",
     "development_length": "year, quarter, month",

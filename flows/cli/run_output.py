@@ -40,6 +40,7 @@ def print_run(done: BookRun) -> None:
     if done.stored:
         show("")
         _print_table(done, rows)
+        _print_unexpired(done)
         print_total(done.total)
     if resumed := sum(outcome.resumed for outcome in done.outcomes):
         say(f"{count(resumed, 'line')} kept, unchanged, from a run that left the book unfinished.")
@@ -70,6 +71,13 @@ def _print_table(done: BookRun, rows: list[ReserveRow]) -> None:
     show("")
     if len(shown) < len(rows):
         say(f"{count(len(rows) - len(shown), 'more line')} in the report and in --json.")
+
+
+def _print_unexpired(done: BookRun) -> None:
+    lines = (revision.summary() for revision in done.revisions())
+    for line in islice((one for one in lines if one.unexpired is not None), MOST_NOTES):
+        unexpired = amount(line.unexpired, line.mean)
+        say(f"{line.line}: {unexpired} of the reserve is unexpired, for accidents yet to occur.")
 
 
 def print_total(total: TotalSummary) -> None:

@@ -46,6 +46,9 @@ class Claims:
     segments: tuple[str, ...] = ("",)  # The one segment of a line without any has no name.
     index: PriceIndex | None = None
     months_to_run: int = 0  # Months of the newest diagonal that have not yet passed.
+    underwriting: bool = False  # Origins group policies by their start, and not accidents.
+    # For a running origin, "whole" or "earned" to date. If None, it is judged from its size.
+    newest_exposure: str | None = None
     flags: tuple[Flag, ...] = ()  # What reading and cutting the data had to say.
     summable: bool = False  # By month without being asked, so a count of periods means quarters.
     recovered: Floats | None = None  # In the period, and positive. `paid` is then gross of it.
@@ -163,6 +166,8 @@ class Claims:
         if self.index is not None:
             span = slice(position + 1)
             changes["index"] = PriceIndex(self.index.average[span], self.index.end[span])
+        if origins < self.paid.shape[1] and self.newest_exposure:
+            changes["newest_exposure"] = "whole"
         return replace(self, latest=position, months_to_run=0, **changes)
 
     def at(self, as_at: Period) -> "Claims":

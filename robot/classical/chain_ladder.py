@@ -8,7 +8,7 @@ import numpy as np
 from robot.arrays import Floats
 from robot.claims.experience import Claims
 from robot.classical.development import Development, paid_development
-from robot.classical.estimate import Estimate, Variance
+from robot.classical.estimate import Estimate, Variance, at_valuation_date
 from robot.classical.triangle import Triangle
 from robot.errors import DefinitionError, ModelError
 from robot.limits import MAX_PERIODS
@@ -75,7 +75,7 @@ def chain_ladder(
         notes.append(f"The fitted tail factor is {factor:.4f}.")
     if estimation is None:
         notes.append("There are too few development ratios to give a standard error.")
-    return Estimate(
+    whole = Estimate(
         triangle,
         np.where(triangle.future, increments, 0),
         estimation,
@@ -84,6 +84,7 @@ def chain_ladder(
         notes=tuple(notes),
         details={"factors": development.factors.tolist(), "tail_factor": factor},
     )
+    return at_valuation_date(whole)
 
 
 def _fitted_tail(factors: Floats) -> float:

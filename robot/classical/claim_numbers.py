@@ -1,5 +1,7 @@
 """The numbers of claims incurred and finalised on which Taylor and Ashe's methods rest."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from robot.arrays import Floats
@@ -15,7 +17,9 @@ def claims_incurred(triangle: Triangle, or_exposure: bool = False) -> tuple[Floa
         return found[1], []
     if claims.reported is not None:
         reported = all_segments(claims, claims.reported)
-        development = develop(Triangle.of(claims), reported, reported.cumsum(axis=1))
+        development = develop(
+            replace(triangle, future=~claims.past), reported, reported.cumsum(axis=1)
+        )
         if ((numbers := development.projected[:, -1]) > 0).all():
             note = "Claims incurred are the chain ladder's on claims reported, taken as certain."
             return numbers, [note]

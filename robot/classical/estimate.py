@@ -1,7 +1,7 @@
 """The one result type of the classical methods, and the sums of variances behind it."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,15 @@ class Variance:
         """An unbiased estimate of a variance can be."""
         by_period = () if self.by_period is None else self.by_period
         return bool(min(self.total, *self.by_origin, *by_period) < 0)
+
+    def scaled(self, multiples: Floats, added: Floats | float = 0.0) -> "Variance":
+        """With each origin's multiplied and added to, at the origins' average correlation."""
+        before, after = self.by_origin, self.by_origin * multiples + added
+        pairs, new_pairs = (
+            np.sqrt(np.abs(v)).sum() ** 2 - np.abs(v).sum() for v in (before, after)
+        )
+        correlation = (self.total - before.sum()) / pairs if pairs > 0 else 0.0
+        return Variance(after, max(float(after.sum() + correlation * new_pairs), 0))
 
     def __add__(self, other: "Variance") -> "Variance":
         by_period = None
@@ -86,10 +95,11 @@ class Estimate:
     @property
     def cash_flows(self) -> dict[str, float]:
         """Payments by period. An origin's tail is paid in the period after its last cell."""
-        future, ahead = self.triangle.future, self.triangle.ahead
-        periods, amounts = ahead[future] - 1, self.expected[future]
+        due = self.triangle.due
+        future = (due > 0) & (self.triangle.development < (self.triangle.horizon or np.inf))
+        periods, amounts = due[future] - 1, self.expected[future]
         if self.tail_by_origin is not None:
-            periods = np.append(periods, np.maximum(ahead[:, -1], 0))
+            periods = np.append(periods, np.maximum(due[:, -1], 0))
             amounts = np.append(amounts, self.tail_by_origin)
         flows = np.bincount(periods, amounts)
         return dict(zip(self.triangle.period_names(len(flows)), flows.tolist(), strict=True))
@@ -139,6 +149,40 @@ class Estimate:
         if self.estimation is None or self.process is None:
             return None
         return self.estimation + self.process
+
+
+def at_valuation_date(whole: Estimate, rest_factor: float = 1.0) -> Estimate:
+    """From a forecast of whole periods and whole origins, the reserve on the robot's basis.
+
+    `rest_factor` is what a unit paid in the rest of a part period counts for.
+    """
+    triangle = whole.triangle
+    if (part := triangle.part) is None or (part.claims.underwriting and part.rest is None):
+        return whole
+    shares = part.counted_share(whole.expected.shape[1])
+    expected, tail = whole.expected * shares, whole.tail_by_origin
+    if tail is not None and not part.claims.underwriting:
+        tail = tail * part.occurred_share(expected.shape[1] + 1)[:, -1]
+    cut = replace(whole, expected=expected, tail_by_origin=tail)
+    before = whole.reserve_by_origin
+    kept = np.divide(cut.reserve_by_origin, before, out=np.ones_like(before), where=before != 0)
+    kept, notes = kept.clip(0, 1), [*whole.notes, *triangle.notes]
+    timing, noise = (part.share_sd * cut.reserve_by_origin) ** 2, np.zeros(len(kept))
+    if (shares[triangle.future] < 1).any():
+        notes.append("Only accidents up to the valuation date count. Standard errors are scaled.")
+    if part.rest is not None:
+        newest = (triangle.ahead == 0) & (triangle.development < (triangle.horizon or np.inf))
+        rest = part.rest.mean.sum(axis=0) * newest.any(axis=1) * rest_factor
+        expected = expected + newest * rest[:, None]
+        timing, noise = timing + (part.rest.sd * rest) ** 2, part.rest.dispersion * np.abs(rest)
+        notes.append("The newest diagonal is a part period, and was completed from the pattern.")
+    return replace(
+        cut,
+        expected=expected,
+        estimation=whole.estimation and whole.estimation.scaled(kept**2, timing),
+        process=whole.process and whole.process.scaled(kept, noise),
+        notes=tuple(notes),
+    )
 
 
 def in_cells(triangle: Triangle, values: Floats) -> Floats:

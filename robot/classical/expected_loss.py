@@ -5,14 +5,20 @@ Their standard errors are first-order ones under the over-dispersed Poisson mode
 factors are independent of each other and of the amounts paid to date.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from robot.arrays import Floats
 from robot.claims.experience import Claims
 from robot.classical.development import Development, paid_development
-from robot.classical.estimate import Estimate, Variance, delta_method_variance, independent_variance
+from robot.classical.estimate import (
+    Estimate,
+    Variance,
+    at_valuation_date,
+    delta_method_variance,
+    independent_variance,
+)
 from robot.classical.triangle import Triangle
 from robot.errors import DefinitionError, ModelError
 
@@ -103,7 +109,7 @@ def cape_cod(claims: Claims, *, horizon: int | None = None) -> Estimate:
 def _pattern(claims: Claims, horizon: int | None) -> _PaymentPattern:
     # The whole pattern is needed to find the ratio, whatever the horizon.
     triangle = Triangle.of(claims, horizon)
-    development = paid_development(Triangle.of(triangle.claims))
+    development = paid_development(replace(triangle, future=~triangle.claims.past))
     if (found := triangle.volume("exposure", "ultimate_claims")) is None:
         raise ModelError("it needs a positive exposure or ultimate_claims for every origin")
     return _PaymentPattern(triangle, development, *found, development.pattern)
@@ -116,7 +122,7 @@ def _estimate(pattern: _PaymentPattern, ratio: _ExpectedRatio, source: str) -> E
     means = ratio.value * np.outer(pattern.exposure, np.diff(pattern.paid_by, prepend=0))
     note = f"The expected cost per unit of {pattern.column}, {ratio.value:,.6g}, {source}."
     estimation, process = _errors(pattern, ratio, means)
-    return Estimate(
+    whole = Estimate(
         triangle,
         np.where(triangle.future, means, 0),
         estimation,
@@ -124,6 +130,7 @@ def _estimate(pattern: _PaymentPattern, ratio: _ExpectedRatio, source: str) -> E
         notes=(note, *pattern.development.notes),
         details={"ratio": float(ratio.value)},
     )
+    return at_valuation_date(whole)
 
 
 def _errors(

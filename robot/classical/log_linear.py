@@ -8,7 +8,13 @@ import numpy as np
 from robot.arrays import Bools, Floats, Ints
 from robot.claims.experience import Claims
 from robot.classical import log_linear_cases as cases
-from robot.classical.estimate import Estimate, correlated_variance, in_cells, independent_variance
+from robot.classical.estimate import (
+    Estimate,
+    at_valuation_date,
+    correlated_variance,
+    in_cells,
+    independent_variance,
+)
 from robot.classical.logged import LogFit, LogPayments
 from robot.classical.regression import Regression, f_probability
 from robot.errors import DefinitionError, ModelError
@@ -179,7 +185,7 @@ def _predicted(fit: LogFit) -> Estimate:
         for rows, cross in fit.cross_leverage()
     )
     process = means**2 * np.exp(parameter_variance) * np.expm1(scale)
-    return Estimate(
+    whole = Estimate(
         fit.triangle,
         in_cells(fit.triangle, means),
         correlated_variance(fit.triangle, blocks),
@@ -187,6 +193,7 @@ def _predicted(fit: LogFit) -> Estimate:
         notes=fit.notes_on(means),
         details=fit.details,
     )
+    return at_valuation_date(whole)
 
 
 def _linked_groups(fit: Regression, first: int, limit: float) -> Ints:

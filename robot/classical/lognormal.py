@@ -7,6 +7,7 @@ from robot.claims.experience import Claims
 from robot.classical.estimate import (
     Estimate,
     Variance,
+    at_valuation_date,
     correlated_variance,
     in_cells,
     independent_variance,
@@ -114,5 +115,9 @@ def _estimate(fit: LogFit, means: Floats, estimation: Variance, process: Varianc
     expected, notes = in_cells(fit.triangle, means), fit.notes_on(means)
     if (estimation + process).negative:
         note = "It has no standard error, because the estimate of a variance is negative."
-        return Estimate(fit.triangle, expected, notes=(*notes, note), details=fit.details)
-    return Estimate(fit.triangle, expected, estimation, process, notes=notes, details=fit.details)
+        return at_valuation_date(
+            Estimate(fit.triangle, expected, notes=(*notes, note), details=fit.details)
+        )
+    return at_valuation_date(
+        Estimate(fit.triangle, expected, estimation, process, notes=notes, details=fit.details)
+    )

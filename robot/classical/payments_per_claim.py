@@ -10,9 +10,16 @@ import numpy as np
 
 from robot.arrays import Bools, Floats
 from robot.claims.experience import Claims
+from robot.claims.periods import YEAR
 from robot.claims.yield_curve import YieldCurve
 from robot.classical.claim_numbers import claims_incurred, finalisations
-from robot.classical.estimate import Estimate, delta_method_variance, in_cells, independent_variance
+from robot.classical.estimate import (
+    Estimate,
+    at_valuation_date,
+    delta_method_variance,
+    in_cells,
+    independent_variance,
+)
 from robot.classical.regression import (
     Design,
     Regression,
@@ -164,11 +171,13 @@ def _pooled(cells: Floats, used: Bools) -> Floats:
 def _present_value_factors(
     triangle: Triangle, inflation: float, discount: float | YieldCurve
 ) -> Floats:
-    """What a unit of today's money, paid in each future cell, counts for."""
+    """What a unit of today's money counts for in each future cell, and last in a part period."""
     curve = discount if isinstance(discount, YieldCurve) else YieldCurve((1.0,), (discount,))
     if not all(-1 < rate < np.inf for rate in (inflation, *curve.rates)):
         raise DefinitionError("inflation and discount must be yearly rates above -1, such as 0.03")
-    years = (triangle.ahead[triangle.future] - 0.5) / triangle.claims.grid.per_year
+    to_run = triangle.claims.months_to_run / YEAR
+    years = (triangle.ahead[triangle.future] - 0.5) / triangle.claims.grid.per_year + to_run
+    years = np.append(years, to_run / 2)
     return np.asarray((1 + inflation) ** years * curve.discount(years))
 
 
@@ -180,11 +189,12 @@ def _forecast(
     present_value: Floats,
     notes: list[str],
 ) -> Estimate:
+    present_value, in_part_period = present_value[:-1], float(present_value[-1])
     rows = design.values[triangle.future] * present_value[:, None]
     expected = in_cells(triangle, fit.predict(rows))
     if (negative := expected.sum(axis=1) < 0).any():
         notes = [*notes, f"Its reserve is negative for {triangle.name_origins(negative)}."]
-    return Estimate(
+    whole = Estimate(
         triangle,
         expected,
         delta_method_variance(triangle, rows, fit.covariance),
@@ -196,3 +206,4 @@ def _forecast(
             "degrees_of_freedom": fit.degrees_of_freedom,
         },
     )
+    return at_valuation_date(whole, in_part_period)

@@ -9,7 +9,13 @@ import numpy as np
 from robot.arrays import Floats
 from robot.claims.experience import Claims
 from robot.classical import gwa
-from robot.classical.estimate import Estimate, delta_method_variance, in_cells, independent_variance
+from robot.classical.estimate import (
+    Estimate,
+    at_valuation_date,
+    delta_method_variance,
+    in_cells,
+    independent_variance,
+)
 from robot.classical.regression import least_squares, parameters
 from robot.classical.trend_breaks import search_breaks
 from robot.classical.trend_risk import fit_autoregression
@@ -71,7 +77,7 @@ def trend_model(
         "calendar_breaks": periods,
         **_fit_statistics(terms.paid, fit.means, regression.rank),
     }
-    return replace(estimate, notes=(*notes, *estimate.notes), details=details)
+    return at_valuation_date(replace(estimate, notes=(*notes, *estimate.notes), details=details))
 
 
 def filtered_trend_model(
@@ -147,7 +153,7 @@ def filtered_trend_model(
     if risk.total:
         notes += (f"Future changes in trend alone give an error of {np.sqrt(risk.total):,.0f}.",)
     process = estimate.process and estimate.process + risk
-    return replace(estimate, process=process, notes=notes, details=details)
+    return at_valuation_date(replace(estimate, process=process, notes=notes, details=details))
 
 
 def _adaptive_variance(smoothing: str | float, trends: Floats, noise: Floats, cells: int) -> float:

@@ -1,6 +1,7 @@
 """A line's claims as the classical methods see them: one triangle, in current money."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,8 +9,11 @@ from numpy.typing import ArrayLike
 from robot.arrays import Bools, Floats, Ints
 from robot.claims.experience import Claims
 from robot.claims.indexation import in_current_values
+from robot.claims.occurrence import is_part_way, with_whole_volumes
 from robot.claims.quarters import in_quarters
 from robot.errors import DefinitionError, ModelError
+from robot.models.experience import exposure_of, usable
+from robot.models.projection.part_period import PartPeriod, part_period
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +23,10 @@ class Triangle:
     claims: Claims
     paid: Floats
     future: Bools  # The cells to forecast: after the valuation date, and within the horizon.
+    # With one, the rest are of whole periods and origins, and `at_valuation_date` cuts them down.
+    part: PartPeriod | None = None
+    horizon: int | None = None
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, claims: Claims, horizon: int | None = None) -> "Triangle":
@@ -26,16 +34,15 @@ class Triangle:
             raise DefinitionError(f"the horizon must be at least 1, not {horizon}")
         if horizon is not None and claims.summable:
             claims = in_quarters(claims, claims.date)
-        if claims.months_to_run:
-            raise ModelError(
-                f"the newest diagonal has {claims.months_to_run} months still to run, and the"
-                " method needs whole periods: value the line at the end of the last whole one"
-            )
-        claims = in_current_values(claims).net
+        claims, part, notes = (
+            _with_part_period(claims)
+            if is_part_way(claims)
+            else (in_current_values(claims).net, None, ())
+        )
         future = ~claims.past
         if horizon is not None:
             future[:, horizon:] = False
-        return cls(claims, all_segments(claims, claims.paid), future)
+        return cls(claims, all_segments(claims, claims.paid), future, part, horizon, notes)
 
     @property
     def known(self) -> Bools:
@@ -55,8 +62,14 @@ class Triangle:
         """Each cell's payment period, counted from the valuation date: 1 is the next."""
         return self.claims.positions - self.claims.latest
 
+    @property
+    def due(self) -> Ints:
+        """Each cell's cash flow, from 1. The rest of a part period is the first."""
+        return self.ahead + bool(self.claims.months_to_run)
+
     def period_names(self, count: int) -> list[str]:
-        return [str(self.claims.grid.period(self.claims.latest + 1 + k)) for k in range(count)]
+        first = self.claims.latest + (not self.claims.months_to_run)
+        return [str(self.claims.grid.period(first + k)) for k in range(count)]
 
     def name_origins(self, chosen: ArrayLike) -> str:
         return listed([self.claims.origins[index] for index in np.flatnonzero(chosen)])
@@ -95,6 +108,14 @@ class Triangle:
         return [
             f"It forecasts nothing for {place}, for want of positive payments." for place in places
         ]
+
+
+@lru_cache(maxsize=1)  # Each method asks in turn.
+def _with_part_period(claims: Claims) -> tuple[Claims, PartPeriod | None, tuple[str, ...]]:
+    claims, flags = with_whole_volumes(in_current_values(claims).net)
+    volume = usable(claims.ultimate_claims, claims) or exposure_of(claims)[0]
+    part = part_period(claims, volume.values)
+    return part.claims if part else claims, part, tuple(flag.message for flag in flags)
 
 
 def all_segments(claims: Claims, values: Floats) -> Floats:

@@ -9,7 +9,6 @@ from robot.diagnostics.evidence import MATERIAL_CHANGE
 from robot.flags import Code, Flag
 from robot.models.experience import Experience
 from robot.models.fitting import FittedRatio
-from robot.models.projection.grid import ProjectionGrid
 from robot.models.registry import MODELS
 from robot.numerals import times
 from robot.uncertainty.blend.distribution import Blend, is_unstable
@@ -155,32 +154,4 @@ def rough_update(reserve: float, if_iterated: float | None) -> Iterator[Flag]:
             "Remove `update` from the definition.",
             if_iterated - reserve,
             figures={"reserve": reserve, "if_iterated": if_iterated},
-        )
-
-
-def extent(future: ProjectionGrid, blend: Blend) -> Iterator[Flag]:
-    """What the reserve covers that a reader might not expect."""
-    claims = future.claims
-    newest = len(claims.origins) - 1
-    origin_ends = claims.grid.start + (newest + 1) * claims.grid.origin_months
-    if (ahead := origin_ends - claims.grid.end(claims.latest) + claims.months_to_run) > 0:
-        whole = float(blend.cells[:, newest].sum())
-        unearned = whole * ahead / claims.grid.origin_months
-        yield Flag(
-            Code.UNEXPIRED_ORIGIN,
-            "note",
-            f"Origin {claims.origins[-1]} has {ahead} months to run and is projected in full. At "
-            f"least {unearned:,.0f} of its {whole:,.0f} is for claims that have yet to occur.",
-            'To hold only the earned part, use a "reserve" intervention.',
-            -unearned,
-            origin=claims.origins[-1],
-            figures={"months_to_run": ahead, "reserve": whole},
-        )
-    if claims.months_to_run:
-        yield Flag(
-            Code.PART_PERIOD,
-            "note",
-            f"The newest diagonal is {claims.months_to_run} months short. It was not filtered: the "
-            "rest of its period was estimated pro rata, and is in the next period's cash flow.",
-            "Development by quarter would use it in full.",
         )

@@ -47,6 +47,8 @@ class Experience:
     breaks: tuple[BreakTerm, ...] = ()
     ultimate_claims: Volume | None = None
     claims_are_estimated: bool = False  # By the filter of reports, rather than given.
+    # At the valuation date, where `claims` has them as they will stand at its period's end.
+    recorded_case: Floats | None = None
     _decays: dict[str, TailDecay] = field(default_factory=dict, init=False)
     size_changes: tuple[SizeChange, ...] = ()  # Those in number are already in `exposure`.
 
@@ -80,7 +82,7 @@ class Experience:
     @property
     def case_estimates(self) -> Floats:
         """At the valuation date, by (segment, origin); NaN where unknown."""
-        case = self.claims.case_estimate
+        case = self.claims.case_estimate if self.recorded_case is None else self.recorded_case
         return np.full(self.claims.paid.shape[:2], np.nan) if case is None else self.latest(case)
 
     def latest(self, triangle: Floats) -> Floats:

@@ -5,9 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from robot.claims.experience import Claims
+from robot.claims.indexation import in_current_values
+from robot.claims.occurrence import occurred, with_whole_volumes
 from robot.claims.periods import QUARTER, Period
 from robot.claims.quarters import like
 from robot.errors import DataError
+from robot.models.experience import exposure_of
+from robot.models.projection.part_period import newly_occurred_share
 from robot.valuation.inputs import Inputs
 from robot.valuation.interventions.applying import in_force
 from robot.valuation.line_summary import Movement
@@ -26,6 +30,7 @@ def inputs_on_previous_settings(previous: Result, current: Inputs) -> Inputs | N
     if before.definition.data.value_by == "month" and claims.grid.development_months > 1:
         raise DataError("its settings then counted months, and it is now by quarter", claims.line)
     claims = claims if before.claims.index else replace(claims, index=None)
+    claims = replace(claims, underwriting=before.claims.underwriting)
     held = [
         one.model_copy(update={"until": None}) for one in in_force(before.claims, before.definition)
     ]
@@ -48,6 +53,7 @@ def movement(
         for row in like_for_like.by_origin
         if not any(origin.covers(Period.parse(row.origin)) for origin in old)
     )
+    new_origins += _new_accidents(previous.inputs.claims, on_previous_settings or current)
     settings = closing - like_for_like.mean
 
     def paid_more(by: float) -> float:
@@ -68,6 +74,21 @@ def movement(
         actual_payments=paid_more(by=np.inf) - restated,
         restated_payments=restated,
     )
+
+
+def _new_accidents(before: Claims, current: Result) -> float:
+    """The closing reserve for accidents since, on an origin that was still running before."""
+    after, cells = current.inputs.claims, current.tables["projection"]
+    if before.underwriting or occurred(before)[-1] == 1:
+        return 0.0
+    running = np.asarray(cells["origin"]) == before.origins[-1]
+    if not running.any():
+        return 0.0
+    ages = np.asarray(cells["development"], int)[running]
+    claims, _ = with_whole_volumes(in_current_values(after))
+    volume, months = exposure_of(claims)[0].values, after.date - before.date
+    shares = newly_occurred_share(claims, volume, ages.max() + 1, months)
+    return float(shares[after.origins.index(before.origins[-1]), ages] @ cells["mean"][running])
 
 
 def _comparable(before: Claims, after: Claims) -> tuple[Claims, Claims]:
@@ -103,6 +124,7 @@ def _settings(inputs: Inputs) -> tuple[object, ...]:
             for one in in_force(inputs.claims, definition)
         ],
         inputs.claims.index is None,
+        inputs.claims.underwriting,
         inputs.horizon,
         inputs.replicates,
         inputs.seed,

@@ -83,6 +83,12 @@ class ReadOptions(BaseModel):
     last_months: Annotated[int, Field(strict=True, ge=1, le=12)] | None = Field(
         None, description="The months in the newest diagonal, where it is a part period."
     )
+    underwriting: StrictBool | None = Field(
+        None, description="Origins are underwriting periods, whose unexpired part is reserved too."
+    )
+    newest_exposure: Literal["whole", "earned"] | None = Field(
+        None, description="A running origin's exposure is for all of it, or earned to date."
+    )
     future_zeros: StrictBool | None = Field(
         None, description="Zeros after the newest origin's first period are future cells."
     )

@@ -32,6 +32,7 @@ from robot.readers.triangles.entries import (
     split_lines,
 )
 from robot.readers.triangles.extent import Extent, find_extent
+from robot.readers.underwriting import underwriting_flags
 
 __all__ = ["Reading", "read_index", "read_lines", "read_yield_curve"]
 
@@ -74,7 +75,7 @@ def read_lines(
     extents = _extents(parts, cumulative["paid"], options, tables[0])
     unread = skipped(found)
     files = tuple(dict.fromkeys(each.path for each in found if each.path))
-    flags = [*found[0].flags, *form_flags]
+    flags = [*found[0].flags, *form_flags, *underwriting_flags(tables[0].table, options)]
     flags += [Flag(Code.LEFT_OUT, "note", f"{note}.") for note in tables[0].table.notes]
 
     lines: dict[str, Reading | DataError] = {**refused}

@@ -119,6 +119,8 @@ def _calendar_notes(claims: Claims) -> list[str]:
     if grid.short_by:
         months = grid.development_months - grid.short_by
         notes.append(f"development 0 has {months} months (if the year ends then, give --year-end)")
+    if claims.underwriting:
+        notes.append("origins are underwriting periods")
     if claims.months_to_run:
         months = grid.development_months - claims.months_to_run
         notes.append(f"the newest diagonal has {months} of its {grid.development_months} months")

@@ -38,6 +38,8 @@ def rebuild_inputs(document: Mapping[str, Any], columns: Columns, where: str) ->
         from_columns(document["line"], columns, Grid(**document["grid"]), document["latest"]),
         index=index and PriceIndex(np.array(index["average"]), np.array(index["end"])),
         months_to_run=document["months_to_run"],
+        underwriting=document.get("underwriting", False),
+        newest_exposure=document.get("newest_exposure"),
         flags=tuple(
             Flag(**flag | {"code": Code[flag["code"].upper()]}) for flag in document["data_flags"]
         ),
@@ -87,4 +89,10 @@ def _beside_triangles(claims: Claims) -> dict[str, Any]:
         "latest": claims.latest,
         "months_to_run": claims.months_to_run,
         "index": claims.index and asdict(claims.index),
+        # Only where they are set, so that other lines' hashes stay as they were.
+        **{
+            key: said
+            for key in ("underwriting", "newest_exposure")
+            if (said := getattr(claims, key))
+        },
     }

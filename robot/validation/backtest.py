@@ -8,6 +8,7 @@ import numpy as np
 
 from robot.arrays import Floats
 from robot.claims.experience import CELL_COLUMNS, ORIGIN_COLUMNS, Claims, PriceIndex
+from robot.claims.occurrence import is_part_way
 from robot.claims.periods import Period
 from robot.classical.chain_ladder import chain_ladder
 from robot.definition.settings import Definition
@@ -39,9 +40,13 @@ def as_known_at(inputs: Inputs, position: int) -> Inputs:
 
     Whatever bears no date may have been set with hindsight, and is left out: the definition's
     settings, given ultimate claim numbers and forecast finalisations. Interventions bear one.
+
+    What was later paid on a running origin includes its later accidents, so the forecast is of
+    whole origins, as it is for underwriting years.
     """
     claims = replace(inputs.claims, ultimate_claims=None, forecast_finalised=None, flags=())
     claims = claims.up_to(position)
+    claims = replace(claims, underwriting=is_part_way(claims))
     begun = (~np.isnan(claims.paid) | ~np.isnan(claims.cumulative_paid)).any(axis=(1, 2))
     kept: dict[str, Any] = {
         name: values[begun]

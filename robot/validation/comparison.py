@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from robot.arrays import Bools, Floats
+from robot.claims.occurrence import occurred
 from robot.classical.estimate import Estimate
 from robot.classical.methods import METHODS, Outcomes
 from robot.classical.triangle import listed
@@ -176,9 +177,11 @@ def _cautions(result: Result) -> list[str]:
         cautions.append("The line's interventions apply to the robot alone.")
     if len(claims.segments) > 1:
         cautions.append("The classical methods take the segments added together.")
-    if claims.latest + 1 < len(claims.origins) * claims.grid.step:
+    if claims.months_to_run:
+        cautions.append("Both sides complete the newest diagonal, a part period, in the same way.")
+    if occurred(claims)[-1] < 1 and not claims.underwriting:
         cautions.append(
-            f"Origin {claims.origins[-1]} is still running. The classical methods forecast all of"
-            " it, accidents yet to happen included."
+            f"Origin {claims.origins[-1]} is still running. Both sides count only its accidents to"
+            " date, and by the same shares of its future cells."
         )
     return cautions

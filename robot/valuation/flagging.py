@@ -7,6 +7,7 @@ from robot.diagnostics import reliability
 from robot.diagnostics.calendar_shift import calendar_shifts, shift_flags
 from robot.diagnostics.case_estimates import excluded_balances, shortfall
 from robot.diagnostics.drift import drift_flags
+from robot.diagnostics.occurrence import coverage_flags
 from robot.diagnostics.outliers import outliers
 from robot.diagnostics.patterns import pattern_flags
 from robot.diagnostics.seasons import season_notes
@@ -31,6 +32,7 @@ def line_flags(valued: ValuedLine, if_iterated: float | None) -> Iterator[Flag]:
     yield from reliability.rough_update(float(blend.cells.sum()), if_iterated)
     yield from not_yet_in_force(inputs.claims, inputs.definition)
     yield from used_up(inputs.claims.net, valued.set_by_hand, blend)
+    yield from coverage_flags(main.prepared.part, blend.cells, valued.unexpired)
     money = inputs.definition.money
     discounted = money.discount_rate is not None or money.yield_curve is not None
     if inputs.claims.index is not None and discounted and money.inflation is None:
@@ -51,7 +53,6 @@ def _part_flags(part: Part, set_by_hand: Sequence[SetReserve]) -> Iterator[Flag]
     yield from season_notes(filters)
     yield from reliability.misfit(filters, reserve)
     yield from large_tail(line, blend)
-    yield from reliability.extent(line.future, blend)
     if not thin:
         yield from outliers(line, reserve)
         yield from size_flags(line, blend.cells.sum(axis=2), set_by_hand)

@@ -94,7 +94,7 @@ class MovementSteps:
     expected_payments: float  # What the last valuation expected to be paid since, made negative.
     indexation: float  # What it expected to be left, brought into the new date's money.
     experience: float  # The change of view on its origins that the new data caused.
-    new_origins: float  # The closing reserve on origins that it did not have.
+    new_origins: float  # The closing reserve on origins that it did not have, and later accidents.
     settings: float  # The effect of changed settings, and of interventions that came into force.
     closing: float
 
@@ -126,6 +126,8 @@ class LineSummary:
     percentiles: tuple[float, ...]  # The 1st to the 99th.
     simulation_error: float  # The standard error of the mean.
     tail: float  # The part of the mean that lies beyond the oldest age in the data.
+    # For underwriting years, the part of the mean that is for accidents yet to occur.
+    unexpired: float | None = field(default=None, metadata=ABSENT_IF_NONE)
     by_origin: tuple[OriginReserve, ...]
     models: Mapping[str, ModelReserve]
     models_left_out: Mapping[str, str]  # Why each could not run.

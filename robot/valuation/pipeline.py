@@ -47,6 +47,8 @@ def bootstrap(
 ) -> Bootstrap:
     line, future = prepared.line, prepared.line.future
     loading = prepared.loading[:, : future.ages] * future.counted
+    if prepared.part:
+        loading = loading * prepared.part.counted_share(future.ages)
     if (rate := prepared.definition.calendar.future_rate) is not None:
         # Only payments per claim show the past rate; the other ratios carry it on unseen.
         past = past_rate(fitted)
@@ -54,7 +56,7 @@ def bootstrap(
             past = past_rate({"ppci": filter_model(prepared, "ppci")}) or 0.0
         loading = loading * ((1 + rate) / (1 + past)) ** (future.ahead / line.claims.grid.per_year)
     plan = BootstrapPlan(
-        future, fitted, prepared.reports, loading, prepared.break_sd, prepared.rest_of_period
+        future, fitted, prepared.reports, loading, prepared.break_sd, prepared.part
     )
     plan = replace(plan, size_sd=size_sd(line.size_changes, line.volume.values.shape))
     return run_bootstrap(plan, prepared.inputs.replicates, prepared.seed, parallel_map)

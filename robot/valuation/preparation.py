@@ -8,6 +8,7 @@ from robot.arrays import Bools, Floats
 from robot.claims.experience import Claims
 from robot.claims.indexation import in_current_values
 from robot.claims.measures import MEASURES
+from robot.claims.occurrence import with_whole_volumes
 from robot.definition.interventions import Break, Intervention
 from robot.definition.settings import Definition
 from robot.errors import DefinitionError
@@ -16,7 +17,7 @@ from robot.models.breaks import with_break
 from robot.models.claim_numbers import filter_reports, ultimate_claims
 from robot.models.experience import Experience, exposure_of, usable
 from robot.models.fitting import FittedRatio
-from robot.models.projection.part_period import completed
+from robot.models.projection.part_period import PartPeriod, part_period
 from robot.models.registry import MODELS
 from robot.models.size.following import with_changes_in_cost, with_changes_in_number
 from robot.models.specification.formula import parse_formula
@@ -36,7 +37,7 @@ class Prepared:
     interventions: list[tuple[Intervention, str]]  # Those in force, each with its description.
     loading: Floats  # (origin, development): undoes a break in the cells that come before it
     break_sd: dict[str, float]  # The log sd that learnt breaks add to each model.
-    rest_of_period: Floats | None  # (segment, origin): still to be paid on a part diagonal
+    part: PartPeriod | None  # If the date is inside a period, or accidents are still to come.
     flags: tuple[Flag, ...]
     closed: Bools | None = None  # (segment, development): where a part of a line has no amounts
 
@@ -68,9 +69,10 @@ def _check(claims: Claims, definition: Definition) -> None:
 
 def _experience(
     inputs: Inputs, definition: Definition, active: list[Intervention]
-) -> tuple[Experience, Floats | None, list[Flag]]:
-    claims = in_current_values(inputs.claims)
-    exposure, flags = exposure_of(claims)
+) -> tuple[Experience, PartPeriod | None, list[Flag]]:
+    claims, flags = with_whole_volumes(in_current_values(inputs.claims))
+    exposure, unusable = exposure_of(claims)
+    flags += unusable
     given = usable(claims.ultimate_claims, claims)
     if given is None and claims.ultimate_claims is not None:
         message = (
@@ -78,13 +80,15 @@ def _experience(
             "so they were not used."
         )
         flags.append(Flag(Code.FREE_LEVEL, "note", message))
-    weights, rest = interventions.cell_weights(claims, active), None
-    if claims.months_to_run:
-        claims, rest = completed(claims, (given or exposure).values)
+    weights, case = interventions.cell_weights(claims, active), None
+    part = part_period(claims, (given or exposure).values, weights)
+    if part and claims.months_to_run:
+        claims, case = part.claims, claims.case_estimate
         whole = claims.positions < claims.latest
         weights = {measure: weights.get(measure, 1.0) * whole[None] for measure in MEASURES}
     future = lay_out(claims, definition.fitting, inputs.horizon)
-    return Experience(claims, definition.fitting, future, exposure, weights, (), given), rest, flags
+    line = Experience(claims, definition.fitting, future, exposure, weights, (), given)
+    return replace(line, recorded_case=case), part, flags
 
 
 def _choose_models(
@@ -111,7 +115,7 @@ def prepare(inputs: Inputs) -> Prepared:
     active = interventions.in_force(inputs.claims, inputs.definition)
     definition = interventions.with_changes(inputs.claims, inputs.definition, active)
     _check(inputs.claims, definition)
-    line, rest, flags = _experience(inputs, definition, active)
+    line, part, flags = _experience(inputs, definition, active)
     loading = np.ones(line.future.positions.shape)
     variance = dict.fromkeys(MODELS, 0.0)
     described = []
@@ -142,6 +146,6 @@ def prepare(inputs: Inputs) -> Prepared:
         interventions=described,
         loading=loading,
         break_sd={name: value**0.5 for name, value in variance.items() if value},
-        rest_of_period=rest,
+        part=part,
         flags=tuple(flags),
     )

@@ -46,12 +46,14 @@ def provision_for(inputs: Inputs, future: ProjectionGrid, blend: Blend, outgo: F
     if settings.yield_curve and inputs.yield_curve is None:
         raise DefinitionError(f"the yield curve {settings.yield_curve} was not read", claims.line)
     curve = inputs.yield_curve or YieldCurve((0.0,), (settings.discount_rate or 0.0,))
-    years = (np.arange(future.periods) + 0.5) / claims.grid.per_year + claims.months_to_run / YEAR
+    lengths = np.full(future.cash_flows, claims.grid.development_months)
+    lengths[:1] = claims.months_to_run or claims.grid.development_months
+    years = (lengths.cumsum() - lengths / 2) / YEAR
     inflation, discount = (1 + (settings.inflation or 0)) ** years, curve.discount(years)
     expected = future.by_period(blend.cells)
 
     # A replicate's origins are discounted on their expected timing.
-    factors = np.append(0, inflation * discount)[future.ahead]
+    factors = np.append(0, inflation * discount)[future.due]
     handling, recoveries = outgo * settings.claims_handling, outgo - blend.cells
     present = float(((blend.cells + handling) * factors).sum())
     # Payments and recoveries both count in that timing, since their net may be all but nil.

@@ -64,6 +64,7 @@ def summarise(valued: ValuedLine, without: Sequence[float], if_iterated: float |
         percentiles=tuple(np.percentile(total, np.arange(1, 100)).tolist()),
         simulation_error=float(sd / np.sqrt(len(total))),
         tail=float(blend.cells[..., future.triangle_ages :].sum()),
+        unexpired=valued.unexpired,
         by_origin=_by_origin(claims.origins, blend),
         by_segment=_by_segment(claims.segments, blend),
         parts=valued.reserves,

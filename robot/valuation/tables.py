@@ -94,7 +94,8 @@ def origins(prepared: Prepared, blend: Blend) -> Columns:
 
 
 def cash_flows(future: ProjectionGrid, blend: Blend, provision: Provision) -> Columns:
-    positions = future.claims.latest + 1 + np.arange(future.periods)
+    first = future.claims.latest + (not future.claims.months_to_run)
+    positions = first + np.arange(future.cash_flows)
     fan = np.percentile(blend.by_period, CASH_FLOW_PERCENTILES, axis=1).reshape(
         len(CASH_FLOW_PERCENTILES), -1
     )

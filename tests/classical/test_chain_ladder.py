@@ -61,7 +61,8 @@ def test_mack_agrees_with_chainladder_python_given_a_negative_increment():
 def test_annual_origins_by_quarter_agree_with_chainladder_python():
     quarterly = cl.load_sample("quarterly")["paid"]
     claims = line(np.diff(quarterly.values[0, 0], axis=1, prepend=0), development_months=3)
-    estimate = chain_ladder(replace(claims, latest=44))
+    # It projects the whole of the running origin, as we do for underwriting years.
+    estimate = chain_ladder(replace(claims, latest=44, underwriting=True))
     assert estimate.reserve_by_origin == approx(by_origin(cl.Chainladder().fit(quarterly).ibnr_))
 
 

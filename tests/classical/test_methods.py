@@ -73,12 +73,6 @@ def test_a_horizon_keeps_the_cells_before_it_and_no_tail(published):
         assert estimate.expected == approx(published.estimates[name].expected * (np.arange(10) < 5))
 
 
-def test_a_part_period_is_refused_by_all():
-    outcomes = run_methods(replace(taylor_ashe(), months_to_run=3))
-    assert not outcomes.estimates
-    assert all("3 months still to run" in why for why in outcomes.left_out.values())
-
-
 def test_a_method_without_its_columns_says_so_and_the_rest_go_on():
     outcomes = run_methods(line(poisson_square(0, means())), quick=True)
     assert set(outcomes.left_out) == {

@@ -1,11 +1,8 @@
 """Each model's equations, worked by hand on three origins whose filters are fixed in advance."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
-from robot.models.projection.part_period import completed
 from tests.certain import curve, level, running
 from tests.lines import summary, table, triangle, valued
 
@@ -116,18 +113,6 @@ def test_a_denominator_mixes_the_origin_s_own_figure_with_its_neighbours():
     expected = 0.75 * np.array([10, 20, 60]) + 0.25 * typical
     found = past(claims, settings, "claim_size")["denominator"]
     np.testing.assert_allclose(found, expected, rtol=0.005)
-
-
-def test_a_part_period_is_completed_at_the_origin_s_own_pace():
-    # Half a year brings a quarter of a first year's payments, and half of a later year's.
-    paid, case = (
-        [[100, 60, 10], [200, 60, _], [75, _, _]],
-        [[90, 50, 30], [180, 100, _], [70, _, _]],
-    )
-    claims = replace(triangle(paid, case_estimate=case), months_to_run=6)
-    whole, added = completed(claims, np.array([[1.0, 2.0, 2.0]]))
-    np.testing.assert_allclose(added[0, 1:], [60, 225])
-    np.testing.assert_allclose(whole.case_estimate[0, [1, 2], [1, 0]], [100 - 60, 70 * 2])
 
 
 @pytest.mark.parametrize("months", [12, 3])

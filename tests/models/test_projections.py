@@ -90,16 +90,6 @@ def test_a_book_in_run_off_and_one_with_no_early_diagonals_are_valued():
     assert summary(late, horizon=10)["mean"] == pytest.approx(still_to_pay(square), rel=0.05)
 
 
-def test_a_part_period_is_not_taken_for_a_whole_one():
-    square = hoerl()
-    claims = triangle(square)
-    share = np.where(np.arange(10) == 0, 0.25, 0.5) * (claims.positions == 9)
-    paid = np.where(claims.positions == 9, claims.paid * share, claims.paid)
-    found = summary(replace(claims, paid=paid, months_to_run=6), horizon=10)
-    rest = np.nansum(claims.paid) - np.nansum(paid)
-    assert found["mean"] == pytest.approx(still_to_pay(square) + rest, rel=0.03)
-
-
 def test_recoveries_lower_the_reserve_as_their_average_would():
     square = hoerl(39)
     square[:, 4:] *= np.where(np.add(*np.indices((39, 6))) % 3 == 0, -1.0, 2.0)

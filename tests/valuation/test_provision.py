@@ -89,10 +89,10 @@ def test_a_quarter_s_payments_fall_in_its_middle():
     np.testing.assert_allclose(flows["discounted"], expected, rtol=1e-3)
 
 
-def test_after_a_part_year_the_next_year_s_payments_are_that_much_further_off():
+def test_the_rest_of_a_part_year_is_a_cash_flow_of_its_own_length():
     claims = replace(flat(3), months_to_run=3)
     flows = table(valued(claims, running("ppci", ppci=level(100)), horizon=3), "cash_flows")
-    assert flows["years"].tolist() == [0.75, 1.75]
+    assert flows["years"].tolist() == [0.125, 0.75, 1.75]
 
 
 def test_a_yield_curve_discounts_each_period_at_its_own_rate():

@@ -66,6 +66,7 @@ class Forecast:
         dispersion = (
             fitted.dispersion[:, age, None, None].astype(np.float32) * self.errors.dispersion
         )
+        dispersion = dispersion * fitted.line.future.thinning[origins, age, None]
         logs = -fitted.weighting * np.log(denominators + 1e-20)
         if fitted.family.power != 2:  # The link is then the log.
             logs = logs + (fitted.family.power - 2) * predictor

@@ -7,6 +7,7 @@ import numpy as np
 
 from robot.arrays import Bools, Floats, Ints
 from robot.claims.experience import Claims
+from robot.claims.occurrence import cell_edges, occurred, occurred_by
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,14 +36,35 @@ class ProjectionGrid:
         """How many periods after the valuation date each projected cell ends; 0 for the past."""
         return np.maximum(self.positions[:, : self.ages] - self.claims.latest, 0)
 
+    @cached_property
+    def due(self) -> Ints:
+        """Each projected cell's cash flow, from 1. The rest of a part period is the first."""
+        first = self.claims.latest + (not self.claims.months_to_run)
+        return np.maximum(self.positions[:, : self.ages] - first + 1, 0)
+
+    @property
+    def cash_flows(self) -> int:
+        return int(self.due.max())
+
     @property
     def counted(self) -> Bools:
         """The cells whose payments make up the reserve."""
-        return self.ahead > 0
+        return self.due > 0
+
+    @cached_property
+    def thinning(self) -> Floats:
+        """By (origin, development): a whole cell's accidents over those that are reserved for.
+
+        A part of a cell has that many times the whole's squared CV.
+        """
+        share = occurred(self.claims)[:, None]
+        by_then = occurred_by(self.claims, cell_edges(self.claims, self.ages)[1:])
+        thinned = (share > 0) & (by_then > share) & (not self.claims.underwriting)
+        return np.where(thinned, by_then / np.where(thinned, share, 1), 1).astype(np.float32)
 
     def by_period(self, cells: Floats) -> Floats:
         """Sum projected (segment, origin, development) cells by payment period."""
-        sums = np.bincount(self.ahead.ravel(), cells.sum(axis=0).ravel(), self.periods + 1)
+        sums = np.bincount(self.due.ravel(), cells.sum(axis=0).ravel(), self.cash_flows + 1)
         return sums[1:].astype(float)
 
     @cached_property

@@ -57,6 +57,9 @@ def assemble(
     claims = replace(frame, months_to_run=_months_to_run(extent, options), **arrays)
     if extent.grid.development_months == 1 and options.value_by is None:
         claims = replace(claims, summable=True)
+    claims = replace(
+        claims, underwriting=bool(options.underwriting), newest_exposure=options.newest_exposure
+    )
     claims = _derive(claims, incurred, still_open, notes)
     return (grossed_up(claims) if is_net else claims).with_flags(*flags, *doubts), notes
 

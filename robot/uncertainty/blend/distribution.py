@@ -91,13 +91,16 @@ def _by_period(
         blend[..., :BLOCK], in_step, out=np.zeros_like(in_step), where=in_step != 0
     )
     shares = (weights[..., None] * multiple).astype(np.float32)
-    by_period = np.zeros((future.periods + 1, BLOCK))
+    by_period = np.zeros((future.cash_flows + 1, BLOCK))
     for step, (age, origins) in enumerate(future.steps):
         paid = sum(
             share[:, origins] * part.sample[step]
             for share, part in zip(shares, bootstrap.models.values(), strict=True)
         )
-        by_period[future.ahead[origins, age]] += np.sum(paid, axis=0)
+        by_period[future.due[origins, age]] += np.sum(paid, axis=0)
+    for share, part in zip(shares, bootstrap.models.values(), strict=True):
+        if part.rest is not None:
+            by_period[1:2] += (share * part.rest).sum(axis=(0, 1))
     return by_period[1:]
 
 

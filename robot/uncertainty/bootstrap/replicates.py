@@ -17,9 +17,11 @@ from robot.models.projection.forecast import (
     at_filtered_parameters,
 )
 from robot.models.projection.grid import ProjectionGrid
+from robot.models.projection.part_period import PartPeriod
 from robot.models.projection.process_error import RANKS
 from robot.running import ParallelMap
 from robot.uncertainty.bootstrap.calendar_risk import future_effects
+from robot.uncertainty.bootstrap.part_period_risk import PartDraws, draw_part, expected_part
 from robot.uncertainty.bootstrap.stoffer_wall import Resampler, draw_parameters, resampler
 
 # Each block has a stream of its own, so that a replicate depends on neither the number of
@@ -34,6 +36,7 @@ class Projection:
     totals: Floats  # (segment, origin, replicate)
     cells: Floats  # (segment, origin, development): the mean
     sample: list[Floats]  # The first block in full, for each of `ProjectionGrid.steps`.
+    rest: Floats | None = None  # Likewise, for the rest of a part period.
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +56,7 @@ class BootstrapPlan:
     loading: Floats  # (origin, development): 0 for a cell that does not count, else about 1
     # By model, the log standard deviation that breaks of a learnt size add.
     break_sd: Mapping[str, float] = field(default_factory=dict)
-    rest_of_period: Floats | None = None  # (segment, origin): added to the first counted cell
+    part: PartPeriod | None = None
     size_sd: Floats | None = None  # (segment, origin): the log sd of sudden changes of size
 
 
@@ -61,16 +64,21 @@ def _counted(plan: BootstrapPlan, age: int, origins: slice, paid: Floats) -> Flo
     """One step's payments as they count towards the reserve."""
     if ((loading := plan.loading[origins, age, None]) != 1).any():
         paid = paid * loading.astype(np.float32)
-    if plan.rest_of_period is not None:
-        rest = (plan.rest_of_period * (plan.future.ahead[:, age] == 1))[:, origins, None]
-        mean = paid.mean(axis=2, keepdims=True)
-        # It is taken to be as uncertain as the cell that follows it.
-        paid = paid + rest * np.divide(paid, mean, out=np.ones_like(paid), where=mean > 0)
     return paid
 
 
+def _with_part_period(
+    future: ProjectionGrid, projection: Projection, drawn: PartDraws, counts: int
+) -> Projection:
+    """The rest of the newest diagonal is the same for every model."""
+    newest = future.positions[:, : future.ages] == future.claims.latest
+    rest = drawn.rest * newest.any(axis=1)[:, None]
+    cells = projection.cells + newest * rest[..., :counts].sum(axis=2, keepdims=True)
+    return replace(projection, totals=projection.totals + rest, cells=cells, rest=rest)
+
+
 def _project(
-    plan: BootstrapPlan, forecasts: Forecasts, normals: Floats, counts: int
+    plan: BootstrapPlan, forecasts: Forecasts, normals: Floats, counts: int, drawn: PartDraws | None
 ) -> list[Projection]:
     """One block. `normals` has a draw for each replicate, of which the first `counts` count."""
     future, shape = plan.future, plan.future.claims.paid.shape[:2]
@@ -90,6 +98,8 @@ def _project(
             paid = _counted(plan, age, origins, paid)
             if sizes is not None:
                 paid = paid * sizes[:, origins]
+            if drawn:
+                paid = paid * drawn.share[origins]
             if break_sd:
                 paid = paid * np.exp(break_sd * normals - break_sd**2 / 2, dtype=np.float32)
             totals[:, origins] += paid
@@ -101,7 +111,10 @@ def _project(
                 "check its basis and variances, or leave it out with `models.run`",
                 future.claims.line,
             )
-        projections.append(Projection(totals, cells, sample))
+        projection = Projection(totals, cells, sample)
+        projections.append(
+            _with_part_period(future, projection, drawn, counts) if drawn else projection
+        )
     return projections
 
 
@@ -153,17 +166,20 @@ def run_bootstrap(
         normals = random.standard_normal(BLOCK)
         with np.errstate(over="ignore", invalid="ignore"):  # `_project` refuses what results.
             forecasts = _forecasts(plan.future, samplers, random)
-            parts = _project(plan, forecasts, normals, replicates - number * BLOCK)
-        return parts if number == 0 else [replace(part, sample=[]) for part in parts]
+            drawn = draw_part(plan.part, random, BLOCK) if plan.part else None
+            parts = _project(plan, forecasts, normals, replicates - number * BLOCK, drawn)
+        return parts if number == 0 else [replace(part, sample=[], rest=None) for part in parts]
 
     blocks = list(parallel_map(block, range(-(-replicates // BLOCK))))
-    plain = _project(plan, at_filtered_parameters(filters), np.zeros(1), 1)
+    expected = expected_part(plan.part) if plan.part else None
+    plain = _project(plan, at_filtered_parameters(filters), np.zeros(1), 1, expected)
     return Bootstrap(
         {
             name: Projection(
                 np.concatenate([part.totals for part in parts], axis=2),
                 np.sum([part.cells for part in parts], axis=0) / replicates,
                 parts[0].sample,
+                parts[0].rest,
             )
             for name, parts in zip(plan.models, zip(*blocks, strict=True), strict=True)
         },

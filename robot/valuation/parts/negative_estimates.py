@@ -5,7 +5,9 @@ import numpy as np
 from robot.arrays import Floats
 from robot.claims.experience import Claims
 from robot.claims.indexation import in_current_values
+from robot.claims.periods import YEAR
 from robot.models.experience import opening
+from robot.valuation.interventions.applying import cell_weights
 from robot.valuation.parts.part import RECOVERIES, Part
 
 LEFT_AFTER_A_YEAR = 0.5
@@ -28,12 +30,16 @@ def still_expected(recorded: Claims, payments: Part, recoveries: Part | None) ->
     if claims.case_estimate is None:
         return None
     owed = np.maximum(-claims.case_estimate, 0)
-    latest = np.nan_to_num(line.latest(owed * line.weights("case_estimate")))
+    # A short newest diagonal has no weight in the filters, but its balances are as good as any.
+    weights = cell_weights(claims, [one for one, _ in payments.prepared.interventions])
+    latest = np.nan_to_num(line.latest(owed * weights.get("case_estimate", 1)))
     if not latest.any():
         return None
     future = (recoveries or payments).prepared.line.future
-    left = LEFT_AFTER_A_YEAR ** (1 / claims.grid.per_year)
-    timing = future.counted * (1 - left) * left ** (future.ahead - 1.0)
+    ends = future.ahead * claims.grid.development_months + claims.months_to_run
+    begins = np.maximum(ends - claims.grid.development_months, 0)
+    left = LEFT_AFTER_A_YEAR ** (1 / YEAR)
+    timing = future.counted * (left**begins - left**ends)
     reached = timing.sum(axis=1)
     timing /= np.where(reached > 0, reached, 1)[:, None]
     called_for = latest * _share_received(claims.paid, owed)
@@ -49,8 +55,8 @@ def still_expected(recorded: Claims, payments: Part, recoveries: Part | None) ->
     multiples = np.moveaxis(np.random.default_rng(seed).gamma(CV**-2, CV**2, shape), 0, 2)
     multiples /= multiples[..., :replicates].mean(axis=2, keepdims=True)
     totals = means[..., None] * multiples
-    by_origin = np.zeros((future.periods + 1, len(timing)))
-    np.add.at(by_origin, (future.ahead, np.arange(len(timing))[:, None]), timing)
+    by_origin = np.zeros((future.cash_flows + 1, len(timing)))
+    np.add.at(by_origin, (future.due, np.arange(len(timing))[:, None]), timing)
     model = recoveries or payments
     return Part(RECOVERIES, -1, model.prepared, {}, model.blend).with_figures(
         totals[..., :replicates],

@@ -124,6 +124,12 @@ class ValuedLine:
         return _sum((1, np.maximum(part.sign * part.blend.cells, 0)) for part in self.parts)
 
     @property
+    def unexpired(self) -> float | None:
+        """None unless the origins are underwriting periods."""
+        underwriting = self.inputs.claims.underwriting
+        return sum(part.unexpired for part in self.parts) if underwriting else None
+
+    @property
     def reserves(self) -> tuple[PartReserve, ...] | None:
         """None for a line that is in one piece."""
         draws: dict[str, Floats] = {}

@@ -31,6 +31,14 @@ class Part:
         return self.sign * float(self.blend.cells.sum())
 
     @property
+    def unexpired(self) -> float:
+        """Of underwriting years' mean, what is for accidents that have yet to occur."""
+        period, cells = self.prepared.part, self.blend.cells
+        if period is None or not self.fitted:  # Case estimates are on known claims.
+            return 0.0
+        return self.sign * float((cells * (1 - period.occurred_share(cells.shape[2]))).sum())
+
+    @property
     def filters(self) -> list[FittedRatio]:
         return all_filters(self.prepared.reports, self.fitted) if self.fitted else []
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from robot.arrays import Floats
 from robot.claims.experience import CELL_COLUMNS, ORIGIN_COLUMNS, Claims
+from robot.claims.indexation import in_current_values
 from robot.claims.recoveries import Division
 from robot.definition.interventions import Break, Exclude, Intervention
 from robot.definition.settings import CalendarSettings, Definition
@@ -65,9 +66,9 @@ def prepare_payments(inputs: Inputs, division: Division) -> Prepared:
 
 def _gross_cost(payments: Part) -> Floats:
     """By (segment, origin), in current values. Unknown payments are taken as typical."""
-    line = payments.prepared.line
-    recorded = line.latest(line.claims.cumulative_paid)
-    estimated = (filled(line.claims.paid, line.volume.values) * line.claims.past).sum(axis=2)
+    line, claims = payments.prepared.line, in_current_values(payments.prepared.inputs.claims)
+    recorded = line.latest(claims.cumulative_paid)
+    estimated = (filled(claims.paid, line.volume.values) * claims.past).sum(axis=2)
     paid = np.where(np.isnan(recorded), estimated, recorded)
     cost: Floats = np.maximum(paid + payments.blend.cells.sum(axis=2), 0)
     return cost
@@ -79,7 +80,8 @@ def prepare_recoveries(inputs: Inputs, division: Division, payments: Part) -> Pr
     assert amounts is not None
     columns: dict[str, Any] = dict.fromkeys((*CELL_COLUMNS, *ORIGIN_COLUMNS))
     columns |= {"paid": amounts, "exposure": _gross_cost(payments)}
-    claims = replace(recorded, **columns, flags=())
+    covers = "whole" if recorded.underwriting else "earned"  # As the payments' reserve does.
+    claims = replace(recorded, **columns, newest_exposure=covers, flags=())
     active = np.maximum.accumulate((amounts > 0).any(axis=1), axis=1)
     if recorded.recovered is None:
         active &= division.net_negative
