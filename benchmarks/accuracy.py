@@ -1,19 +1,31 @@
-"""Score the robot, with no settings, beside the chain ladder with Mack's standard error.
+"""Score the robot, with no settings, beside standard methods that have the same columns.
 
-    python -m benchmarks.accuracy [--sample N] [--plot docs/calibration.svg]
+    python -m benchmarks.accuracy [--lines steadiest] [--view tail] [--sample N] [--plot FILE]
 
-Prints Markdown tables. Every figure but the counts is a percentage.
+Prints Markdown tables. Every figure but the counts is a percentage. In the tail's views, later ages
+are hidden. The tail ratio is then the median of forecast over paid at those ages, where that is
+above zero, and the tail error is the median of its distance from 100.
 """
 
 import argparse
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from benchmarks.squares import Case, schedule_p, simulated, steadiest
+from benchmarks.baselines import fair_reserve, with_exponential_tail
+from benchmarks.squares import (
+    Case,
+    early_ages_only,
+    payments_only,
+    schedule_p,
+    simulated,
+    steadiest,
+)
 from benchmarks.tables import markdown
 from robot.classical.chain_ladder import chain_ladder
 from robot.errors import RobotError
@@ -28,39 +40,70 @@ from robot.valuation.pipeline import value_line
 
 SIMULATED_LINES = 150
 WILD = 3  # A reserve over this many times premium plus payments.
+LINES = {"steadiest": "Schedule P, steadiest", "all": "Schedule P, all", "simulated": "Simulated"}
+ROBOT, MACK = "Robot", "Chain ladder and Mack"
 
 
-def by_robot(case: Case) -> ScoredForecast:
+@dataclass(frozen=True, eq=False)
+class Outcome(ScoredForecast):
+    tail: float = 0.0  # The part of the mean that is beyond the ages shown.
+
+
+def by_robot(case: Case) -> Outcome:
     summary = value_line(Inputs(case.claims, horizon=case.horizon)).summary
-    return ScoredForecast(case.outstanding, summary.mean, np.array(summary.percentiles))
+    return Outcome(case.outstanding, summary.mean, np.array(summary.percentiles), summary.tail)
 
 
-def by_chain_ladder(case: Case) -> ScoredForecast:
+def by_chain_ladder(case: Case) -> Outcome:
     estimate = chain_ladder(case.claims, horizon=case.horizon)
     percentiles = percentiles_from_moments(estimate.reserve, estimate.standard_error or 0)
-    return ScoredForecast(case.outstanding, estimate.reserve, percentiles)
+    return Outcome(case.outstanding, estimate.reserve, percentiles)
 
 
-METHODS: dict[str, Callable[[Case], ScoredForecast]] = {
-    "Robot": by_robot,
-    "Chain ladder and Mack": by_chain_ladder,
+def by_fair_baseline(case: Case) -> Outcome:
+    return Outcome(case.outstanding, fair_reserve(case.claims))
+
+
+def by_exponential_tail(case: Case) -> Outcome:
+    reserve, tail = with_exponential_tail(case.claims, case.horizon)
+    return Outcome(case.outstanding, reserve, tail=tail)
+
+
+@dataclass(frozen=True)
+class View:
+    """What is hidden from the methods, and which of them run."""
+
+    title: str
+    hide: tuple[Callable[[Case], Case], ...]
+    methods: dict[str, Callable[[Case], Outcome]]
+
+
+_ON_PAYMENTS = {ROBOT: by_robot, MACK: by_chain_ladder}
+_WITH_TAIL = {ROBOT: by_robot, "Chain ladder, exponential tail": by_exponential_tail}
+VIEWS = {
+    "whole": View("all columns", (), _ON_PAYMENTS | {"Fair baseline": by_fair_baseline}),
+    "paid": View("payments only", (payments_only,), _ON_PAYMENTS),
+    "tail": View("the tail, all columns", (early_ages_only,), _WITH_TAIL),
+    "paid-tail": View("the tail, payments only", (early_ages_only, payments_only), _WITH_TAIL),
 }
-Outcomes = dict[str, ScoredForecast]  # By method. One that refused the line has no entry.
+Outcomes = dict[str, Outcome | None]  # By method. None if it refused the line.
 
 
-def forecast(case: Case) -> Outcomes:
-    outcomes = {}
-    for name, method in METHODS.items():
+def forecast(view: str, case: Case) -> tuple[Case, Outcomes]:
+    for hide in VIEWS[view].hide:
+        case = hide(case)
+    outcomes: Outcomes = {}
+    for name, method in VIEWS[view].methods.items():
         try:
             outcomes[name] = method(case)
         except RobotError:
-            continue  # Counted in the tables as refused.
-    return outcomes
+            outcomes[name] = None  # Counted in the tables as refused.
+    return case, outcomes
 
 
 def scorable(case: Case, outcomes: Outcomes) -> bool:
     """Every method is scored on the same lines: those on which a relative error has a meaning."""
-    return len(outcomes) >= len(METHODS) and case.ultimate > 0 and case.outstanding != 0
+    return all(outcomes.values()) and case.ultimate > 0 and case.outstanding != 0
 
 
 def is_wild(case: Case, outcome: ScoredForecast) -> bool:
@@ -69,26 +112,39 @@ def is_wild(case: Case, outcome: ScoredForecast) -> bool:
 
 
 def figures(method: str, results: Sequence[tuple[Case, Outcomes]]) -> dict[str, object]:
-    valued = [(case, outcomes[method]) for case, outcomes in results if method in outcomes]
+    valued = [(case, outcomes[method]) for case, outcomes in results if outcomes[method]]
     scored = [(case, outcomes[method]) for case, outcomes in results if scorable(case, outcomes)]
-    errors = relative_errors([outcome for _, outcome in scored])
-    spread = calibration([outcome.rank or 0 for _, outcome in scored])
-    shares = {
-        "Ultimate error": np.mean([abs(one.error) / case.ultimate for case, one in scored]),
-        "Median reserve error": errors.median_error,
-        "Mean reserve error": errors.mean_error,
-        "CRPS": np.mean([(one.crps or 0) / case.ultimate for case, one in scored]),
-        "KS": spread["ks"],
-        "Inside 90%": spread["inside_90"],
-        "Above 75th": spread["above_p75"],
-    }
-    return {
+    row: dict[str, object] = {
         "Method": method,
         "Refused": len(results) - len(valued),
         "Wild": sum(is_wild(*pair) for pair in valued),
         "Scored": len(scored),
-        **{name: f"{100 * (share or 0):.2f}" for name, share in shares.items()},
     }
+    return row | {
+        name: "" if share is None else f"{100 * share:.2f}"
+        for name, share in _scores(scored).items()
+    }
+
+
+def _scores(scored: Sequence[tuple[Case, Outcome]]) -> dict[str, float | None]:
+    """A method that gives no distribution has no score for one."""
+    errors = relative_errors([outcome for _, outcome in scored])
+    ranks = [one.rank for _, one in scored if one.rank is not None]
+    crps = [one.crps / case.ultimate for case, one in scored if one.crps is not None]
+    spread = calibration(ranks) if ranks else {}
+    scores = {
+        "Ultimate error": np.mean([abs(one.error) / case.ultimate for case, one in scored]),
+        "Median reserve error": errors.median_error,
+        "Mean reserve error": errors.mean_error,
+        "CRPS": np.mean(crps) if crps else None,
+        "KS": spread.get("ks"),
+        "Inside 90%": spread.get("inside_90"),
+        "Above 75th": spread.get("above_p75"),
+    }
+    if ratios := [one.tail / case.tail for case, one in scored if case.tail > 0]:
+        scores["Tail ratio"] = np.median(ratios)
+        scores["Tail error"] = np.median(np.abs(np.array(ratios) - 1))
+    return scores
 
 
 def plot(sets: dict[str, list[tuple[Case, Outcomes]]], path: Path) -> None:
@@ -99,7 +155,7 @@ def plot(sets: dict[str, list[tuple[Case, Outcomes]]], path: Path) -> None:
     panels = figure.subplots(1, len(sets), sharey=True, squeeze=False)[0]
     for panel, (title, results) in zip(panels, sets.items(), strict=True):
         panel.plot([0, 100], [0, 100], color="grey", linestyle=":", label="Perfect")
-        for method in METHODS:
+        for method in (ROBOT, MACK):
             ranks = sorted(
                 found[method].rank or 0 for case, found in results if scorable(case, found)
             )
@@ -111,31 +167,37 @@ def plot(sets: dict[str, list[tuple[Case, Outcomes]]], path: Path) -> None:
     figure.savefig(path)
 
 
+def _cases(lines: str, sample: int | None) -> list[Case]:
+    if lines == "simulated":
+        return list(simulated(sample or SIMULATED_LINES))
+    cases = schedule_p() if lines == "all" else steadiest(schedule_p())
+    return cases[:: max(len(cases) // sample, 1)] if sample else cases
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=(__doc__ or "").splitlines()[0])
+    parser.add_argument("--lines", nargs="+", choices=LINES, help="by default, every set")
+    parser.add_argument("--view", nargs="+", choices=VIEWS, help="by default, every view")
     parser.add_argument("--sample", type=int, help="about this many lines of each set, for a trial")
     parser.add_argument("--workers", type=int, help="processes; by default, one a core")
-    parser.add_argument("--plot", type=Path, help="by default docs/calibration.svg, if no --sample")
+    parser.add_argument("--plot", type=Path, help="by default docs/calibration.svg, on a full run")
     options = parser.parse_args()
-    everything = schedule_p()
-    sets = {
-        "Schedule P, steadiest": steadiest(everything),
-        "Schedule P, all": everything,
-        "Simulated": list(simulated(options.sample or SIMULATED_LINES)),
-    }
-    if options.sample:
-        sets = {
-            name: cases[:: max(len(cases) // options.sample, 1)] for name, cases in sets.items()
-        }
-    cases = list(dict.fromkeys(case for chosen in sets.values() for case in chosen))
+    if options.plot and "whole" not in (options.view or VIEWS):
+        parser.error("--plot draws the view `whole`")
+    plotted = {}
     with ProcessPoolExecutor(options.workers, initializer=threadpool_limits, initargs=(1,)) as pool:
-        found = dict(zip(cases, pool.map(forecast, cases, chunksize=4), strict=True))
-    results = {name: [(case, found[case]) for case in chosen] for name, chosen in sets.items()}
-    for name, rows in results.items():
-        print(f"## {name}: {len(rows)} lines\n")
-        print(markdown([figures(method, rows) for method in METHODS]))
-    if options.plot or not options.sample:
-        plot(results, options.plot or Path(__file__).parents[1] / "docs" / "calibration.svg")
+        for lines in options.lines or LINES:
+            cases = _cases(lines, options.sample)
+            for view in options.view or VIEWS:
+                rows = list(pool.map(partial(forecast, view), cases, chunksize=4))
+                print(f"## {LINES[lines]}; {VIEWS[view].title}: {len(rows)} lines\n")
+                print(
+                    markdown([figures(method, rows) for method in VIEWS[view].methods]), flush=True
+                )
+                if view == "whole":
+                    plotted[LINES[lines]] = rows
+    if options.plot or not (options.sample or options.lines or options.view):
+        plot(plotted, options.plot or Path(__file__).parents[1] / "docs" / "calibration.svg")
 
 
 if __name__ == "__main__":

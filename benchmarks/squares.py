@@ -1,12 +1,13 @@
 """The benchmarks' lines: what was known at a date, and what was paid afterwards."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from robot.claims.experience import Claims
+from robot.arrays import Floats
+from robot.claims.experience import CELL_COLUMNS, Claims
 from robot.claims.periods import YEAR, Grid
 from robot.simulator import PROFILES, simulate
 
@@ -22,22 +23,42 @@ RETENTION_LIMITS = {
 }
 PER_CLASS = 50
 SMALLEST_PREMIUM, SMALLEST_LOSS = 20, 4  # For each year, in $000.
+YEARS_SHOWN = 5  # Of development, where the tail is scored.
 FIRST_SEED = 100_000  # Clear of the seeds that tests use.
 
 
 @dataclass(frozen=True, eq=False)
 class Case:
     claims: Claims
-    outstanding: float  # Paid afterwards, within the development periods of `claims`.
+    later: Floats  # Paid afterwards, by development period. It may run beyond those of `claims`.
+    ultimate: float  # All that was paid within the horizon, before and after.
     steadiness: float | None = None
 
     @property
     def horizon(self) -> int:
-        return int(self.claims.paid.shape[2])
+        return len(self.later)
 
     @property
-    def ultimate(self) -> float:
-        return self.claims.paid_to_date + self.outstanding
+    def outstanding(self) -> float:
+        return float(self.later.sum())
+
+    @property
+    def tail(self) -> float:
+        """What was paid afterwards at ages that `claims` does not show."""
+        return float(self.later[self.claims.paid.shape[2] :].sum())
+
+
+def payments_only(case: Case) -> Case:
+    claims = case.claims
+    return replace(case, claims=Claims(claims.line, claims.grid, claims.latest, claims.paid))
+
+
+def early_ages_only(case: Case) -> Case:
+    """The later ages are hidden, so that they must be forecast as a tail."""
+    ages = YEARS_SHOWN * case.claims.grid.per_year
+    columns = {name: getattr(case.claims, name) for name in CELL_COLUMNS}
+    shown = {name: cells[..., :ages] for name, cells in columns.items() if cells is not None}
+    return replace(case, claims=replace(case.claims, **shown))
 
 
 def schedule_p() -> list[Case]:
@@ -63,8 +84,8 @@ def schedule_p() -> list[Case]:
             exposure=premium[:, :, 0],
         )
         known = square.up_to(YEARS - 1)
-        outstanding = square.paid_to_date - known.paid_to_date
-        cases.append(Case(known, outstanding, _steadiness(str(kind), rows)))
+        later = np.where(known.past, 0, square.paid).sum(axis=(0, 1))
+        cases.append(Case(known, later, square.paid_to_date, _steadiness(str(kind), rows)))
     return cases
 
 
@@ -98,4 +119,5 @@ def simulated(count: int) -> Iterator[Case]:
         profile = list(PROFILES)[number % len(PROFILES)]
         line = simulate(FIRST_SEED + number, profile, line=f"{profile}-{number}")
         claims = line.claims()
-        yield Case(claims, line.outstanding(horizon=claims.paid.shape[2]))
+        within = [line.outstanding(horizon=age + 1) for age in range(claims.paid.shape[2])]
+        yield Case(claims, np.diff(within, prepend=0), claims.paid_to_date + within[-1])

@@ -53,18 +53,22 @@ class Code(StrEnum):
 
     CALENDAR_PATTERN = "calendar_pattern", Topic.EXPERIENCE
     CALENDAR_SHIFT = "calendar_shift", Topic.EXPERIENCE
+    CALENDAR_TREND = "calendar_trend", Topic.EXPERIENCE
     DEVELOPMENT_PATTERN = "development_pattern", Topic.EXPERIENCE
     DRIFT = "drift", Topic.EXPERIENCE
+    OLD_ORIGINS_MOVED = "old_origins_moved", Topic.EXPERIENCE
     ORIGIN_PATTERN = "origin_pattern", Topic.EXPERIENCE
     RESTATED = "restated", Topic.EXPERIENCE
     SIZE_CHANGE = "size_change", Topic.EXPERIENCE
     SEASON = "season", Topic.EXPERIENCE
 
     BELOW_CASE_ESTIMATES = "below_case_estimates", Topic.RELIABILITY
+    FAR_FROM_CLASSICAL = "far_from_classical", Topic.RELIABILITY
     FREE_LEVEL = "free_level", Topic.RELIABILITY
     LARGE_TAIL = "large_tail", Topic.RELIABILITY
     MODEL_LEFT_OUT = "model_left_out", Topic.RELIABILITY
     MODELS_DISAGREE = "models_disagree", Topic.RELIABILITY
+    NO_EARLIER_VIEW = "no_earlier_view", Topic.RELIABILITY
     NO_MOVEMENT = "no_movement", Topic.RELIABILITY
     NOT_CONVERGED = "not_converged", Topic.RELIABILITY
     PART_PERIOD = "part_period", Topic.RELIABILITY
@@ -109,9 +113,11 @@ class Flag:
 
 
 def worst_first(flags: Iterable[Flag]) -> tuple[Flag, ...]:
-    """Faults in the data lead, since other flags may be their symptoms."""
+    """Faults in the data lead, since other flags may be their symptoms. Mere symptoms trail."""
+    symptoms = (Code.FAR_FROM_CLASSICAL, Code.MODELS_DISAGREE, Code.OLD_ORIGINS_MOVED)
 
-    def rank(flag: Flag) -> tuple[bool, bool, float]:
-        return not flag.calls_a_person, flag.code.topic is not Topic.DATA, -abs(flag.worth or 0)
+    def rank(flag: Flag) -> tuple[bool, bool, bool, float]:
+        is_data = flag.code.topic is Topic.DATA
+        return not flag.calls_a_person, not is_data, flag.code in symptoms, -abs(flag.worth or 0)
 
     return tuple(sorted(flags, key=rank))

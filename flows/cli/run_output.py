@@ -10,6 +10,7 @@ from flows.cli.options import JSON_FORMAT
 from flows.run_table import HEADINGS, ReserveRow, cells, most_pressing, rows_of, total_row
 from flows.terminal import print_table, say, show, warn
 from robot.book.run import BookRun
+from robot.flags import Code
 from robot.numerals import amount, count
 from robot.store.total_summary import TotalSummary
 
@@ -42,6 +43,7 @@ def print_run(done: BookRun) -> None:
         _print_table(done, rows)
         _print_unexpired(done)
         print_total(done.total)
+        _print_trends(done)
     if resumed := sum(outcome.resumed for outcome in done.outcomes):
         say(f"{count(resumed, 'line')} kept, unchanged, from a run that left the book unfinished.")
     print_failures(done)
@@ -78,6 +80,20 @@ def _print_unexpired(done: BookRun) -> None:
     for line in islice((one for one in lines if one.unexpired is not None), MOST_NOTES):
         unexpired = amount(line.unexpired, line.mean)
         say(f"{line.line}: {unexpired} of the reserve is unexpired, for accidents yet to occur.")
+
+
+def _print_trends(done: BookRun) -> None:
+    """They call nobody, but whoever books the reserve should know of them."""
+    trends = [
+        (abs(flag.worth or 0), f"{revision.line}: {flag.message}")
+        for revision in done.revisions()
+        for flag in revision.summary().flags
+        if flag.code is Code.CALENDAR_TREND
+    ]
+    for _, sentence in sorted(trends, reverse=True)[:MOST_NOTES]:
+        say(sentence)
+    if (more := len(trends) - MOST_NOTES) > 0:
+        say(f"`review --all` shows the large trends of {count(more, 'more line')}.")
 
 
 def print_total(total: TotalSummary) -> None:

@@ -1,6 +1,6 @@
 """Every classical method by name, and running all that a line's data allows."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 
@@ -61,14 +61,18 @@ class Outcomes:
 
 
 def run_methods(claims: Claims, horizon: int | None = None, quick: bool = False) -> Outcomes:
+    names = [name for name, method in METHODS.items() if method.quick or not quick]
+    return run_named(claims, names, horizon)
+
+
+def run_named(claims: Claims, names: Iterable[str], horizon: int | None = None) -> Outcomes:
     """Run each method with its defaults. One that cannot run does not stop the rest."""
     estimates, left_out = {}, {}
-    for name, method in METHODS.items():
-        if method.quick or not quick:
-            try:
-                # An overflow ends in a refusal that says so, and needs no warning as well.
-                with np.errstate(all="ignore"):
-                    estimates[name] = method.estimate(claims, horizon=horizon)
-            except ModelError as error:
-                left_out[name] = str(error)
+    for name in names:
+        try:
+            # An overflow ends in a refusal that says so, and needs no warning as well.
+            with np.errstate(all="ignore"):
+                estimates[name] = METHODS[name].estimate(claims, horizon=horizon)
+        except ModelError as error:
+            left_out[name] = str(error)
     return Outcomes(estimates, left_out)

@@ -45,27 +45,36 @@ def _flag(
     chance = tests * chdtrc(np.count_nonzero(counts) - 1, (z**2).sum())
     if chance > WORTH_A_NOTE:
         return None
-    worst = int(np.abs(z).argmax())
+    actual, expected = fitted.ratio.amounts[fitted.cells], fitted.fitted
+    totals, gaps = np.bincount(groups, actual), np.bincount(groups, actual - expected)
+    # A filter's means are positive, so it must miss where the amounts are negative.
+    is_negative = totals[totals < 0].sum() < -np.abs(gaps).sum() / 2
+    worst = int(totals.argmin() if is_negative else np.abs(z).argmax())
     label = {
         "origin": claims.grid.origin(worst),
         "development": worst,
         "calendar": claims.grid.period(worst),
     }[axis]
-    actual, expected = fitted.ratio.amounts[fitted.cells], fitted.fitted
-    gaps = np.bincount(groups, actual - expected)
     share = float(np.abs(gaps).sum() / expected.sum())
     ratio = float(actual[groups == worst].sum() / expected[groups == worst].sum())
-    name = fitted.ratio.name
+    name, measure = fitted.ratio.name, fitted.specification.measures[0]
+    evidence, remedy = f"actual is {times(ratio)} expected", _REMEDY[axis]
+    if is_negative:
+        evidence = f"they come to {totals[worst]:,.0f}, and the filter cannot go below nil"
+        remedy = (
+            f'Net them against the cells that they reverse, or "exclude" them with measure = '
+            f'"{measure}".'
+        )
     return Flag(
         _CODES[axis],
         "review" if chance < PATTERN_CHANCE and share > MATERIAL_MISS else "note",
         f"{fitted.specification.subject} show a pattern by {axis} period. It is clearest at "
-        f"{label}, where actual is {times(ratio)} expected. The average miss is "
+        f"{label}, where {evidence}. The average miss is "
         f"{times(share)} expected, which would be {abs(share * reserve):,.0f} of reserve.",
-        _REMEDY[axis],
+        remedy,
         share * reserve,
         name,
-        fitted.specification.measures[0],
+        measure,
         origin=str(label) if axis == "origin" else None,
         development=worst if axis == "development" else None,
         period=str(label) if axis == "calendar" else None,

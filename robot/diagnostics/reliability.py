@@ -1,4 +1,4 @@
-"""How far the number can be leant on: thin data, models that disagree, unstable simulation."""
+"""How far the number can be leant on: thin data, poor fits, unstable simulation."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -15,9 +15,6 @@ from robot.uncertainty.blend.distribution import Blend, is_unstable
 
 FEWEST_PAYMENTS = 12  # Cells above zero. With fewer, the priors say more than the data.
 FEWEST_DIAGONALS = 3
-# Models disagree when they are this far apart both in their own sds and as a share of the blend.
-APART_IN_SD, APART_AS_SHARE = 2.5, 0.3
-LEAST_WEIGHT = 0.1  # A model with less of the blend than this is not listened to.
 ROUGH_SIMULATION = 0.03  # The simulation error of the mean, as a share of it.
 WIDEST_CV = 1.0
 MISFIT = 1.25
@@ -66,32 +63,6 @@ def spread(blend: Blend) -> Iterator[Flag]:
             "little.",
             'Look for an odd cell to "exclude", or pool the line with a similar one.',
             sd,
-        )
-
-
-def disagreement(blend: Blend) -> Iterator[Flag]:
-    reserves = np.abs(blend.cells.sum(axis=2))
-    means = {
-        name: float(part.cells.sum())
-        for name, part in blend.bootstrap.models.items()
-        if (blend.weights[name] * reserves).sum() > LEAST_WEIGHT * reserves.sum()
-    }
-    if len(means) < 2:
-        return
-    low, high = min(means, key=lambda name: means[name]), max(means, key=lambda name: means[name])
-    gap = means[high] - means[low]
-    sd = np.hypot(
-        *(blend.bootstrap.models[n].totals.sum(axis=(0, 1)).std(dtype=float) for n in (low, high))
-    )
-    if gap > max(APART_IN_SD * sd, APART_AS_SHARE * reserves.sum()):
-        yield Flag(
-            Code.MODELS_DISAGREE,
-            "review",
-            f"The models disagree by {gap:,.0f}: {high} gives {means[high]:,.0f} and {low} "
-            f"{means[low]:,.0f}.",
-            'Decide which suits the line, and fix the weights with a "settings" intervention.',
-            gap,
-            figures={name: means[name] for name in (low, high)},
         )
 
 

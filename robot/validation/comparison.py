@@ -1,14 +1,12 @@
 """The robot beside the classical methods."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
 
-from robot.arrays import Bools, Floats
+from robot.arrays import Floats
 from robot.claims.occurrence import occurred
-from robot.classical.estimate import Estimate
+from robot.classical.consensus import Consensus, consensus_of
 from robot.classical.methods import METHODS, Outcomes
 from robot.classical.triangle import listed
 from robot.numerals import above_or_below
@@ -22,36 +20,6 @@ from robot.validation.figures import (
 )
 from robot.valuation.result import Result
 
-MATERIAL_GAP = 0.10  # Of the total: sound methods differ by this much as a matter of course.
-MATERIAL_ORIGIN_GAP = 0.05  # Also of the total, so that a small old origin is never remarked on.
-STANDARD_ERRORS = 2.0
-
-
-@dataclass(frozen=True)
-class _Consensus:
-    """The classical reserves without tail: an entry for each origin and, last, the total."""
-
-    low: Floats
-    median: Floats
-    high: Floats
-    error: Floats  # The median standard error; infinite if no method has one.
-
-    def material(self, robot: Floats) -> Bools:
-        shares = np.append(np.full(len(robot) - 1, MATERIAL_ORIGIN_GAP), MATERIAL_GAP)
-        total = max(abs(float(self.median[-1])), abs(float(robot[-1])))
-        return np.asarray(np.abs(robot - self.median) > shares * total)
-
-    def far_from(self, robot: Floats) -> list[bool]:
-        """A material gap, either beyond every method or of over two standard errors."""
-        outside = (robot < self.low) | (robot > self.high)
-        unlikely = np.abs(robot - self.median) > STANDARD_ERRORS * self.error
-        return [bool(far) for far in self.material(robot) & (outside | unlikely)]
-
-    def as_range(self, origins: Sequence[str]) -> ClassicalRange:
-        *rows, (low, median, high) = np.column_stack([self.low, self.median, self.high]).tolist()
-        by_origin = tuple(OriginRange(name, *row) for name, row in zip(origins, rows, strict=True))
-        return ClassicalRange(low, median, high, by_origin)
-
 
 def compare(result: Result, outcomes: Outcomes) -> Comparison:
     summary, origins = result.summary, result.inputs.claims.origins
@@ -59,9 +27,9 @@ def compare(result: Result, outcomes: Outcomes) -> Comparison:
     classical, far = None, False
     findings = ["No classical method could run, so there is nothing to compare with."]
     if outcomes.estimates:
-        consensus, blend = _consensus(outcomes.estimates), robot["blend"]
+        consensus, blend = consensus_of(outcomes.estimates), robot["blend"]
         own = np.array([*(origin.without_tail for origin in blend.by_origin), blend.without_tail])
-        classical, far = consensus.as_range(origins), consensus.far_from(own)[-1]
+        classical, far = _as_range(consensus, origins), consensus.far_from(own)[-1]
         findings = [*_findings(own, consensus, origins), *_cautions(result)]
     return Comparison(
         line=summary.line,
@@ -74,6 +42,14 @@ def compare(result: Result, outcomes: Outcomes) -> Comparison:
         far=far,
         findings=tuple(findings),
     )
+
+
+def _as_range(consensus: Consensus, origins: Sequence[str]) -> ClassicalRange:
+    *rows, (low, median, high) = np.column_stack(
+        [consensus.low, consensus.median, consensus.high]
+    ).tolist()
+    by_origin = tuple(OriginRange(name, *row) for name, row in zip(origins, rows, strict=True))
+    return ClassicalRange(low, median, high, by_origin)
 
 
 def method_figures(outcomes: Outcomes) -> dict[str, MethodFigures]:
@@ -124,24 +100,7 @@ def _robot_figures(result: Result, model: str) -> Figures:
     )
 
 
-def _consensus(estimates: Mapping[str, Estimate]) -> _Consensus:
-    """Each family has one say in the medians, however many variants of it ran."""
-    reserves, errors = defaultdict(list), defaultdict(list)
-    for name, estimate in estimates.items():
-        family = METHODS[name].family
-        reserves[family].append(np.append(estimate.expected.sum(axis=1), estimate.expected.sum()))
-        if (by_origin := estimate.standard_error_by_origin) is not None:
-            errors[family].append(np.append(by_origin, estimate.standard_error or 0))
-    every = np.vstack(list(reserves.values()))
-    error = _median(errors) if errors else np.full(every.shape[1], np.inf)
-    return _Consensus(every.min(axis=0), _median(reserves), every.max(axis=0), error)
-
-
-def _median(families: Mapping[str, list[Floats]]) -> Floats:
-    return np.asarray(np.median([np.median(rows, axis=0) for rows in families.values()], axis=0))
-
-
-def _findings(own: Floats, consensus: _Consensus, origins: Sequence[str]) -> list[str]:
+def _findings(own: Floats, consensus: Consensus, origins: Sequence[str]) -> list[str]:
     *far_origins, far = consensus.far_from(own)
     low, median, high = consensus.low[-1], consensus.median[-1], consensus.high[-1]
     gap = own[-1] - median

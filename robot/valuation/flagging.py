@@ -5,7 +5,9 @@ from collections.abc import Iterator, Sequence
 from robot.definition.interventions import SetReserve
 from robot.diagnostics import reliability
 from robot.diagnostics.calendar_shift import calendar_shifts, shift_flags
+from robot.diagnostics.calendar_trend import calendar_trend
 from robot.diagnostics.case_estimates import excluded_balances, shortfall
+from robot.diagnostics.disagreement import disagreement
 from robot.diagnostics.drift import drift_flags
 from robot.diagnostics.occurrence import coverage_flags
 from robot.diagnostics.outliers import outliers
@@ -14,6 +16,7 @@ from robot.diagnostics.seasons import season_notes
 from robot.diagnostics.size_changes import size_flags
 from robot.diagnostics.tail import large_tail
 from robot.flags import Code, Flag
+from robot.uncertainty.bootstrap.calendar_risk import past_rate
 from robot.valuation.interventions.applying import not_yet_in_force
 from robot.valuation.interventions.set_reserve import used_up
 from robot.valuation.parts.flags import as_of_the_line
@@ -30,6 +33,8 @@ def line_flags(valued: ValuedLine, if_iterated: float | None) -> Iterator[Flag]:
             flags = _part_flags(part, valued.set_by_hand)
             yield from as_of_the_line(flags, part, valued.parts)
     yield from reliability.rough_update(float(blend.cells.sum()), if_iterated)
+    rates = past_rate(main.fitted), main.prepared.definition.calendar.future_rate
+    yield from calendar_trend(main.prepared.line.future, main.blend, main.sign, *rates)
     yield from not_yet_in_force(inputs.claims, inputs.definition)
     yield from used_up(inputs.claims.net, valued.set_by_hand, blend)
     yield from coverage_flags(main.prepared.part, blend.cells, valued.unexpired)
@@ -47,7 +52,7 @@ def _part_flags(part: Part, set_by_hand: Sequence[SetReserve]) -> Iterator[Flag]
     yield from (thin := list(reliability.thin_data(inputs.claims, reserve)))
     if not prepared.definition.models.run:
         yield from reliability.unused_models(line, prepared.left_out)
-    yield from reliability.disagreement(blend)
+    yield from disagreement(blend, prepared.definition.blend, line.claims.origins)
     yield from excluded_balances(line, blend)
     yield from reliability.instability(blend, filters)
     yield from season_notes(filters)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -142,7 +143,8 @@ def diagnose(valued: ValuedLine, parallel_map: ParallelMap = map) -> Result:
     if len(active) > 1:
         trials.append([])
     without = [_mean_with(valued.inputs, parallel_map, interventions=trial) for trial in trials]
-    return summarise(valued, without, _mean_if_iterated(valued.prepared, parallel_map))
+    revalue = partial(_value_parts, step=directly, parallel_map=parallel_map)
+    return summarise(valued, without, _mean_if_iterated(valued.prepared, parallel_map), revalue)
 
 
 def value_line(

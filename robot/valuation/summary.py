@@ -25,6 +25,7 @@ from robot.valuation.line_summary import (
 from robot.valuation.parts.netting import ValuedLine
 from robot.valuation.provision import provision_for
 from robot.valuation.result import Result
+from robot.valuation.second_opinions import Revaluation, second_opinions
 
 
 def _moments(draws: Floats) -> tuple[float, float]:
@@ -43,7 +44,9 @@ def _by_segment(segments: Sequence[str], blend: Blend) -> tuple[SegmentReserve, 
     return tuple(SegmentReserve(segment, *_moments(draws)) for segment, draws in rows)
 
 
-def summarise(valued: ValuedLine, without: Sequence[float], if_iterated: float | None) -> Result:
+def summarise(
+    valued: ValuedLine, without: Sequence[float], if_iterated: float | None, revalue: Revaluation
+) -> Result:
     """`without` is the mean without each intervention; its last entry is without them all."""
     prepared, blend, main = valued.prepared, valued.blend, valued.parts[0]
     inputs, future, simulated = prepared.inputs, prepared.line.future, blend.bootstrap
@@ -52,7 +55,8 @@ def summarise(valued: ValuedLine, without: Sequence[float], if_iterated: float |
     draws = tables.draws(blend, provision)
     total = draws["blend"]
     mean, sd = _moments(total)
-    flags = worst_first(line_flags(valued, if_iterated))
+    raised = list(line_flags(valued, if_iterated))
+    flags = worst_first([*raised, *second_opinions(valued, revalue, raised)])
     summary = LineSummary(
         line=claims.line,
         as_at=str(claims.as_at),

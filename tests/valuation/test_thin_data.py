@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pytest
@@ -9,12 +10,16 @@ from robot.models.registry import MODELS
 from tests.lines import flagged, hoerl, still_to_pay, summary, triangle
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+# A percentage of four digits, a multiple of five, or what is no number at all.
+ABSURD = r"[\d,]{4}(\.\d+)?%|[\d,]{6} times|\de[+-]\d|\b(nan|inf)\b"
 
 
 def sound(found):
     json.dumps(found, allow_nan=False)
     assert found["percentiles"] == sorted(found["percentiles"])
     assert found["mean"] == pytest.approx(sum(row["mean"] for row in found["by_origin"]), rel=1e-5)
+    for flag in found["flags"]:
+        assert not re.search(ABSURD, flag["message"])
     return found
 
 

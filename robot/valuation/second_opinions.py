@@ -1,0 +1,56 @@
+"""The reserve beside other views of it: the classical methods', and last period's."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+from robot.definition.settings import Definition
+from robot.diagnostics.classical_gap import classical_gap
+from robot.diagnostics.old_origins import EarlierView, may_have_moved, old_origins_moved
+from robot.errors import RobotError
+from robot.flags import Code, Flag
+from robot.valuation.inputs import Inputs
+from robot.valuation.parts.netting import ValuedLine
+from robot.valuation.preparation import Prepared
+
+Revaluation = Callable[[Inputs], ValuedLine]
+
+
+def _is_guided(prepared: Prepared) -> bool:
+    """Whether a person has told the robot something that the data does not."""
+    own, default = prepared.definition, Definition()
+    return bool(prepared.interventions or own.filters or own.models.run) or (
+        (own.blend, own.calendar) != (default.blend, default.calendar)
+    )
+
+
+def _since_last_period(valued: ValuedLine, revalue: Revaluation) -> Iterator[Flag]:
+    claims, blend = valued.inputs.claims, valued.blend
+    if not may_have_moved(claims, blend):
+        return
+    try:
+        before = claims.up_to(claims.latest - 1)
+        earlier = EarlierView(before, revalue(replace(valued.inputs, claims=before)).blend)
+    except RobotError as error:
+        message = (
+            "Old origins' ultimates were not checked, since the line cannot be valued as it stood "
+            f"a period ago: {error.cause.rstrip('.')}."
+        )
+        yield Flag(Code.NO_EARLIER_VIEW, "note", message)
+        return
+    is_answered = any(not one.applies_at(before.as_at) for one in valued.active)
+    gross = sum(abs(part.mean) for part in valued.parts)
+    yield from old_origins_moved(claims, blend, gross, earlier, is_answered)
+
+
+def second_opinions(
+    valued: ValuedLine, revalue: Revaluation, raised: Sequence[Flag]
+) -> Iterator[Flag]:
+    """`raised` are the line's other flags."""
+    inputs, calls = valued.inputs, {flag.code for flag in raised if flag.calls_a_person}
+    if calls & {Code.THIN_DATA, Code.WIDE_DISTRIBUTION}:
+        return  # A person has been told that the mean says little.
+    trend = next((flag for flag in raised if flag.code is Code.CALENDAR_TREND), None)
+    parts = [part.sign * part.blend.cells for part in valued.parts]
+    is_guided = _is_guided(valued.prepared)
+    yield from classical_gap(inputs.claims, inputs.horizon, parts, is_guided, trend)
+    yield from _since_last_period(valued, revalue)
