@@ -29,7 +29,7 @@ def thin_data(claims: Claims, reserve: float) -> Iterator[Flag]:
     if claims.paid_to_date < 0:
         message = (
             f"Recoveries exceed payments, by {-claims.paid_to_date:,.0f}, but are too few or too "
-            "uneven to show a pattern, so no more are projected."
+            "uneven to show a pattern, so no more like them are projected."
         )
         yield Flag(Code.THIN_DATA, "review", message, remedy, reserve)
     elif cells < FEWEST_PAYMENTS or diagonals < FEWEST_DIAGONALS:

@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from robot.arrays import Floats
-from robot.models.experience import Experience
+from robot.models.experience import Experience, typical
 from robot.models.fitting import filter_ratio
 from robot.models.ppci import PAYMENTS_PER_CLAIM
-from robot.models.projection.curve import Curve
 from robot.models.specification.denominators import has_net_amounts, per_volume
 
 # Under a name of its own, so that what an actuary fixes for PPCI does not move another model.
 UNKNOWN_PAYMENTS = replace(PAYMENTS_PER_CLAIM, name="unknown_payments")
+ALTERNATIONS = 200  # Origins that overlap little converge slowly, and each turn is quick.
 
 
 def _expected(line: Experience) -> Floats:
@@ -21,10 +21,15 @@ def _expected(line: Experience) -> Floats:
     if not has_net_amounts(paid, line.weights("paid")):
         return np.zeros(paid.shape)
     fitted = filter_ratio(line, per_volume(line, UNKNOWN_PAYMENTS, paid))
-    curve = Curve(fitted, fitted.estimate)
-    logs = np.concatenate([curve.at(age, slice(None), {}) for age in range(paid.shape[2])], axis=2)
-    expected: Floats = np.exp(logs, dtype=float) * line.volume.values[:, :, None]
-    return expected
+    # The curve itself would stop a book's growth where the records stop. So its smoothed cells
+    # are split into an origin's size and a common pattern, as a chain ladder is fitted.
+    smoothed = np.full(paid.shape, np.nan)
+    smoothed[fitted.cells] = fitted.fitted
+    size, actual = line.size("paid"), np.nansum(smoothed, axis=2)
+    for _ in range(ALTERNATIONS):
+        expected = (typical(smoothed, size) * ~np.isnan(smoothed)).sum(axis=2)
+        size = size * np.divide(actual, expected, out=np.ones_like(actual), where=expected > 0)
+    return typical(smoothed, size)
 
 
 def cumulative_payments(line: Experience) -> tuple[Floats, Floats]:

@@ -29,7 +29,7 @@ def test_unknown_payments_are_estimated_at_their_own_origin_s_size(growth):
     assert recorded[0, 0, -1] == pytest.approx(square[0, 5:].sum() / square[0].sum(), rel=0.1)
     assert (recorded[0, 5:] == 1).all()
     found = summary(claims, horizon=12)
-    assert found["models"]["ppcp"]["mean"] == pytest.approx(still_to_pay(square), rel=0.05)
+    assert found["mean"] == pytest.approx(still_to_pay(square), rel=0.05)
 
 
 def test_growing_lines_whose_records_start_late_are_valued_rightly_and_call_nobody():
