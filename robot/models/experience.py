@@ -67,6 +67,12 @@ class Experience:
         return self.volume.values * (self.cost_level if MEASURES[measure].is_amount else 1)
 
     def weights(self, *measures: str) -> Floats:
+        """For a fit. A short newest diagonal has none, since it was completed from the rest."""
+        claims = self.claims
+        short = (claims.positions >= claims.latest) & bool(claims.months_to_run)
+        return self.kept(*measures) * ~short
+
+    def kept(self, *measures: str) -> Floats:
         """What an actuary's exclusions leave of cells that rest on these measures."""
         weights = np.ones(self.claims.paid.shape)
         for measure in measures:

@@ -7,7 +7,6 @@ import numpy as np
 from robot.arrays import Bools, Floats
 from robot.claims.experience import Claims
 from robot.claims.indexation import in_current_values
-from robot.claims.measures import MEASURES
 from robot.claims.occurrence import with_whole_volumes
 from robot.definition.interventions import Break, Intervention
 from robot.definition.settings import Definition
@@ -84,8 +83,6 @@ def _experience(
     part = part_period(claims, (given or exposure).values, weights)
     if part and claims.months_to_run:
         claims, case = part.claims, claims.case_estimate
-        whole = claims.positions < claims.latest
-        weights = {measure: weights.get(measure, 1.0) * whole[None] for measure in MEASURES}
     future = lay_out(claims, definition.fitting, inputs.horizon)
     line = Experience(claims, definition.fitting, future, exposure, weights, (), given)
     return replace(line, recorded_case=case), part, flags

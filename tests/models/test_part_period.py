@@ -113,6 +113,42 @@ def test_underwriting_years_include_the_unexpired_part_and_show_it_apart(months)
     assert found.unexpired == approx(later.sum(), rel=0.04)
 
 
+@pytest.mark.parametrize("factor", [3, 1 / 3])
+def test_a_change_of_size_that_shows_only_in_a_part_period_is_followed_and_flagged(factor):
+    claims, occurred, _ = line(10)
+    sizes = np.append(np.ones(ORIGINS - 1), factor)
+    noise = np.random.default_rng(0).gamma(2500, 1 / 2500, claims.paid.shape)
+    claims = replace(claims, paid=claims.paid * noise * sizes[:, None], exposure=None)
+    found = value_line(Inputs(claims, replicates=200)).summary
+    assert found.mean == approx(occurred.sum((1, 2)) @ sizes, rel=0.1)
+    assert "size_change" in [flag.code for flag in found.review_flags]
+
+
+@pytest.mark.parametrize(
+    ("months", "development", "underwriting"), [(3, 3, False), (6, 12, False), (6, 12, True)]
+)
+def test_recoveries_cover_the_same_accidents_as_payments(months, development, underwriting):
+    claims, occurred, later = line(months, development, underwriting=underwriting)
+    claims = replace(claims, recovered=0.4 * claims.paid)
+    net = 0.6 * (occurred.sum((1, 2)) + underwriting * later.sum((1, 2)))
+    found = value_line(Inputs(claims, PPCI, replicates=200)).summary
+    assert (found.mean, found.by_origin[-1].mean) == approx((net.sum(), net[-1]), rel=0.05)
+    assert chain_ladder(claims).reserve == approx(net.sum(), rel=0.05)
+    assert found.unexpired == (approx(0.6 * later.sum(), rel=0.05) if underwriting else None)
+
+
+def test_a_negative_case_estimate_on_a_short_diagonal_is_recovered_from_that_period_on():
+    claims = line(6)[0]
+    case = np.where(claims.past, 0.0, np.nan)[None]
+    case[0, 4, 2] = -50_000
+    plain, owed = (
+        value_line(Inputs(one, PPCI, replicates=200)).tables["cash_flows"]["mean"]
+        for one in (claims, replace(claims, case_estimate=case))
+    )
+    assert plain.sum() - owed.sum() == approx(50_000, rel=0.1)
+    assert plain[0] - owed[0] == approx(50_000 * (1 - 0.5**0.5), rel=0.15)
+
+
 @pytest.mark.parametrize("heading", ["Underwriting year", "UW_Year", "Policy year", "AY"])
 def test_a_heading_that_says_underwriting_year_calls_a_person_until_it_is_settled(
     tmp_path, heading

@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.special import expit
 
 from robot.arrays import Floats
 from robot.claims.experience import Claims
@@ -19,9 +20,11 @@ from robot.claims.occurrence import is_part_way, months_elapsed
 from robot.claims.periods import QUARTER
 from robot.models.experience import opening
 from robot.models.projection.delay import Delay, Pattern, fit_delay, fit_pattern, standard_error
+from robot.models.size.jumps import JUMPS_A_YEAR
 
 SEASON_SD = 0.1  # Of a quarter's accidents about an even spread, which yearly origins cannot show.
 SIZE_SD = 0.15  # Of an origin's level about its neighbours'.
+JUMP_SD = 1.0  # The same, after a sudden change of size.
 NEIGHBOUR_WEIGHT = 0.5  # Of an origin a year away, in that level.
 CALENDAR_SD = 0.05  # Of all origins' payments together, in the rest of a period.
 
@@ -110,6 +113,16 @@ def _level_nearby(claims: Claims, actual: Floats, expected: Floats) -> Floats:
     return _over(actual @ (nearness * np.exp(growth * later)), expected @ nearness, 1)
 
 
+def _credibility(ratio: Floats, noise: Floats) -> Floats:
+    """Of an origin's own level, `ratio` times its neighbours'. It is high after a clear jump."""
+    gap = 2 * (np.sqrt(ratio) - 1)  # Like the log, but a few months with nothing are no surprise.
+    usual, jumped = SIZE_SD**2 + noise, JUMP_SD**2 + noise
+    evidence = (gap**2 * (1 / usual - 1 / jumped) + np.log(usual / jumped)) / 2
+    chance = expit(evidence + np.log(2 * JUMPS_A_YEAR))
+    credibility: Floats = 1 - noise * ((1 - chance) / usual + chance / jumped)
+    return credibility
+
+
 def _rest(claims: Claims, flows: Floats, pattern: Pattern, delay: Delay) -> tuple[Floats, ...]:
     """By (segment, origin): what the newest cell has still to bring, on the accidents that count.
 
@@ -126,8 +139,8 @@ def _rest(claims: Claims, flows: Floats, pattern: Pattern, delay: Delay) -> tupl
     so_far = before + seen * cell * emerged[0]
     timing = _over(seen * cell * standard_error(emerged), so_far, 0)
     noise = _over(np.full(so_far.shape, pattern.dispersion), so_far * nearby, 0) + timing**2
-    credibility = (so_far > 0) * SIZE_SD**2 / (SIZE_SD**2 + noise)
     own = np.maximum(_over(np.nansum(flows, axis=2), so_far, 1), 0)
+    credibility = (so_far > 0) * _credibility(_over(own, nearby, 1), noise)
     level = nearby + credibility * (own - nearby)
 
     left = np.maximum(counted - emerged, 0)

@@ -14,7 +14,7 @@ from robot.models.size.readings import Readings, combined, read
 
 def _per_volume(line: Experience, cells: Floats, *measures: str) -> Floats:
     volume = line.volume.values[:, :, None]
-    counts = (line.weights(*measures) == 1) & (volume > 0)
+    counts = (line.kept(*measures) == 1) & (volume > 0)
     found: Floats = np.divide(cells, volume, out=np.full(cells.shape, np.nan), where=counts)
     return found
 

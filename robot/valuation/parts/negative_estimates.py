@@ -7,7 +7,6 @@ from robot.claims.experience import Claims
 from robot.claims.indexation import in_current_values
 from robot.claims.periods import YEAR
 from robot.models.experience import opening
-from robot.valuation.interventions.applying import cell_weights
 from robot.valuation.parts.part import RECOVERIES, Part
 
 LEFT_AFTER_A_YEAR = 0.5
@@ -30,9 +29,7 @@ def still_expected(recorded: Claims, payments: Part, recoveries: Part | None) ->
     if claims.case_estimate is None:
         return None
     owed = np.maximum(-claims.case_estimate, 0)
-    # A short newest diagonal has no weight in the filters, but its balances are as good as any.
-    weights = cell_weights(claims, [one for one, _ in payments.prepared.interventions])
-    latest = np.nan_to_num(line.latest(owed * weights.get("case_estimate", 1)))
+    latest = np.nan_to_num(line.latest(owed * line.kept("case_estimate")))
     if not latest.any():
         return None
     future = (recoveries or payments).prepared.line.future
