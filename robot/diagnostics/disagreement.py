@@ -11,9 +11,8 @@ from robot.numerals import above_or_below, amount
 from robot.uncertainty.blend.distribution import Blend
 
 # Two models disagree when their gap is clear, in their standard deviations and as a share of the
-# reserve. Where one is a multiple of the other, less evidence will do.
-CLEAR_SD, CLEAR_SHARE = 2.5, 0.3
-WIDE_SD, WIDE_RATIO = 1.2, 2.0
+# reserve. One that is twice the other must not hide behind its own wide spread.
+CLEAR_SD, CLEAR_SHARE, WIDE_RATIO = 2.5, 0.3, 2.0
 
 
 def disagreement(blend: Blend, settings: BlendSettings, origins: Sequence[str]) -> Iterator[Flag]:
@@ -33,7 +32,7 @@ def disagreement(blend: Blend, settings: BlendSettings, origins: Sequence[str]) 
 
     def disagree(low: str, high: str) -> bool:
         gap, sd = means[high] - means[low], np.hypot(sds[low], sds[high])
-        is_wide = means[high] > WIDE_RATIO * means[low] and gap > WIDE_SD * sd
+        is_wide = means[high] > WIDE_RATIO * means[low]
         return bool(gap > CLEAR_SHARE * reserve and (is_wide or gap > CLEAR_SD * sd))
 
     ranked = sorted(means, key=lambda name: means[name])

@@ -47,8 +47,9 @@ def _flag(
         return None
     actual, expected = fitted.ratio.amounts[fitted.cells], fitted.fitted
     totals, gaps = np.bincount(groups, actual), np.bincount(groups, actual - expected)
-    # A filter's means are positive, so it must miss where the amounts are negative.
-    is_negative = totals[totals < 0].sum() < -np.abs(gaps).sum() / 2
+    # A filter's means are positive, so it must miss negative amounts, and by as much again
+    # elsewhere to keep the total. They are named as the cause if that is most of the miss.
+    is_negative = -2 * totals[totals < 0].sum() > np.abs(gaps).sum() / 2
     worst = int(totals.argmin() if is_negative else np.abs(z).argmax())
     label = {
         "origin": claims.grid.origin(worst),

@@ -122,3 +122,21 @@ def test_the_incurred_methods_are_net_of_recoveries():
     case = 0.6 * (hoerl().sum(axis=1, keepdims=True) - hoerl().cumsum(axis=1))
     claims = triangle(hoerl(), case_estimate=case, recovered=0.3 * hoerl())
     assert incurred_reserves(claims)["chain_ladder"] == pytest.approx(0.7 * still_to_pay(hoerl()))
+
+
+def test_a_model_that_is_twice_another_cannot_hide_behind_its_own_spread():
+    to_come = hoerl().sum(axis=1, keepdims=True) - hoerl().cumsum(axis=1)
+    erratic = np.random.default_rng(1).lognormal(0, 0.6, (10, 10))
+    case = to_come * erratic * np.where((ORIGIN == 8) & (AGE == 1), 5, 1)
+    result = valued(triangle(hoerl() * NOISE, case_estimate=case), horizon=10)
+    low, high = (result.summary.models[name] for name in ("ppci", "pce"))
+    assert low.mean < high.mean - low.mean < 2.5 * high.sd
+    assert flag_of(result, "models_disagree").calls_a_person
+
+
+def test_a_pattern_that_negative_counts_leave_is_put_down_to_them():
+    reported = np.tile([5000.0, -200, -100, -20, 4, 3, 2, 1, 1, 1], (10, 1)) * NOISE.T
+    result = valued(triangle(hoerl() * NOISE, reported=reported.round()))
+    flag = flag_of(result, "development_pattern")
+    assert (flag.measure, flag.development) == ("reported", 1)
+    assert "cannot go below nil" in flag.message

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from robot.diagnostics.evidence import MATERIAL_CHANGE
-from robot.flags import Flag, Topic
+from robot.flags import Code, Flag, Topic
 from robot.valuation.parts.part import RECOVERIES, Part, filter_key
 
 _AS_RECOVERIES = {
@@ -38,4 +38,6 @@ def as_of_the_line(flags: Iterable[Flag], part: Part, parts: Sequence[Part]) -> 
                 remedy=flag.remedy and _reworded(flag.remedy),
                 measure="recovered" if flag.measure == "paid" else flag.measure,
             )
+        elif flag.code is Code.MODELS_DISAGREE and len(parts) > 1:
+            flag = replace(flag, message=f"{flag.message} These figures are before recoveries.")
         yield replace(flag, worth=flag.worth and part.sign * flag.worth)
