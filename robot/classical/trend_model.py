@@ -18,7 +18,7 @@ from robot.classical.estimate import (
 )
 from robot.classical.regression import least_squares, parameters
 from robot.classical.trend_breaks import search_breaks
-from robot.classical.trend_risk import fit_autoregression
+from robot.classical.trend_risk import fit_autoregression, forecast_errors
 from robot.classical.trend_terms import TrendTerms
 from robot.errors import DefinitionError, ModelError
 
@@ -97,10 +97,11 @@ def filtered_trend_model(
         development_breaks: The development periods at which a new trend starts. By default, every
             one.
         smoothing: The filter's adaptive variance, or "aic" or "bic" to choose it by that
-            criterion. At 0, all past trends are equal.
+            criterion. A given 0 holds the trend steady, in the past and the future.
 
     Returns:
-        The estimate. Future trends are autoregressive, and their risk is in the process error.
+        The estimate. Future trends are autoregressive, and their innovations are in the process
+        error. The estimation error allows for not knowing the autoregression, or its mean.
 
     Example:
         >>> estimate = classical.filtered_trend_model(claims, origin_breaks=[], smoothing="bic")
@@ -133,24 +134,31 @@ def filtered_trend_model(
     future = terms.triangle.future
     ahead = np.arange(np.ceil(terms.time[future].max(initial=0)))
     spans = (terms.time[future][:, None] - ahead).clip(0, 1)
-    from_past, from_innovations = autoregression.forecast(count, len(ahead))
-    rows = np.hstack([design.values[future][:, :-count], spans @ from_past]) * terms.live[:, None]
-    raw.require_determined(rows)
-    estimate = _forecast(terms, rows, rows @ coefficients, covariance, scale)
-    shocks = estimate.expected[future][:, None] * (spans @ from_innovations)
-    risk = delta_method_variance(terms.triangle, shocks, np.eye(len(ahead)))
+    from_past = autoregression.forecast(count, len(ahead))[0]
+    rows = np.hstack([design.values[future][:, :-count], spans]) * terms.live[:, None]
+    raw.require_determined(np.hstack([rows[:, : len(others)], rows[:, len(others) :] @ from_past]))
+    forecast = np.append(others, from_past @ coefficients[calendar])
+    # The raw estimates again, but linearised about the filtered fit, as their covariance is.
+    unsmoothed = coefficients + inverse @ design.values[terms.fitted].T @ (terms.paid - refit.means)
+    steady = smoothing == 0
+    errors, innovations = forecast_errors(unsmoothed, scale * inverse, count, forecast, steady)
+    estimate = _forecast(terms, rows, rows @ forecast, errors, scale)
+    gradient = estimate.expected[future][:, None] * rows
+    risk = delta_method_variance(terms.triangle, gradient, innovations)
     details = {
         "parameters": parameters(design.names, coefficients, covariance),
         "adaptive_variance": variance,
         "raw_trends": raw_trends.tolist(),
-        "future_trends": (from_past @ coefficients[calendar]).tolist(),
+        "future_trends": forecast[len(others) :].tolist(),
         "autoregression": list(autoregression.coefficients),
         "innovation_sd": autoregression.innovation_sd,
         "calendar_standard_error": float(np.sqrt(risk.total)),
         **_fit_statistics(terms.paid, refit.means, effective_df),
     }
     notes = estimate.notes
-    if risk.total:
+    if steady:
+        notes += ("With no adaptive variance, there is no allowance for a change in trend.",)
+    elif risk.total:
         notes += (f"Future changes in trend alone give an error of {np.sqrt(risk.total):,.0f}.",)
     process = estimate.process and estimate.process + risk
     return at_valuation_date(replace(estimate, process=process, notes=notes, details=details))

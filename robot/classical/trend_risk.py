@@ -5,9 +5,12 @@ smoothing replaces that with a positive one. So the process is fitted to neither
 stands, but by the likelihood of the raw trends with their errors' covariance written in.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
+from scipy.linalg import toeplitz
+from scipy.special import softmax
 
 from robot.arrays import Floats
 
@@ -16,6 +19,9 @@ FIRST_LAG = (-0.6, -0.3, 0.3, 0.5, 0.7, 0.85, 0.95)
 SECOND_LAG = (-0.8, -0.5, -0.25, 0.3)
 MIN_TRENDS_PER_LAG = 7  # A shorter series cannot tell one correlation from another.
 STANDARD_DEVIATIONS = np.geomspace(1e-4, 1, 60)  # Of the trend about its mean, in one period.
+# Their prior chances are even up to about 10%, and then fall away. Otherwise a triangle too small
+# to rule out the largest would take its error from them.
+SD_PRIOR = 1 / (1 + (STANDARD_DEVIATIONS / 0.1) ** 4)
 
 
 @dataclass(frozen=True)
@@ -36,38 +42,100 @@ class Autoregression:
         return weights[:, :past], weights[:, past:]
 
 
-def fit_autoregression(trends: Floats, covariance: Floats) -> Autoregression:
-    """The process of order 0, 1 or 2 with the best AIC, or none if a steady trend has it.
+@dataclass(frozen=True, eq=False)
+class _Candidate:
+    """One pair of partial autocorrelations, at each of `STANDARD_DEVIATIONS`."""
 
-    The likelihood is that of the trends' differences, which do not depend on their unknown mean.
-    """
-    count = len(trends)
-    differences = np.diff(np.eye(count), axis=0)
-    noise, directions = np.linalg.eigh(differences @ covariance @ differences.T)
-    if not len(noise) or noise[-1] <= 0:
-        return Autoregression()
-    whiten = (directions / np.sqrt(np.maximum(noise, noise[-1] * 1e-14))).T @ differences
-    whitened = whiten @ trends
-    best, least = Autoregression(), float(whitened @ whitened)
-    lags = np.abs(np.arange(count)[:, None] - np.arange(count))
-    for partials in _candidates(count):
-        coefficients, correlations = _from_partials(partials, count)
-        signal, axes = np.linalg.eigh(whiten @ correlations[lags] @ whiten.T)
-        variances = 1 + STANDARD_DEVIATIONS[:, None] ** 2 * signal.clip(0)
-        deviances = (np.log(variances) + (whitened @ axes) ** 2 / variances).sum(axis=1)
-        if (criterion := deviances.min() + 2 * (1 + len(partials))) < least:
-            unexplained = np.sqrt(np.prod(1 - np.square(partials)))
-            innovation_sd = float(STANDARD_DEVIATIONS[deviances.argmin()] * unexplained)
-            best, least = Autoregression(coefficients, innovation_sd), criterion
+    partials: tuple[float, ...]
+    contrasts: Floats  # Of the raw trends: independent, and free of their unknown mean.
+    variances: Floats  # (standard deviation, contrast)
+    deviances: Floats
+
+    def at(self, sd: float) -> Autoregression:
+        unexplained = np.sqrt(np.prod(1 - np.square(self.partials)))
+        return Autoregression(_from_partials(self.partials, 2)[0], float(sd * unexplained))
+
+
+def fit_autoregression(trends: Floats, covariance: Floats) -> Autoregression:
+    """The process of order 0, 1 or 2 with the best AIC, or none if a steady trend has it."""
+    whiten = _whitened_differences(covariance)
+    best, least = Autoregression(), float(np.square(whiten @ trends).sum())
+    for one in _candidates(trends, whiten):
+        criterion = one.deviances.min() + 2 * (1 + len(one.partials))
+        if criterion < least and len(trends) >= MIN_TRENDS_PER_LAG * len(one.partials):
+            best, least = one.at(STANDARD_DEVIATIONS[one.deviances.argmin()]), criterion
     return best
 
 
-def _candidates(count: int) -> list[tuple[float, ...]]:
-    candidates: list[tuple[float, ...]] = [()]
-    if count >= MIN_TRENDS_PER_LAG:
-        candidates += [(first,) for first in FIRST_LAG]
-    if count >= 2 * MIN_TRENDS_PER_LAG:
-        candidates += [(first, second) for first in FIRST_LAG for second in SECOND_LAG]
+def forecast_errors(
+    estimates: Floats, covariance: Floats, count: int, forecast: Floats, steady: bool = False
+) -> tuple[Floats, Floats]:
+    """Mean squared errors from estimation, and from innovations to come.
+
+    `estimates` end with `count` raw trends, and `forecast` has future trends in their place. Each
+    process gives a best linear forecast and its error. These are averaged by the processes'
+    posterior chances, each with its distance from `forecast`: the one that fits best is often
+    calmer than the truth, and the past trends' average is not their long-run mean.
+    """
+    others = len(estimates) - count
+    future = len(forecast) - others
+    trends = estimates[others:]
+    # The forecast that takes the past average for every future trend, and what that misses.
+    plain = np.eye(len(forecast), len(estimates))
+    plain[others:] = np.append(np.zeros(others), np.full(count, 1 / count))
+    missed = np.hstack([-plain[:, others:], np.eye(len(forecast))[:, others:]])
+    candidates = _candidates(trends, _whitened_differences(covariance[others:, others:]))
+    sds = STANDARD_DEVIATIONS * (not steady)
+    if steady:
+        candidates = [replace(candidates[0], variances=np.ones_like(candidates[0].variances))]
+    total, innovations = plain @ covariance @ plain.T, np.zeros((len(forecast),) * 2)
+    for one, chances in zip(candidates, _chances(candidates), strict=True):
+        moves = missed @ toeplitz(_from_partials(one.partials, count + future)[1])
+        noise = plain @ covariance[:, others:] @ one.contrasts.T
+        signal = moves[:, :count] @ one.contrasts.T
+        total += chances @ sds**2 * moves @ missed.T
+        shocks = one.at(np.sqrt(chances @ sds**2)).forecast(count, future)[1]
+        innovations[others:, others:] += shocks @ shocks.T
+        # What the contrasts tell: their covariance with the error is sd^2 * signal - noise.
+        precision, powers = 1 / one.variances, sds[:, None] ** [0, 2, 4]
+        flat, mixed, steep = (chances[:, None] * powers).T @ precision
+        total -= (steep * signal - mixed * noise) @ signal.T
+        total -= (flat * noise - mixed * signal) @ noise.T
+        seen = precision * (one.contrasts @ trends)
+        distances = plain @ estimates - forecast + (powers[:, 1:2] * seen) @ signal.T
+        distances -= seen @ noise.T
+        total += distances.T * chances @ distances
+    return total - innovations, innovations
+
+
+def _chances(candidates: list[_Candidate]) -> Floats:
+    """By (candidate, standard deviation). Beforehand, a second lag is as likely as not."""
+    orders = np.array([len(one.partials) // 2 for one in candidates])
+    deviances = np.array([one.deviances for one in candidates])
+    logs = -deviances / 2 + np.log(SD_PRIOR / np.bincount(orders)[orders, None])
+    chances: Floats = softmax(logs)
+    return chances
+
+
+def _whitened_differences(covariance: Floats) -> Floats:
+    """The trends' differences do not depend on their mean. These have independent unit errors."""
+    differences = np.diff(np.eye(len(covariance)), axis=0)
+    noise, directions = np.linalg.eigh(differences @ covariance @ differences.T)
+    if not len(noise) or noise[-1] <= 0:
+        return differences[:0]
+    whiten: Floats = (directions / np.sqrt(np.maximum(noise, noise[-1] * 1e-14))).T @ differences
+    return whiten
+
+
+def _candidates(trends: Floats, whiten: Floats) -> list[_Candidate]:
+    candidates = []
+    for partials in [(), *product(FIRST_LAG), *product(FIRST_LAG, SECOND_LAG)]:
+        correlations = toeplitz(_from_partials(partials, len(trends))[1])
+        signal, axes = np.linalg.eigh(whiten @ correlations @ whiten.T)
+        contrasts = axes.T @ whiten
+        variances = 1 + STANDARD_DEVIATIONS[:, None] ** 2 * signal.clip(0)
+        deviances = (np.log(variances) + (contrasts @ trends) ** 2 / variances).sum(axis=1)
+        candidates.append(_Candidate(partials, contrasts, variances, deviances))
     return candidates
 
 
@@ -78,4 +146,4 @@ def _from_partials(partials: tuple[float, ...], count: int) -> tuple[tuple[float
     correlations = [1.0, first]
     while len(correlations) < count:
         correlations.append(coefficients[0] * correlations[-1] + second * correlations[-2])
-    return coefficients[: len(partials)], np.array(correlations)
+    return coefficients[: len(partials)], np.array(correlations[:count])

@@ -133,9 +133,9 @@ def test_future_trends_revert_to_the_mean_and_carry_their_innovations():
     assert from_innovations[:, 0] == approx([0.1, 0.05, 0.025])
 
 
-def test_with_a_moving_trend_its_interval_holds_far_more_outcomes_than_macks():
+def test_with_a_moving_trend_its_90_percent_interval_holds_where_macks_does_not():
     inside = {filtered_trend_model: 0, chain_ladder: 0}
-    for seed in range(40):
+    for seed in range(100):
         trends = np.random.default_rng(1000 + seed).normal(0, 0.03, 32)
         for time in range(1, len(trends)):
             trends[time] += 0.6 * trends[time - 1]
@@ -145,7 +145,8 @@ def test_with_a_moving_trend_its_interval_holds_far_more_outcomes_than_macks():
             estimate = method(claims)
             miss = abs(square[~claims.past].sum() - estimate.reserve)
             inside[method] += miss < 1.645 * estimate.standard_error
-    assert inside[filtered_trend_model] >= 30 > 24 >= inside[chain_ladder]
+    assert 85 <= inside[filtered_trend_model] <= 96
+    assert inside[chain_ladder] < 50
 
 
 @pytest.mark.parametrize(
