@@ -39,6 +39,8 @@ class Valuation:
         mean: The reserve: the mean of the outstanding total.
         sd: Its standard deviation.
         risk_margin: By default the 75th percentile less the mean, but at least half of `sd`.
+        risk_margin_error: Its simulation error, or None if release 0.1.0 stored the valuation.
+        replicates: The number of bootstrap replicates that were used.
         claims: The data that was valued, for the methods in `robot.classical`.
         reading: How the data was understood, in a sentence.
     """
@@ -53,6 +55,8 @@ class Valuation:
         self.mean: float = summary.mean
         self.sd: float = summary.sd
         self.risk_margin: float = summary.risk_margin
+        self.risk_margin_error: float | None = summary.risk_margin_error
+        self.replicates: int = result.inputs.replicates
         self.claims: Claims = result.inputs.claims
         self.reading = reading  # How the data was understood, in a sentence.
 
@@ -212,7 +216,7 @@ def value(
     *,
     line: str | None = None,
     as_at: str | int | None = None,
-    replicates: int = 1000,
+    replicates: int | None = None,
     seed: int = 0,
     horizon: int | None = None,
 ) -> Valuation:
@@ -226,7 +230,7 @@ def value(
         line: Which line to value, if the data holds several.
         as_at: The valuation date, such as "2026-10", "2026Q3" or 2025. Later data is left out. By
             default, the latest in the data.
-        replicates: The number of bootstrap replicates.
+        replicates: The number of bootstrap replicates. By default, enough to steady the margin.
         seed: The same seed gives the same result.
         horizon: Count only development periods 0 to `horizon` - 1, with no tail. By default the
             reserve runs to ultimate. For monthly data they are quarters, unless `value_by` is

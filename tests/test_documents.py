@@ -35,7 +35,7 @@ def test_a_summary_in_format_1_loses_nothing():
     assert summary.flags and all(isinstance(flag.code, Code) for flag in summary.flags)
     for old, new in zip(before.pop("flags"), after.pop("flags"), strict=True):
         assert old.items() <= new.items()
-    assert after == before
+    assert after == dict.fromkeys(after) | before  # Keys added since are null.
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,6 @@ AWAITS_REVIEW = 3
 
 DEFAULT_BOOK = Path("lines_of_business")
 DEFAULT_OUT = Path("reports")
-DEFAULT_REPLICATES = 1000
 
 BookPath = Annotated[
     Path,
@@ -38,7 +37,10 @@ Lines = Annotated[
     list[str] | None, typer.Option("--line", metavar="NAME", help="Only this line. Repeatable.")
 ]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="Where valuations are stored.")]
-Replicates = Annotated[int, typer.Option(metavar="N", help="Bootstrap replicates.")]
+Replicates = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="Bootstrap replicates. Default: enough to steady the margin."),
+]
 Seed = Annotated[int, typer.Option(metavar="N", help="The same seed gives the same result.")]
 Horizon = Annotated[
     int | None,

@@ -49,7 +49,7 @@ def quarterly_valuation(
     as_at: str | int | None = None,
     lag_days: int = 14,
     time_zone: str = "UTC",
-    replicates: int = 1000,
+    replicates: int | None = None,
     seed: int = 0,
     horizon: int | None = None,
     engine: EngineName = EngineName.prefect,

@@ -81,7 +81,7 @@ def batches(jobs: Iterable[Job], most: int) -> Iterator[list[Job]]:
     for job in jobs:
         batch.append(job)
         if job.line.reading is not None:
-            work += job.line.reading.claims.paid.size * job.options.replicates
+            work += job.line.reading.claims.paid.size * job.options.first_replicates
         if work >= BATCH_WORK or len(batch) == most:
             yield batch
             batch, work = [], 0

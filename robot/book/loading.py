@@ -20,7 +20,7 @@ from robot.readers.reading import Reading, read_lines
 from robot.running import StepRunner, directly
 from robot.store.provenance import file_digest
 from robot.valuation.inputs import Inputs
-from robot.valuation.options import RunOptions
+from robot.valuation.options import FIRST_REPLICATES, RunOptions
 
 IN_MEMORY = 16 * 2**20  # Bytes. A larger book waits in a temporary file, so that memory stays flat.
 
@@ -42,12 +42,20 @@ class BookLine:
         """Cut to the valuation date, and checked. A line that failed to load raises its error."""
         if isinstance(self.loaded, Failure):
             raise self.loaded.error
-        return inputs_of(self.loaded, as_at, options or RunOptions())
+        return inputs_of(self.loaded, as_at, options or RunOptions(FIRST_REPLICATES))
 
 
 def inputs_of(line: Line, as_at: Period | None, options: RunOptions) -> Inputs:
     claims = replace(line.claims_at(as_at, options.horizon), summable=False)
-    return Inputs(claims, line.definition, line.yield_curve, **vars(options))
+    return Inputs(
+        claims,
+        line.definition,
+        line.yield_curve,
+        options.first_replicates,
+        options.seed,
+        options.horizon,
+        automatic_replicates=options.replicates is None,
+    )
 
 
 class Book:

@@ -82,7 +82,7 @@ def _as_before(wanted: RerunRequest, store: Store, before: LineRevision) -> RunR
         book,
         wanted.out,
         options=RunOptions(
-            manifest.replicates if wanted.replicates is None else wanted.replicates,
+            manifest.replicates_asked if wanted.replicates is None else wanted.replicates,
             manifest.seed if wanted.seed is None else wanted.seed,
             manifest.horizon,
         ),

@@ -70,7 +70,7 @@ def total_of(lines: Mapping[str, LineRevision | Failure], options: RunOptions) -
 
     def add_up(column: str) -> SimulatedTotal:
         risks = (line.risk(column) for line in counted)
-        return book_total(risks, options.replicates, options.seed, percentile)
+        return book_total(risks, options.first_replicates, options.seed, percentile)
 
     reserve = central = add_up("blend")
     if any(not isclose(*line.means.values()) for line in counted):

@@ -35,7 +35,8 @@ def inputs_on_previous_settings(previous: Result, current: Inputs) -> Inputs | N
         one.model_copy(update={"until": None}) for one in in_force(before.claims, before.definition)
     ]
     definition = before.definition.model_copy(update={"interventions": held})
-    return replace(before, claims=claims, definition=definition)
+    replicates = before.options.replicates or current.replicates
+    return replace(before, claims=claims, definition=definition).with_exactly(replicates)
 
 
 def movement(
@@ -126,7 +127,7 @@ def _settings(inputs: Inputs) -> tuple[object, ...]:
         inputs.claims.index is None,
         inputs.claims.underwriting,
         inputs.horizon,
-        inputs.replicates,
+        inputs.options.replicates,
         inputs.seed,
     )
 

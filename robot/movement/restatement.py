@@ -50,11 +50,11 @@ def restatement_flags(result: Result, last: Claims, parallel_map: ParallelMap = 
     amounts = [change for change in changes if MEASURES[change.measure].is_amount]
     material = any(np.abs(change.difference).sum() > threshold for change in amounts)
     as_they_were: dict[str, Any] = {change.measure: change.before for change in changes}
-    worth = None
+    worth, inputs = None, result.inputs.with_exactly(result.inputs.replicates)
     try:
         if claims is not result.inputs.claims:  # Like for like, by the last valuation's quarters.
-            result = value_line(replace(result.inputs, claims=claims), parallel_map=parallel_map)
-        inputs = replace(result.inputs, claims=replace(claims, **as_they_were))
+            result = value_line(replace(inputs, claims=claims), parallel_map=parallel_map)
+        inputs = replace(inputs, claims=replace(claims, **as_they_were))
         worth = result.summary.mean - value_line(inputs, parallel_map=parallel_map).summary.mean
         material |= abs(worth) > threshold + SIMULATION_ERRORS * result.summary.simulation_error
     except RobotError as error:

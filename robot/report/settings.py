@@ -22,18 +22,18 @@ class Setting:
 def settings_of(result: Result) -> list[Setting]:
     """The run's options, then what the definition gave, then what the robot chose."""
     inputs, summary = result.inputs, result.summary
-    run = {"replicates": inputs.replicates, "seed": inputs.seed, "horizon": inputs.horizon}
     given = inputs.definition.model_dump(
         mode="json", exclude_unset=True, exclude={"name", "description", "interventions"}
     )
     chosen = {
+        "replicates": inputs.replicates,
         "models": {"tail": summary.chosen.tail},
         "calendar": to_document(summary.calendar),
         "filters": summary.chosen.filters,
     }
     found: dict[str, Setting] = {}
     for set_by, table in (
-        ("run", run),
+        ("run", vars(inputs.options)),
         ("definition", given),
         ("robot", chosen),
     ):

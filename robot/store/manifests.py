@@ -72,13 +72,18 @@ class LineManifest(RevisionManifest):
     """What was asked for a line, whether or not it could then be valued."""
 
     line: str
-    replicates: int
+    replicates: int  # The number used.
+    automatic_replicates: bool = False  # No number was asked for.
     seed: int
     horizon: int | None
     source: str | None  # Its definition, or its bare data file.
     source_files: Mapping[str, str]  # The hash of each file read.
     read_options: Mapping[str, Any]  # Keys of `ReadOptions` that the command line gave.
     reading: ReadingSummary | None  # None if its data could not be read.
+
+    @property
+    def replicates_asked(self) -> int | None:
+        return None if self.automatic_replicates else self.replicates
 
 
 @dataclass(frozen=True, kw_only=True)

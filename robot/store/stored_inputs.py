@@ -26,6 +26,8 @@ def describe_inputs(inputs: Inputs) -> dict[str, Any]:
     return {
         "definition": inputs.definition.model_dump(mode="json", by_alias=True, exclude_unset=True),
         **_beside_definition(inputs),
+        "replicates": inputs.replicates,  # As used. The hash is of what was asked.
+        "automatic_replicates": inputs.automatic_replicates,
         **_beside_triangles(inputs.claims),
         "line": inputs.claims.line,
         "data_flags": [asdict(flag) for flag in inputs.claims.flags],
@@ -51,6 +53,7 @@ def rebuild_inputs(document: Mapping[str, Any], columns: Columns, where: str) ->
         document["replicates"],
         document["seed"],
         document["horizon"],
+        document.get("automatic_replicates", False),
     )
 
 
@@ -74,7 +77,7 @@ def hash_inputs(inputs: Inputs) -> InputHashes:
 def _beside_definition(inputs: Inputs) -> dict[str, Any]:
     return {
         "yield_curve": inputs.yield_curve and asdict(inputs.yield_curve),
-        "replicates": inputs.replicates,
+        "replicates": inputs.options.replicates,
         "seed": inputs.seed,
         "horizon": inputs.horizon,
     }

@@ -61,8 +61,9 @@ def write_line(
         INPUTS: to_json(describe_inputs(inputs)),
         **_parquet_files({**result.tables, CLAIMS: to_columns(inputs.claims)}),
     }
+    asked = _line_manifest(run, inputs.claims.line, source, inputs.options, files)
     manifest = ValuationManifest(
-        **vars(_line_manifest(run, inputs.claims.line, source, inputs.options, files)),
+        **vars(replace(asked, replicates=inputs.replicates)),
         status=summary.status,
         as_at=summary.as_at,
         mean=summary.mean,
@@ -113,7 +114,8 @@ def _line_manifest(
     return LineManifest(
         **vars(_revision_manifest(run, files)),
         line=line,
-        replicates=options.replicates,
+        replicates=options.first_replicates,
+        automatic_replicates=options.replicates is None,
         seed=options.seed,
         horizon=options.horizon,
         source=source.path,

@@ -1,11 +1,11 @@
 """Everything on which a line's valuation depends."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from robot.claims.experience import Claims
 from robot.claims.yield_curve import YieldCurve
 from robot.definition.settings import Definition
-from robot.valuation.options import RunOptions
+from robot.valuation.options import FIRST_REPLICATES, RunOptions
 
 
 @dataclass(frozen=True)
@@ -13,13 +13,21 @@ class Inputs:
     claims: Claims  # As recorded, and already cut to the valuation date.
     definition: Definition = field(default_factory=Definition)
     yield_curve: YieldCurve | None = None  # Read from the file that the definition names.
-    replicates: int = 1000
+    replicates: int = FIRST_REPLICATES
     seed: int = 0
     horizon: int | None = None
+    # No number was asked for, so `replicates` grows as needed. A result has the number used.
+    automatic_replicates: bool = False
 
     def __post_init__(self) -> None:
         RunOptions(self.replicates, self.seed, self.horizon)  # Refuses any that is out of range.
 
     @property
     def options(self) -> RunOptions:
-        return RunOptions(self.replicates, self.seed, self.horizon)
+        """As they were asked for."""
+        asked = None if self.automatic_replicates else self.replicates
+        return RunOptions(asked, self.seed, self.horizon)
+
+    def with_exactly(self, replicates: int) -> "Inputs":
+        """For a valuation that is set against another, and so must share its random numbers."""
+        return replace(self, replicates=replicates, automatic_replicates=False)

@@ -123,6 +123,8 @@ class LineSummary:
     mean: float  # Of the outstanding total: the reserve.
     sd: float
     risk_margin: float
+    risk_margin_error: float | None = None  # Its simulation error. Release 0.1.0 stored none.
+    replicates: int | None = None  # The number used. Likewise.
     percentiles: tuple[float, ...]  # The 1st to the 99th.
     simulation_error: float  # The standard error of the mean.
     tail: float  # The part of the mean that lies beyond the oldest age in the data.

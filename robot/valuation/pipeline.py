@@ -31,6 +31,7 @@ from robot.valuation.parts.recoveries import (
     prepare_payments,
     prepare_recoveries,
 )
+from robot.valuation.precision import with_steady_margin
 from robot.valuation.preparation import Prepared
 from robot.valuation.result import Result
 from robot.valuation.summary import summarise
@@ -93,14 +94,23 @@ def blend(prepared: Prepared, simulated: Bootstrap) -> Blend:
     )
 
 
-def _value_parts(inputs: Inputs, step: StepRunner, parallel_map: ParallelMap) -> ValuedLine:
-    """Each part goes through the same steps. Most lines have only the first."""
+def _value_parts(
+    inputs: Inputs, step: StepRunner, parallel_map: ParallelMap, filtered: Part | None = None
+) -> ValuedLine:
+    """Each part goes through the same steps. Most lines have only the first.
+
+    `filtered` is that first part with fewer replicates, whose filters need not run again.
+    """
 
     def value(name: str, sign: int, prepared: Prepared, suffix: str = "") -> Part:
-        fitted = {
-            model: step(f"filter {model}{suffix}", filter_model, prepared, model)
-            for model in prepared.models
-        }
+        fitted = (
+            filtered.fitted
+            if filtered and filtered.name == name
+            else {
+                model: step(f"filter {model}{suffix}", filter_model, prepared, model)
+                for model in prepared.models
+            }
+        )
         simulated = step(f"bootstrap{suffix}", bootstrap, prepared, fitted, parallel_map)
         blended = step(f"blend{suffix}", blend, prepared, simulated)
         return Part(name, sign, prepared, fitted, blended)
@@ -152,5 +162,13 @@ def value_line(
 ) -> Result:
     """An engine can run each `step` as a named task, and share the replicates among cores."""
     valued = _value_parts(inputs, step, parallel_map)
+    if inputs.automatic_replicates:
+        first = valued.modelled[0]
+
+        def simulate(replicates: int) -> ValuedLine:
+            more = replace(inputs, replicates=replicates)
+            return _value_parts(more, directly, parallel_map, first)
+
+        valued = step("add replicates", with_steady_margin, valued, simulate)
     result: Result = step("diagnose", diagnose, valued, parallel_map)
     return result

@@ -8,7 +8,7 @@ from robot.arrays import Floats
 from robot.flags import worst_first
 from robot.uncertainty.blend.distribution import Blend
 from robot.uncertainty.bootstrap.calendar_risk import past_rate
-from robot.uncertainty.margins import risk_margin
+from robot.uncertainty.margins import risk_margin, risk_margin_error
 from robot.valuation import tables
 from robot.valuation.chosen import chosen_settings
 from robot.valuation.flagging import line_flags
@@ -65,6 +65,8 @@ def summarise(
         mean=mean,
         sd=sd,
         risk_margin=risk_margin(total, definition.money.margin_percentile),
+        risk_margin_error=risk_margin_error(total, definition.money.margin_percentile),
+        replicates=inputs.replicates,
         percentiles=tuple(np.percentile(total, np.arange(1, 100)).tolist()),
         simulation_error=float(sd / np.sqrt(len(total))),
         tail=float(blend.cells[..., future.triangle_ages :].sum()),

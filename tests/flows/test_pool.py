@@ -41,9 +41,9 @@ def test_an_error_in_a_fork_is_raised_once_in_the_caller():
 
 
 def test_a_lone_line_has_the_same_result_on_one_core_and_on_three(robot_process, small_book):
-    options = ("--line", "motor", "--replicates", 2100, "--no-report", "--json")
+    options = ("--line", "motor", "--horizon", 7, "--no-report", "--json")
     one, three = (
         robot_process("run", small_book, *options, "--workers", n, "--out", n).json for n in (1, 3)
     )
     assert one == three
-    assert one["lines"][0]["sd"] > 0
+    assert one["lines"][0]["replicates"] > 2000

@@ -19,7 +19,9 @@ def toy_line(monkeypatch, tmp_path, steady_cells):
 def test_a_registered_model_is_in_the_blend_the_json_and_the_report(
     toy_line, robot_command, tmp_path
 ):
-    done = robot_command("run", toy_line, "--horizon", 7, "--workers", 1, "--json")
+    done = robot_command(
+        "run", toy_line, "--horizon", 7, "--replicates", 1000, "--workers", 1, "--json"
+    )
     (line,) = done.json["lines"]
     truth = sum(1e6 * 0.45**age * age for age in range(7))  # An age has that many future cells.
     assert line["models"]["toy"]["mean"] == pytest.approx(truth, rel=0.1)

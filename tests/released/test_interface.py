@@ -9,10 +9,18 @@ import pytest
 import robot
 from tests.released.survey import released, signature, survey
 
+# Defaults that were changed on purpose. Each is in the changelog, with how to keep the old one.
+CHANGED = {"--replicates X=1000": "--replicates X", "replicates=1000": "replicates=None"}
+
 
 def test_nothing_that_was_released_has_gone(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    gone = sorted(released() - survey())
+    today = survey()
+    gone = sorted(
+        (place, fact)
+        for place, fact in released() - today
+        if (place, CHANGED.get(fact)) not in today
+    )
     assert not gone, "\n".join(f"{place}: {fact}" for place, fact in gone)
 
 

@@ -33,7 +33,7 @@ def backtest(
         ),
     ] = None,
     lines: options.Lines = None,
-    replicates: options.Replicates = options.DEFAULT_REPLICATES,
+    replicates: options.Replicates = None,
     seed: options.Seed = 0,
     horizon: options.Horizon = None,
     workers: options.Workers = None,

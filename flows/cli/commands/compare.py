@@ -31,7 +31,7 @@ def compare(
     book: options.BookPath = options.DEFAULT_BOOK,
     as_at: options.AsAt = None,
     line: options.Lines = None,
-    replicates: options.Replicates = options.DEFAULT_REPLICATES,
+    replicates: options.Replicates = None,
     seed: options.Seed = 0,
     horizon: options.Horizon = None,
     workers: options.Workers = None,

@@ -22,7 +22,7 @@ def run(
     as_at: options.AsAt = None,
     lines: options.Lines = None,
     out: options.Out = options.DEFAULT_OUT,
-    replicates: options.Replicates = options.DEFAULT_REPLICATES,
+    replicates: options.Replicates = None,
     seed: options.Seed = 0,
     horizon: options.Horizon = None,
     engine: Annotated[

@@ -41,7 +41,7 @@ def schedule(
     ] = 4200,
     prefect_api: options.PrefectApi = None,
     out: options.Out = options.DEFAULT_OUT,
-    replicates: options.Replicates = options.DEFAULT_REPLICATES,
+    replicates: options.Replicates = None,
     seed: options.Seed = 0,
     horizon: options.Horizon = None,
     engine: Annotated[
