@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from robot.definition.book import BookTable
 from robot.definition.loading import parse_definition
 from robot.definition.settings import CalendarSettings, ModelSettings, MoneySettings
 from robot.flags import Code
@@ -40,6 +41,8 @@ def test_links_lead_somewhere_and_definitions_are_valid(page):
         assert target.exists(), path
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
     for settings in toml_in(page):
+        if "book" in settings:
+            BookTable.model_validate(settings.pop("book"))
         parse_definition(settings, page.name)
 
 

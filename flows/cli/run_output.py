@@ -101,6 +101,12 @@ def print_total(total: TotalSummary) -> None:
         benefit = total.diversification_benefit
         saved = amount(benefit, total.mean) if benefit > 0 else "nothing"
         say(f"Diversification takes {saved} off the sum of the lines' risk margins.")
+        say(total.dependence)
+        others = (
+            f"{amount(one.risk_margin, total.mean)} at {one.correlation:g}"
+            for one in total.at_other_correlations
+        )
+        say(f"At other correlations the margin would be {'; '.join(others)}.")
     if (money := total.money).central_estimate != total.mean:
         figures = money.central_estimate, money.risk_margin, money.provision
         estimate, margin, provision = (amount(value, total.mean) for value in figures)

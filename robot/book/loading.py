@@ -11,6 +11,7 @@ from pathlib import Path
 
 from robot.claims.experience import Claims
 from robot.claims.periods import YEAR, Period
+from robot.definition.book import is_book_file
 from robot.definition.loading import Line, line_name, load_definition, load_line
 from robot.definition.settings import Definition
 from robot.errors import DefinitionError, RobotError
@@ -139,8 +140,10 @@ def _read(
 ) -> Iterator[BookLine]:
     must_exist(path)
     if path.is_dir():
-        for definition in _definitions_in(path):
+        for definition in definitions_in(path):
             yield _defined_line(definition, options, needed, step)
+    elif is_book_file(path):
+        raise DefinitionError("it holds the book's settings, and is no line: name its folder", path)
     elif path.suffix.lower() == ".toml":
         yield _defined_line(path, options, needed, step)
     else:
@@ -158,11 +161,14 @@ def _bare_lines(path: Path, options: ReadOptions, step: StepRunner) -> Iterator[
             yield BookLine(name, path, Line(name, definition, reading, None), hashes=hashes)
 
 
-def _definitions_in(folder: Path) -> list[Path]:
+def definitions_in(folder: Path) -> list[Path]:
     found = [
         path
         for path in folder.iterdir()
-        if path.suffix.lower() == ".toml" and not path.name.startswith(".") and not path.is_dir()
+        if path.suffix.lower() == ".toml"
+        and not path.name.startswith(".")
+        and not path.is_dir()
+        and not is_book_file(path)
     ]
     if not found:
         raise DefinitionError(

@@ -7,6 +7,8 @@ from typing import Any
 from robot.book.line_job import Job, do_job
 from robot.book.loading import open_book
 from robot.book.run import BookRun, RunRequest, source_of, total_and_report
+from robot.book.settings import book_settings
+from robot.book.total import valued_lines
 from robot.definition.loading import parse_read_options
 from robot.errors import DefinitionError, StoreError
 from robot.readers.options import ReadOptions
@@ -55,15 +57,26 @@ def rerun_line(
     (line,) = open_book(request.book, before.period, [wanted.line], request.read_options, step)
     run = Run(store, before.period, before.manifest.book, wanted.reason, wanted.by or user())
     total = store.total(run.period, run.book)
+    whole = _whole_book(_located(store, before, run.book), request.book)
+    if total is None:  # The run was interrupted, so only the book itself knows all its lines.
+        names = open_book(whole, before.period, [line.name]).names
+    else:
+        names = list(dict.fromkeys([*total.summary().revisions, line.name]))
+    settings = book_settings(whole, valued_lines(run, names))
     job = Job(run, line, source_of(line, store, request.read_options), request.options)
     outcome = do_job(job, step, parallel_map)
     if outcome.failure is not None:
         return Rerun(before, total, BookRun.unstored(run.period, store.root, [outcome.failure]))
-    if total is None:  # The run was interrupted, so only the book itself knows all its lines.
-        names = open_book(_located(store, before, run.book), before.period, [line.name]).names
-    else:
-        names = list(dict.fromkeys([*total.summary().revisions, line.name]))
-    return Rerun(before, total, total_and_report(request, run, names, [outcome], step))
+    return Rerun(before, total, total_and_report(request, run, names, settings, [outcome], step))
+
+
+def _whole_book(stored: Path, source: Path) -> Path:
+    """Where the book is now, given where it was and where its line is now read from."""
+    if source.is_dir():
+        return source
+    if stored.exists():
+        return stored
+    return source.parent if source.suffix.lower() == ".toml" else source
 
 
 def _as_before(wanted: RerunRequest, store: Store, before: LineRevision) -> RunRequest:

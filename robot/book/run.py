@@ -6,11 +6,11 @@ from pathlib import Path
 
 from robot.book.line_job import Job, JobOutcome
 from robot.book.loading import Book, BookLine, open_book
-from robot.book.total import lines_to_total, total_of, update_total
+from robot.book.settings import BookSettings, book_settings
+from robot.book.total import lines_to_total, total_of, update_total, valued_lines
 from robot.claims.periods import Period
 from robot.errors import StoreError
 from robot.failures import Failure, explain
-from robot.limits import MIN_REPLICATES
 from robot.numerals import count
 from robot.readers.options import ReadOptions
 from robot.running import Progress, StepRunner, directly, silently
@@ -56,7 +56,7 @@ class BookRun:
     @classmethod
     def unstored(cls, period: str | None, out: Path, failures: Sequence[Failure]) -> "BookRun":
         """A run in which every line failed, and which left the store as it was."""
-        total = total_of({one.line: one for one in failures}, RunOptions(MIN_REPLICATES))
+        total = total_of({one.line: one for one in failures}, RunOptions(), BookSettings())
         return cls(Store(out), period, [JobOutcome.failed(one) for one in failures], total.summary)
 
     @property
@@ -95,8 +95,10 @@ def run_book(
     if book.as_at is None:
         unread = [line.loaded for line in book if isinstance(line.loaded, Failure)]
         return BookRun.unstored(None, store.root, unread)
-    _make_ready(store)
     run, names = _place_in_store(store, book, str(book.as_at))
+    whole = book.path if run.book == store.relative(book.path) else book.path.parent
+    settings = book_settings(whole, valued_lines(run, names))
+    _make_ready(store)
     outcomes = _value_lines(request, book, run, engine, progress)
     failures = {name: outcome.failure for name, outcome in outcomes.items() if outcome.failure}
     if run.period not in store.periods():
@@ -105,18 +107,23 @@ def run_book(
     for line in book if failures else ():
         if line.name in failures:
             outcomes[line.name] = _record_failure(run, line, failures[line.name], request)
-    return total_and_report(request, run, names, list(outcomes.values()), step)
+    return total_and_report(request, run, names, settings, list(outcomes.values()), step)
 
 
 def total_and_report(
-    request: RunRequest, run: Run, names: list[str], outcomes: list[JobOutcome], step: StepRunner
+    request: RunRequest,
+    run: Run,
+    names: list[str],
+    settings: BookSettings,
+    outcomes: list[JobOutcome],
+    step: StepRunner,
 ) -> BookRun:
     """Bring the book's total and its report up to date. The lines are safe whatever happens."""
     own = {one.line: found for one in outcomes if (found := one.revision or one.failure)}
     try:
-        total = step("total", update_total, run, names, own, request.options)
+        total = step("total", update_total, run, names, own, request.options, settings)
     except OSError as error:
-        total = total_of(lines_to_total(run, names, own), request.options).summary
+        total = total_of(lines_to_total(run, names, own), request.options, settings).summary
         problem = f"The book's total was not stored: {explain(error)}"
         return BookRun(run.store, run.period, outcomes, total, problems=(problem,))
     done = BookRun(run.store, run.period, outcomes, total)

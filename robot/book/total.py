@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from math import isclose
 from pathlib import Path
 
+from robot.book.settings import BookSettings
 from robot.claims.long_format import Columns
 from robot.claims.periods import Grid
 from robot.errors import StoreError
@@ -13,7 +15,8 @@ from robot.numerals import count
 from robot.store.revision import LineRevision
 from robot.store.total_summary import MissingLine, TotalProvision, TotalSummary
 from robot.store.writing import Run, write_total
-from robot.uncertainty.total.synchronised import LineRisk, SimulatedTotal, book_total
+from robot.uncertainty.total.aggregation import LineRisk, book_total
+from robot.uncertainty.total.synchronised import CalendarSeries, calendar_series
 from robot.valuation.options import RunOptions
 
 _CELL_COLUMNS = ["filter", "position", "fitted", "innovation"]
@@ -26,12 +29,16 @@ class BookTotal:
 
 
 def update_total(
-    run: Run, names: Sequence[str], own: Mapping[str, int | Failure], options: RunOptions
+    run: Run,
+    names: Sequence[str],
+    own: Mapping[str, int | Failure],
+    options: RunOptions,
+    settings: BookSettings,
 ) -> TotalSummary:
     """Store a total of the run's `own` revisions and the latest of the book's other lines."""
     used = lines_to_total(run, names, own)
     while True:
-        total = total_of(used, options)
+        total = total_of(used, options, settings)
         summary = replace(total.summary, notes=(*total.summary.notes, *_other_books(run, names)))
         stored = write_total(run, summary, total.tables)
         # Two reruns at once would each store a total without the other's line.
@@ -55,7 +62,16 @@ def lines_to_total(
     return {name: revision(name) for name in names}
 
 
-def total_of(lines: Mapping[str, LineRevision | Failure], options: RunOptions) -> BookTotal:
+def valued_lines(run: Run, names: Sequence[str]) -> Iterator[str]:
+    """Those that have a result at the run's date already."""
+    for name in names:
+        if (latest := run.store.latest(run.period, name)) and not latest.failed:
+            yield name
+
+
+def total_of(
+    lines: Mapping[str, LineRevision | Failure], options: RunOptions, settings: BookSettings
+) -> BookTotal:
     """The total of those lines that can be added, storing nothing."""
     counted: list[_CountedLine] = []
     missing = []
@@ -67,14 +83,12 @@ def total_of(lines: Mapping[str, LineRevision | Failure], options: RunOptions) -
             counted.append(found)
     percentiles = {line.margin_percentile for line in counted}
     percentile = next(iter(percentiles)) if len(percentiles) == 1 else None
-
-    def add_up(column: str) -> SimulatedTotal:
-        risks = (line.risk(column) for line in counted)
-        return book_total(risks, options.first_replicates, options.seed, percentile)
-
-    reserve = central = add_up("blend")
+    add_up = partial(
+        book_total, seed=options.seed, percentile=percentile, given=settings.correlation
+    )
+    reserve = central = add_up(line.risk("blend") for line in counted)
     if any(not isclose(*line.means.values()) for line in counted):
-        central = add_up("central_estimate")
+        central = add_up((line.risk("central_estimate") for line in counted), others=())
     estimate, margin = central.summary.mean, central.summary.risk_margin
     summary = TotalSummary(
         **vars(reserve.summary),
@@ -109,10 +123,13 @@ class _CountedLine:
             self.means[column],
             self.sd,
             lambda: LineRevision(self.folder).table("draws", [column])[column],
-            LineRevision(self.folder).table("cells", _CELL_COLUMNS),
-            self.grid.end(0) if self.grid.dated else None,
-            self.grid.development_months,
+            self._series,
         )
+
+    def _series(self) -> CalendarSeries:
+        """Undated lines are matched with each other by position, and meet no dated one."""
+        cells = LineRevision(self.folder).table("cells", _CELL_COLUMNS)
+        return calendar_series(cells, self.grid.end(0), self.grid.development_months)
 
 
 def _count(name: str, folder: Path, horizon: int | None) -> _CountedLine | Failure:

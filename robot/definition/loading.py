@@ -39,16 +39,23 @@ class Line:
 
 
 def load_definition(path: Path) -> Definition:
+    return parse_definition(parse_toml(toml_text(path), path), str(path))
+
+
+def toml_text(path: Path) -> str:
     try:
-        text, _ = decode(read_bytes(path, MAX_DEFINITION_BYTES), str(path))
-        mapping = tomllib.loads(text)
+        return decode(read_bytes(path, MAX_DEFINITION_BYTES), str(path))[0]
     except DataError as error:
         raise DefinitionError(error.cause, error.place) from error
+
+
+def parse_toml(text: str, path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
     except RecursionError as error:
         raise DefinitionError("its brackets are nested too deeply", path) from error
     except ValueError as error:
         raise DefinitionError(f"it is not valid TOML: {error}{_hint(text)}", path) from error
-    return parse_definition(mapping, str(path))
 
 
 def parse_definition(mapping: Mapping[str, Any], where: str) -> Definition:
@@ -113,10 +120,10 @@ def _line(name: str, definition: Definition, reading: Reading | DataError, folde
         raise reading
     claims, files, curve = replace(reading.claims, line=name), reading.files, None
     if definition.data.index is not None:
-        files = (*files, _within(folder, definition.data.index))
+        files = (*files, within(folder, definition.data.index))
         claims = read_index(files[-1], claims)
     if definition.money.yield_curve is not None:
-        files = (*files, _within(folder, definition.money.yield_curve))
+        files = (*files, within(folder, definition.money.yield_curve))
         curve = read_yield_curve(files[-1])
     return Line(name, definition, replace(reading, claims=claims, files=files), curve)
 
@@ -125,9 +132,9 @@ def data_file(path: Path, definition: Definition) -> Path:
     """The file that the definition names, or else the one that shares its stem."""
     paid = (definition.data.tables or {}).get("paid")
     if definition.data.file is not None:
-        return _within(path.parent, definition.data.file)
+        return within(path.parent, definition.data.file)
     if paid is not None and paid.file is not None:
-        return _within(path.parent, paid.file)
+        return within(path.parent, paid.file)
     # Listing the folder for each line would take time as the square of the book's size.
     found = [other for other in map(path.with_suffix, sorted(DATA_SUFFIXES)) if other.exists()]
     found = found or sorted(
@@ -146,14 +153,14 @@ def data_file(path: Path, definition: Definition) -> Path:
 def _with_files_found(options: ReadOptions, path: Path) -> ReadOptions:
     tables = {
         quantity: place.model_copy(
-            update={"file": place.file and str(_within(path.parent, place.file).absolute())}
+            update={"file": place.file and str(within(path.parent, place.file).absolute())}
         )
         for quantity, place in (options.tables or {}).items()
     }
     return options.model_copy(update={"tables": tables})
 
 
-def _within(folder: Path, name: str) -> Path:
+def within(folder: Path, name: str) -> Path:
     """A path written on Windows works elsewhere too."""
     return folder / name.replace("\\", "/")
 

@@ -41,9 +41,21 @@ def book_page(book: ReportedBook, draws: Floats | None) -> str:
         lines=_lines(book, listed, total),
         other_lines=_lines(book, [entry for entry in entries if entry.line not in names], None),
         charts=charts,
+        correlations=total and _correlations(total),
         money=total and line_tables.money(total.mean, total.money),
         percentiles=total and line_tables.percentiles(total.percentiles),
     )
+
+
+def _correlations(total: TotalSummary) -> ReportTable:
+    amounts = ("Std dev", "Risk margin", "Saved on the lines' own margins")
+    columns = [Column("Correlation between lines"), *(Column(name, "amount") for name in amounts)]
+
+    def row(name: str, sd: float, margin: float) -> ReportRow:
+        return name, sd, margin, total.undiversified_risk_margin - margin
+
+    rows = [row(f"{o.correlation:g}", o.sd, o.risk_margin) for o in total.at_other_correlations]
+    return ReportTable(columns, rows, [row("As used", total.sd, total.risk_margin)])
 
 
 def _figures(found: Headline | None) -> ReportRow:

@@ -142,6 +142,10 @@ class Workbook:
             for name, margin in (
                 ("Sum of the lines' margins", total.undiversified_risk_margin),
                 ("Diversification benefit", total.diversification_benefit),
+                *(
+                    (f"Margin at a correlation of {one.correlation:g}", one.risk_margin)
+                    for one in total.at_other_correlations
+                ),
             ):
                 summary.add((name, *blank, margin), scale, total=True)
             self._sheets["Percentiles"].skip_row()

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from robot.book import total as book_total
+from robot.book.settings import BookSettings
 from robot.claims.yield_curve import YieldCurve
 from robot.definition.loading import parse_definition
 from robot.simulator import simulate
@@ -92,5 +93,5 @@ def test_a_total_overtaken_by_another_lines_rerun_is_made_again(
 
     monkeypatch.setattr(book_total, "write_total", overtaken)
     options = RunOptions(50)
-    book_total.update_total(Run(store, "2025"), ["simulated"], {}, options)
+    book_total.update_total(Run(store, "2025"), ["simulated"], {}, options, BookSettings())
     assert [total.summary().revisions["simulated"] for total in store.totals("2025")] == [1, 2]

@@ -29,8 +29,10 @@ def check(
     """Say how a book's data are read and what is wrong with them, without valuing it."""
     from robot.book.checking import check_line
     from robot.book.loading import open_book
+    from robot.book.settings import book_settings
 
     opened = open_book(book, as_at, lines, read_options)
+    book_settings(book)
     checks = [check_line(line, opened.as_at) for line in opened]
     statuses = [found.status for found in checks]
     if as_json:

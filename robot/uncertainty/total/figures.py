@@ -4,6 +4,7 @@ This module imports no numpy, since `review` loads it.
 """
 
 from dataclasses import dataclass
+from typing import Literal
 
 
 @dataclass(frozen=True)
@@ -12,6 +13,20 @@ class Correlations:
 
     lines: tuple[str, ...]
     matrix: tuple[tuple[float, ...], ...]
+
+
+@dataclass(frozen=True)
+class CorrelationUsed:
+    source: Literal["prior", "estimated", "figure", "matrix"]  # The last two are from book.toml.
+    average: float  # Over pairs of lines, weighted by the product of their standard deviations.
+    file: str | None = None  # The matrix's name.
+
+
+@dataclass(frozen=True)
+class MarginAtCorrelation:
+    correlation: float  # Between every pair of lines.
+    sd: float
+    risk_margin: float
 
 
 @dataclass(frozen=True)
@@ -24,3 +39,5 @@ class TotalFigures:
     diversification_benefit: float  # That sum, less the total's margin.
     dependence: str  # How far the lines are taken to move together, in words.
     correlations: Correlations
+    correlation_used: CorrelationUsed | None = None  # None with no second line.
+    at_other_correlations: tuple[MarginAtCorrelation, ...] = ()
