@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from robot.arrays import Floats
 from robot.claims.experience import Claims
 from robot.diagnostics.evidence import MATERIAL_CHANGE
 from robot.flags import Code, Flag
@@ -12,10 +13,13 @@ from robot.models.fitting import FittedRatio
 from robot.models.registry import MODELS
 from robot.numerals import times
 from robot.uncertainty.blend.distribution import Blend, is_unstable
+from robot.uncertainty.bootstrap.replicates import BLOCK
+from robot.uncertainty.margins import margin_scale, risk_margin_error
 
 FEWEST_PAYMENTS = 12  # Cells above zero. With fewer, the priors say more than the data.
 FEWEST_DIAGONALS = 3
 ROUGH_SIMULATION = 0.03  # The simulation error of the mean, as a share of it.
+ROUGH_MARGIN = 0.1  # Likewise for the margin. A normal's is 0.03 in two blocks.
 WIDEST_CV = 1.0
 MISFIT = 1.25
 
@@ -63,6 +67,20 @@ def spread(blend: Blend) -> Iterator[Flag]:
             "little.",
             'Look for an odd cell to "exclude", or pool the line with a similar one.',
             sd,
+        )
+
+
+def rough_margin(draws: Floats, percentile: float | None) -> Iterator[Flag]:
+    """A margin that is still unsteady after many replicates rests on a few extreme ones."""
+    error = risk_margin_error(draws, percentile)
+    if len(draws) > BLOCK and error > ROUGH_MARGIN * margin_scale(draws, percentile):
+        yield Flag(
+            Code.UNSTABLE_SIMULATION,
+            "review",
+            "The risk margin rests on a few extreme replicates. Another seed could move it by "
+            f"{2 * error:,.0f}.",
+            "Leave out the model with the widest spread, or run more replicates.",
+            figures={"risk_margin_error": error},
         )
 
 

@@ -17,6 +17,11 @@ def risk_margin(draws: Floats, percentile: float | None = None) -> float:
     return float(max(excess, draws.std() / 2 if percentile is None else 0))
 
 
+def margin_scale(draws: Floats, percentile: float | None = None) -> float:
+    """What its error is judged against, since a percentile near the mean gives a margin of nil."""
+    return max(risk_margin(draws, percentile), float(draws.std()) / 2)
+
+
 def risk_margin_error(draws: Floats, percentile: float | None = None) -> float:
     """The standard deviation of `risk_margin` over fresh sets of as many independent draws.
 

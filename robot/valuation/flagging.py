@@ -39,6 +39,7 @@ def line_flags(valued: ValuedLine, if_iterated: float | None) -> Iterator[Flag]:
     yield from used_up(inputs.claims.net, valued.set_by_hand, blend)
     yield from coverage_flags(main.prepared.part, blend.cells, valued.unexpired)
     money = inputs.definition.money
+    yield from reliability.rough_margin(blend.totals.sum(axis=(0, 1)), money.margin_percentile)
     discounted = money.discount_rate is not None or money.yield_curve is not None
     if inputs.claims.index is not None and discounted and money.inflation is None:
         message = "Payments in today's money were discounted with no inflation: use real rates."

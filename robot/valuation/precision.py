@@ -4,7 +4,7 @@ from collections.abc import Callable
 from math import ceil
 
 from robot.uncertainty.bootstrap.replicates import BLOCK
-from robot.uncertainty.margins import risk_margin, risk_margin_error
+from robot.uncertainty.margins import margin_scale, risk_margin_error
 from robot.valuation.parts.netting import ValuedLine
 
 WANTED_ERROR = 0.018  # The margin's simulation error, as a share of it.
@@ -25,8 +25,7 @@ def with_steady_margin(valued: ValuedLine, simulate: Callable[[int], ValuedLine]
     percentile, most = valued.inputs.definition.money.margin_percentile, most_replicates(valued)
     while (used := valued.inputs.replicates) < most:
         draws = valued.blend.totals.sum(axis=(0, 1), dtype=float)
-        # A percentile near the mean gives a margin near nil, which no effort makes precise.
-        wanted = WANTED_ERROR * max(risk_margin(draws, percentile), draws.std() / 2)
+        wanted = WANTED_ERROR * margin_scale(draws, percentile)
         if (error := risk_margin_error(draws, percentile)) <= wanted:
             break
         valued = simulate(min(BLOCK * ceil(SPARE * used * (error / wanted) ** 2 / BLOCK), most))
