@@ -85,6 +85,7 @@ _SWITCHES = {
 }
 _NUMBERS = ("year_end", "last_months")
 _CHOICES = {
+    "measure": "paid, incurred",
     "layout": "long, wide",
     "origins": "down, across",
     "newest_exposure": "whole, earned",

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from robot.arrays import Bools, Floats, Ints
-from robot.claims.measures import MEASURES
+from robot.claims.measures import MEASURES, ValuedMeasure
 from robot.claims.periods import QUARTER, YEAR, Grid, Period
 from robot.errors import DataError
 from robot.flags import Code, Flag
@@ -52,6 +52,8 @@ class Claims:
     flags: tuple[Flag, ...] = ()  # What reading and cutting the data had to say.
     summable: bool = False  # By month without being asked, so a count of periods means quarters.
     recovered: Floats | None = None  # In the period, and positive. `paid` is then gross of it.
+    # If "incurred", `paid` holds the changes in incurred amounts, and what is to come is IBNR.
+    measure: ValuedMeasure = "paid"
 
     @property
     def origins(self) -> list[str]:

@@ -1,6 +1,10 @@
 """The things that a claims triangle can measure, and the one list of them."""
 
 from dataclasses import dataclass
+from typing import Literal
+
+# What a line's main triangle holds. Projected, the first gives outstanding claims, the second IBNR.
+ValuedMeasure = Literal["paid", "incurred"]
 
 
 @dataclass(frozen=True)

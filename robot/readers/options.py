@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StrictBool
 
-from robot.claims.measures import MEASURES
+from robot.claims.measures import MEASURES, ValuedMeasure
 
 Length = Literal["year", "quarter", "month"]
 Ages = Literal["from_0", "from_1", "months", "calendar"]
@@ -56,6 +56,9 @@ class ReadOptions(BaseModel):
 
     cumulative: StrictBool | None = Field(
         None, description="Payments and counts are totals to date, not amounts in the period."
+    )
+    measure: ValuedMeasure | None = Field(
+        None, description="What a triangle on its own holds. Incurred amounts give IBNR."
     )
     layout: Literal["long", "wide"] | None = Field(
         None, description="One row a cell (long), or a triangle (wide)."

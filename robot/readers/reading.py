@@ -10,6 +10,7 @@ from robot.claims.experience import Claims
 from robot.errors import DataError
 from robot.flags import Code, Flag
 from robot.limits import MAX_CELLS
+from robot.readers.incurred import as_incurred_alone
 from robot.readers.layouts.sources import find_tables
 from robot.readers.options import ReadOptions
 from robot.readers.problems import combined, errors_at
@@ -90,6 +91,8 @@ def read_lines(
         except DataError as error:
             lines[line] = error
             continue
+        if found[0].measure == "incurred":
+            claims = as_incurred_alone(claims, notes)
         notes = [*own[0].timing.notes, *extent.notes, *notes]
         summary = summarise(claims, described, cumulative, unread, notes)
         lines[line] = Reading(claims.with_flags(*flags), summary, files)

@@ -42,6 +42,7 @@ def rebuild_inputs(document: Mapping[str, Any], columns: Columns, where: str) ->
         months_to_run=document["months_to_run"],
         underwriting=document.get("underwriting", False),
         newest_exposure=document.get("newest_exposure"),
+        measure=document.get("measure", "paid"),
         flags=tuple(
             Flag(**flag | {"code": Code[flag["code"].upper()]}) for flag in document["data_flags"]
         ),
@@ -98,4 +99,5 @@ def _beside_triangles(claims: Claims) -> dict[str, Any]:
             for key in ("underwriting", "newest_exposure")
             if (said := getattr(claims, key))
         },
+        **({} if claims.measure == "paid" else {"measure": claims.measure}),
     }

@@ -7,6 +7,7 @@ from itertools import islice
 from pathlib import Path
 
 from robot.claims.experience import ORIGIN_COLUMNS
+from robot.claims.measures import ValuedMeasure
 from robot.errors import DataError
 from robot.flags import Code, Flag
 from robot.readers.cells.names import AMOUNT, WORKINGS, quantity_named, same_subject
@@ -18,6 +19,7 @@ from robot.readers.formats.frames import (
     triangle_sheet,
 )
 from robot.readers.formats.sheet import Sheet
+from robot.readers.incurred import incurred_flags
 from robot.readers.layouts.headings import by_measure, candidates, with_names_alike, without_totals
 from robot.readers.layouts.long import find_long
 from robot.readers.layouts.table import InputTable
@@ -40,12 +42,13 @@ class FoundTables:
     tables: list[InputTable]
     options: ReadOptions
     flags: tuple[Flag, ...] = ()
+    measure: ValuedMeasure = "paid"  # What the field named `paid` really holds.
 
 
 def find_tables(source: object, options: ReadOptions) -> list[FoundTables]:
     """The first holds the payments. A measure that `tables` places is sought only there."""
     places = {str(quantity): place for quantity, place in (options.tables or {}).items()}
-    paid = places.pop("paid", Place())
+    paid = places.pop("incurred" if options.measure == "incurred" else "paid", Place())
     main = _find(source, paid, options, "paid")
     kept = [
         table.renamed({name: name for name in table.quantities if name not in places})
@@ -77,10 +80,28 @@ def _find(source: object, place: Place, options: ReadOptions, wanted: str) -> Fo
         _check_headings_exist(sheets, options)
         tables = _tables(sheets, options)
         pointed_at = options.sheet is not None or options.range is not None or wanted != "paid"
-        chosen, flags = _choose(tables, wanted, pointed_at)
+        chosen, flags = _choose(tables, wanted, pointed_at, options.measure)
     if path is not None and not pointed_at and not any("paid" in t.fields for t in tables):
         flags = flags or _flags_from_name(path)
-    return FoundTables(where, path, sheets, chosen, options, flags)
+    measure = options.measure or ("incurred" if _is_incurred(tables, path) else "paid")
+    if measure == "incurred":
+        heading = chosen[0].fields[wanted].heading.replace("\n", "; ")
+        titled = any("incurred" in table.fields for table in tables) or path is None
+        cause = (
+            f"they are headed {heading!r}" if titled else f"the file is named {Path(where).name!r}"
+        )
+        flags = incurred_flags(cause, options)
+    flags = () if options.measure else flags
+    return FoundTables(where, path, sheets, chosen, options, flags, measure)
+
+
+def _is_incurred(tables: list[InputTable], path: Path | None) -> bool:
+    held = {quantity for table in tables for quantity in table.quantities}
+    if "paid" in held:
+        return False
+    if AMOUNT in held:
+        return "incurred" not in held and bool(path and quantity_named(path.stem) == "incurred")
+    return "incurred" in held
 
 
 def _flags_from_name(path: Path) -> tuple[Flag, ...]:
@@ -95,7 +116,7 @@ def _not_payments(cause: str) -> Flag:
         Code.NOT_PAYMENTS,
         "review",
         f"The only amounts in the data were valued as payments, but {cause}.",
-        "If they are payments, say so with --range, or --column paid=HEADING.",
+        "If they are payments, give --measure paid. If they are incurred, give --measure incurred.",
         measure="paid",
     )
 
@@ -166,13 +187,15 @@ def _named(table: InputTable) -> InputTable:
 
 
 def _choose(
-    tables: list[InputTable], wanted: str, pointed_at: bool
+    tables: list[InputTable], wanted: str, pointed_at: bool, measure: ValuedMeasure | None
 ) -> tuple[list[InputTable], tuple[Flag, ...]]:
     holders: defaultdict[str, list[InputTable]] = defaultdict(list)
     for table in tables:
         for quantity in table.quantities:
             holders[quantity].append(table)
-    found_as, flags = _found_as(tables, holders, wanted, pointed_at)
+    alone = wanted == "paid" and "incurred" in holders and not holders.keys() & {"paid", AMOUNT}
+    sought = "incurred" if alone or (wanted, measure) == ("paid", "incurred") else wanted
+    found_as, flags = _found_as(tables, holders, sought, pointed_at)
     rivals = _without_repeats(holders[found_as], found_as)
     if len(rivals) > 1:
         places = "; ".join(table.where for table in rivals[:8])
@@ -183,7 +206,7 @@ def _choose(
     names = {rivals[0]: {found_as: wanted}}
     for quantity, holding in holders.items() if wanted == "paid" else ():
         holding = [rivals[0]] if rivals[0] in holding else _without_repeats(holding, quantity)
-        if quantity not in (found_as, AMOUNT, WORKINGS) and len(holding) == 1:
+        if quantity not in (found_as, wanted, AMOUNT, WORKINGS) and len(holding) == 1:
             names.setdefault(holding[0], {})[quantity] = quantity
     return [table.renamed(kept) for table, kept in names.items()], flags
 
