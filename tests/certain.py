@@ -37,4 +37,4 @@ def level(ratio, **settings):
 
 
 def running(*models, **filters):
-    return {"models": {"run": list(models)}, "filters": filters}
+    return {"models": {"run": list(models)}, "filters": filters, "blend": {"model_risk": False}}

@@ -44,6 +44,7 @@ class CalendarSettings(SettingsTable):
 class BlendSettings(SettingsTable):
     weights: Weights | None = None
     origins: dict[PeriodText, Weights] = Field(default_factory=dict)
+    model_risk: StrictBool = True
 
 
 class MoneySettings(SettingsTable):

@@ -42,9 +42,10 @@ class Model:
     ratios: tuple[RatioSpecification, ...]  # What it filters.
     fit: Callable[[Experience], FittedModel]
     lacks: Callable[[Experience], str | None] = lambda _: None  # Why it cannot run on a line.
-    # A bootstrap cannot show what its model leaves out, so the blend multiplies its variance by
-    # this. A model that ignores case estimates leaves out a good deal.
-    model_error_loading: float = 5.0
+    # What it leaves out, which its bootstrap cannot show, as a multiple of that bootstrap's CV.
+    # The line's own record moves it. A model that ignores case estimates leaves out a good deal.
+    model_risk: float = 0.9
+    prior_weight: float = 0.4  # In the blend, against a model that is equally precise.
     # Otherwise it takes a change in the speed of settlement for a change in cost.
     follows_settlement: bool = False
 

@@ -185,6 +185,7 @@ PCE = Model(
     ratios=(PAYMENT_FACTOR, CASE_DEVELOPMENT),
     fit=fit_pce,
     lacks=lacks,
-    model_error_loading=1.0,
+    model_risk=0.3,
+    prior_weight=1.0,
     follows_settlement=True,
 )

@@ -143,6 +143,7 @@ PPCF = Model(
     ratios=(CLAIM_SIZE, FINALISATION_RATE),
     fit=fit_ppcf,
     lacks=lacks,
-    model_error_loading=2.0,
+    model_risk=0.5,
+    prior_weight=0.6,
     follows_settlement=True,
 )

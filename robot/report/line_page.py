@@ -58,6 +58,7 @@ def line_page(store: Store, revision: LineRevision, result: Result | None, stamp
         model_titles={name: MODELS[name].title for name in summary.models},
         models=line_tables.models(result),
         parts=line_tables.parts(summary),
+        risk_sources=line_tables.risk_sources(summary),
         by_origin=reserve.by_origin(result),
         origin_tables={each: line_tables.by_origin(result, each) for each in (None, *segments)},
         distribution=reserve.line_distribution(result),

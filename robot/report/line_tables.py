@@ -69,7 +69,9 @@ def models(result: Result) -> ReportTable:
     summary = result.summary
 
     def row(name: str, found: LineSummary | ModelReserve) -> ReportRow:
-        return name, found.mean, found.sd, over(found.sd, found.mean), found.tail
+        own = found if isinstance(found, ModelReserve) else None
+        record = (own.model_risk, own.out_of_sample_error) if own else (None, None)
+        return name, found.mean, found.sd, over(found.sd, found.mean), found.tail, *record
 
     columns = [
         Column("Model"),
@@ -77,6 +79,8 @@ def models(result: Result) -> ReportTable:
         Column("Std dev", "amount"),
         Column("CV", "share"),
         Column("Of which tail", "amount"),
+        Column("Model risk (CV)", "share"),
+        Column("Out-of-sample error", "share"),
     ]
     rows = [row(name.upper(), found) for name, found in summary.models.items()]
     return ReportTable(columns, rows, [row("Blend", summary)], "The models")
@@ -88,6 +92,14 @@ def parts(summary: LineSummary) -> ReportTable | None:
     columns = [Column("Part"), Column("Mean", "amount"), Column("Std dev", "amount")]
     rows = [(words.heading(one.part), one.mean, one.sd) for one in summary.parts]
     return ReportTable(columns, rows, [("Net", summary.mean, summary.sd)], "The parts")
+
+
+def risk_sources(summary: LineSummary) -> ReportTable | None:
+    if summary.risk_sources is None or not summary.sd:
+        return None
+    shares = asdict(summary.risk_sources)
+    columns = [Column(f"{name.capitalize()} risk", "share") for name in shares]
+    return ReportTable(columns, [list(shares.values())], title="Where the variance comes from")
 
 
 def percentiles(every: Sequence[float]) -> ReportTable:

@@ -47,6 +47,18 @@ class ModelReserve:
     sd: float
     tail: float
     at_filtered_parameters: float  # The plain projection, with no simulation.
+    model_risk: float | None = None  # The CV of what it leaves out. It is not in `sd`.
+    out_of_sample_error: float | None = None  # A held-out year's usual revision, over the reserve.
+
+
+@dataclass(frozen=True)
+class RiskSources:
+    """Shares of the variance, which sum to 1."""
+
+    process: float
+    parameter: float
+    calendar: float
+    model: float
 
 
 @dataclass(frozen=True)
@@ -141,6 +153,7 @@ class LineSummary:
     chosen: ChosenSettings
     by_segment: tuple[SegmentReserve, ...] | None = field(default=None, metadata=ABSENT_IF_NONE)
     parts: tuple[PartReserve, ...] | None = None  # None unless it was valued in parts.
+    risk_sources: RiskSources | None = None  # Release 0.1.0 stored none.
     movement: Movement | None = None  # None without an earlier valuation to compare with.
     revision: int | None = field(default=None, metadata=ABSENT_IF_NONE)  # Once it is stored.
 

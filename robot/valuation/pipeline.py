@@ -18,8 +18,9 @@ from robot.models.registry import MODELS
 from robot.models.size.change import size_sd
 from robot.running import ParallelMap, StepRunner, directly
 from robot.uncertainty.blend.distribution import Blend, blend_models
+from robot.uncertainty.bootstrap.block import BootstrapPlan
 from robot.uncertainty.bootstrap.calendar_risk import past_rate
-from robot.uncertainty.bootstrap.replicates import Bootstrap, BootstrapPlan, run_bootstrap
+from robot.uncertainty.bootstrap.replicates import Bootstrap, run_bootstrap
 from robot.valuation.inputs import Inputs
 from robot.valuation.interventions.applying import origin_of
 from robot.valuation.parts.negative_estimates import still_expected
@@ -31,6 +32,7 @@ from robot.valuation.parts.recoveries import (
     prepare_payments,
     prepare_recoveries,
 )
+from robot.valuation.parts.single_claims import single_claims
 from robot.valuation.precision import with_steady_margin
 from robot.valuation.preparation import Prepared
 from robot.valuation.result import Result
@@ -88,9 +90,9 @@ def _fixed_weights(prepared: Prepared) -> dict[int, Floats]:
 
 def blend(prepared: Prepared, simulated: Bootstrap) -> Blend:
     line, replicates = prepared.line, prepared.inputs.replicates
-    fixed = _fixed_weights(prepared)
+    fixed, model_risk = _fixed_weights(prepared), prepared.definition.blend.model_risk
     return blend_models(
-        line.future, simulated, line.case_estimates, fixed, replicates, prepared.seed
+        line.future, simulated, line.case_estimates, fixed, replicates, prepared.seed, model_risk
     )
 
 
@@ -125,7 +127,8 @@ def _value_parts(
         prepared = step(f"prepare{suffix}", prepare_recoveries, inputs, division, payments)
         recoveries = following(payments, value(RECOVERIES, -1, prepared, suffix))
     expected = still_expected(inputs.claims, payments, recoveries)
-    return ValuedLine(inputs, [part for part in (payments, recoveries, expected) if part])
+    parts = (payments, single_claims(payments), recoveries, expected)
+    return ValuedLine(inputs, [part for part in parts if part])
 
 
 def _mean_with(inputs: Inputs, parallel_map: ParallelMap, **settings: Any) -> float:

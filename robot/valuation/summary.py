@@ -74,11 +74,14 @@ def summarise(
         by_origin=_by_origin(claims.origins, blend),
         by_segment=_by_segment(claims.segments, blend),
         parts=valued.reserves,
+        risk_sources=valued.risk_sources,
         models={
             name: ModelReserve(
                 *_moments(draws[name]),
                 tail=float(part.cells[..., future.triangle_ages :].sum()),
                 at_filtered_parameters=float(simulated.at_filtered_parameters[name].sum()),
+                model_risk=blend.model_risks[name].cv * prepared.definition.blend.model_risk,
+                out_of_sample_error=blend.model_risks[name].record,
             )
             for name, part in simulated.models.items()
         },

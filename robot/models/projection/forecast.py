@@ -24,7 +24,7 @@ class SimulatedErrors:
 
     calendar: Floats  # (periods + 1, R): new calendar effects, from none at the valuation date
     dispersion: Floats  # (R,): a multiple of the estimate
-    ranks: Mapping[int, Ints]  # By development period, for process error
+    ranks: Mapping[int, Ints] | None  # By development period, for process error
     tail: Floats  # (R,): the quantile of the tail's decay
 
 
@@ -42,16 +42,20 @@ class Forecast:
     ) -> Floats:
         """By (segment, origin, replicate)."""
         mean, variance = self._moments(age, origins, denominators, covariates)
-        return mean if self.errors is None else gamma_draws(mean, variance, self.errors.ranks[age])
+        return gamma_draws(mean, variance, self._ranks[age]) if self._ranks else mean
 
     def part_of(self, whole: Floats, age: int, origins: slice, denominators: Floats) -> Floats:
         """What is settled of `whole`."""
         mean, variance = self._moments(age, origins, denominators, {})
         least = self.fitted.line.future.least_settled(age)
         share: Floats = np.clip(mean / np.maximum(whole, 1e-20), least, 1)
-        if self.errors is not None:
-            share = share_draws(share, variance, self.errors.ranks[age])
+        if self._ranks:
+            share = share_draws(share, variance, self._ranks[age])
         return whole * share
+
+    @property
+    def _ranks(self) -> Mapping[int, Ints] | None:
+        return self.errors.ranks if self.errors else None
 
     def _moments(
         self, age: int, origins: slice, denominators: Floats, covariates: Mapping[str, Floats]
@@ -61,7 +65,7 @@ class Forecast:
         mean = fitted.family.mean(predictor) * denominators
         if fitted.scale != 1:
             mean /= fitted.scale
-        if self.errors is None:
+        if self.errors is None or not self._ranks:
             return mean, np.zeros(1)
         dispersion = (
             fitted.dispersion[:, age, None, None].astype(np.float32) * self.errors.dispersion
@@ -139,9 +143,9 @@ class Forecast:
         with_covariates = covariate_terms(fitted, age, origins, covariates)
         centre, error = (curve.at(age, origins, with_covariates) for curve in self._curves)
         if self.errors is not None and fitted.family.link == "log":
-            error += self.errors.calendar[fitted.line.future.ahead[origins, calendar_at or age]]
             if not (fitted.settings.cv or fitted.settings.family in ("gamma", "lognormal")):
                 error = np.minimum(error, DAMPING * np.arcsinh(error * (1 / DAMPING)))
+            error += self.errors.calendar[fitted.line.future.ahead[origins, calendar_at or age]]
         return centre + error
 
 

@@ -1,28 +1,23 @@
 """The blend's distribution.
 
 The models forecast the same payments, so averaging them does not diversify the outcome away: each
-origin's draws are matched by rank. And the weights are themselves uncertain, so where the models
-disagree the blend is wider.
+origin's draws are matched by rank. Model risk, and the chance that a thin line pays nothing, are
+then added.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import compress
 
 import numpy as np
 
 from robot.arrays import Bools, Floats
 from robot.models.projection.grid import ProjectionGrid
 from robot.models.registry import MODELS
+from robot.uncertainty.blend import model_risk as risk
+from robot.uncertainty.blend.thin_lines import chance_of_nil, with_nil_outcomes
 from robot.uncertainty.blend.weights import blend_weights
-from robot.uncertainty.bootstrap.replicates import BLOCK, Bootstrap
+from robot.uncertainty.bootstrap.replicates import BLOCK, Bootstrap, stratified
 
-# The blend is in part a mixture of the models, so that it is wider where they disagree. This is
-# the share of a replicate's weight that goes to one model, picked in proportion to the weights.
-MIXTURE_SHARE = 0.7
-# Back-tests find the future a little wilder than any model of the past allows. Where the robot
-# chooses among models, each origin's departures from its mean are stretched by this.
-WIDENING = 1.1
 # A mean this far above the median rests on a few extreme replicates.
 UNSTABLE_SKEW = 1.5
 UNSTABLE_LARGEST = 0.05  # So does one of which a single replicate in a block is this share.
@@ -36,6 +31,9 @@ class Blend:
     cells: Floats  # (segment, origin, development): the mean
     by_period: Floats  # (period, replicate), for the first block
     unstable: tuple[str, ...]
+    model_risks: dict[str, risk.ModelRisk]
+    chance_of_nil: float
+    risk_shares: Floats  # Of the variance: process, parameter, calendar and model risk.
 
     @property
     def modelled(self) -> Floats:
@@ -52,25 +50,13 @@ def is_unstable(totals: Floats) -> bool:
     return bool(skewed and sizes.max() > UNSTABLE_LARGEST * sizes.sum())
 
 
-def _matched(draws: Floats, weights: Floats, free: Bools, random: np.random.Generator) -> Floats:
+def _matched(draws: Floats, weights: Floats) -> Floats:
     """One block's blend, from (model, segment, origin, replicate) draws."""
     order = np.argsort(np.einsum("msi,msir->sir", weights, draws), axis=2)
     ranked = np.empty_like(draws)
     np.put_along_axis(ranked, order[None], np.sort(draws, axis=3), axis=3)
-    pick = (random.permutation(BLOCK) + 0.5) / BLOCK
-    picked = (weights.cumsum(axis=0)[:-1, ..., None] < pick).sum(axis=0, keepdims=True)
-    average = np.einsum("msi,msir->sir", weights, ranked)
-    mixture = np.take_along_axis(ranked, picked, axis=0)[0]
-    blended = average + MIXTURE_SHARE * free[:, None] * (mixture - average)
-    return np.where(free[:, None] & (len(draws) > 1), _widened(blended), blended)
-
-
-def _widened(draws: Floats) -> Floats:
-    """In proportion above the mean, and as a power below it so that a draw stays positive."""
-    mean = np.maximum(draws.mean(axis=2, keepdims=True), 1e-300)
-    ratio = np.maximum(draws / mean, 0)
-    widened: Floats = mean * np.where(ratio > 1, 1 + WIDENING * (ratio - 1), ratio**WIDENING)
-    return widened
+    average: Floats = np.einsum("msi,msir->sir", weights, ranked)
+    return average
 
 
 def rescaled(values: Floats, target: Floats, current: Floats) -> Floats:
@@ -106,7 +92,7 @@ def _by_period(
 
 def _weights(
     future: ProjectionGrid,
-    names: list[str],
+    loadings: Floats,
     draws: Floats,
     stable: Bools,
     case: Floats,
@@ -114,15 +100,30 @@ def _weights(
 ) -> Floats:
     """By (model, segment, origin). They come from the first block, whatever the replicates."""
     weights = np.zeros(draws.shape[:3])
-    loadings = [MODELS[name].model_error_loading for name in compress(names, stable)]
     among = {o: own[stable] / own[stable].sum() for o, own in fixed.items() if own[stable].any()}
     for segment, estimates in enumerate(case):
         pilot = draws[stable, segment, :, :BLOCK]
         per_year = future.claims.grid.origins_per_year
-        weights[stable, segment] = blend_weights(loadings, pilot, estimates, among, per_year)
+        weights[stable, segment] = blend_weights(
+            loadings[stable], pilot, estimates, among, per_year
+        )
     for origin, own in fixed.items():
         weights[:, :, origin] = own[:, None]
     return weights
+
+
+def _model_shares(weights: Floats, means: Floats) -> Floats:
+    """Each model's weight over the whole line, from its weights and means by origin."""
+    reserves = np.abs(np.einsum("msi,msi->si", weights, means))
+    shares: Floats = np.einsum("msi,si->m", weights, reserves) / (reserves.sum() or 1)
+    return shares
+
+
+def _risk_shares(bootstrap: Bootstrap, shares: Floats, totals: Floats, model_cv: float) -> Floats:
+    """`totals` are without model risk. A factor F of mean 1 adds E(X^2) Var(F) to Var(X)."""
+    of_models = shares @ np.array([part.shares for part in bootstrap.models.values()])
+    variances: Floats = np.append(totals.var() * of_models, np.mean(totals**2) * model_cv**2)
+    return variances / (float(variances.sum()) or 1)
 
 
 def blend_models(
@@ -132,26 +133,47 @@ def blend_models(
     fixed: Mapping[int, Floats],
     replicates: int,
     seed: np.random.SeedSequence,
+    with_model_risk: bool = True,
 ) -> Blend:
-    """`fixed` maps an origin to an actuary's weights, in the order of the bootstrap's models."""
+    """`fixed` maps an origin to an actuary's weights, in the order of the bootstrap's models.
+
+    Weights and model risk come from the first block, whatever the number of replicates.
+    """
     names = list(bootstrap.models)
     draws = np.array([part.totals for part in bootstrap.models.values()])
-    unstable = np.array([is_unstable(model.sum(axis=(0, 1))) for model in draws])
-    weights = _weights(future, names, draws, ~unstable | unstable.all(), case_estimates, fixed)
+    first = draws[..., :BLOCK].sum(axis=(1, 2), dtype=float)
+    unstable = np.array([is_unstable(totals) for totals in first])
+    risks = {
+        name: risk.model_risk(MODELS[name], totals, bootstrap.revisions[name])
+        for name, totals in zip(names, first, strict=True)
+    }
+    loadings = np.array([one.loading for one in risks.values()])
+    weights = _weights(future, loadings, draws, ~unstable | unstable.all(), case_estimates, fixed)
+    blocks = [_matched(one, weights) for one in np.split(draws, draws.shape[3] // BLOCK, axis=3)]
+    bare = np.concatenate([block.sum(axis=(0, 1)) for block in blocks])
 
-    free = ~np.isin(np.arange(draws.shape[2]), list(fixed))
-    random = np.random.default_rng(np.random.SeedSequence(seed.entropy, spawn_key=(1,)))
-    blocks = np.split(draws, draws.shape[3] // BLOCK, axis=3)
-    matched = np.concatenate([_matched(block, weights, free, random) for block in blocks], axis=2)
+    shares, model_cv, nil = _model_shares(weights, draws[..., :BLOCK].mean(axis=3)), 0.0, 0.0
+    if with_model_risk:
+        cvs = np.array([one.cv for one in risks.values()])
+        model_cv = risk.blended_cv(cvs, first.mean(axis=1), shares)
+        random = np.random.default_rng(np.random.SeedSequence(seed.entropy, spawn_key=(1,)))
+        blocks = [one * risk.factors(model_cv, stratified(random)) for one in blocks]
+        nil = chance_of_nil(blocks[0].sum(axis=(0, 1)))
+        blocks = [with_nil_outcomes(block, nil) for block in blocks]
+    matched = np.concatenate(blocks, axis=2)
+
     # The blend's mean is exactly the weighted mean of the models', so that it can be checked.
     means = np.einsum("msi,msi->si", weights, draws[..., :replicates].mean(axis=3, dtype=float))
     matched = rescaled(matched, means, matched[..., :replicates].mean(axis=2))
     cells = np.einsum("msi,msij->sij", weights, [part.cells for part in bootstrap.models.values()])
     return Blend(
-        bootstrap,
-        dict(zip(names, weights, strict=True)),
-        matched[..., :replicates],
-        rescaled(cells, means, cells.sum(axis=2)),
-        _by_period(future, bootstrap, weights, matched),
-        tuple(name for name, bad in zip(names, unstable, strict=True) if bad),
+        bootstrap=bootstrap,
+        weights=dict(zip(names, weights, strict=True)),
+        totals=matched[..., :replicates],
+        cells=rescaled(cells, means, cells.sum(axis=2)),
+        by_period=_by_period(future, bootstrap, weights, matched),
+        unstable=tuple(name for name, bad in zip(names, unstable, strict=True) if bad),
+        model_risks=risks,
+        chance_of_nil=nil,
+        risk_shares=_risk_shares(bootstrap, shares, bare, model_cv),
     )

@@ -4,7 +4,7 @@ The weights minimise the blend's relative variance, so that a model gains nothin
 plus penalties on their own roughness and on that of the reserve's ratio to case estimates.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 from scipy.optimize import nnls
@@ -22,20 +22,24 @@ WORST_VARIANCE = 1e4  # Against the best model's. Keeps the problem well conditi
 CONSTRAINT = 1e5  # The penalty that holds an origin's weights to their sum, or as they were fixed.
 
 
-def _relative_variance(draws: Floats) -> Floats:
-    """Over the last axis. A model that says nothing at all is not thereby certain.
+def robust_cv(draws: Floats) -> Floats:
+    """Over the last axis, or nil if the mean is not above nil.
 
-    The spread is the mean absolute deviation, which swings less with the seed than the sd does.
+    It is from the mean absolute deviation, which swings less with the seed than the sd does.
     """
-    mean = draws.mean(axis=-1)
-    spread = np.abs(draws - mean[..., None]).mean(axis=-1)
-    cv: Floats = np.divide(
-        spread, mean, out=np.full_like(mean, 1e6), where=(spread > 0) & (mean > 0)
-    )
-    return cv**2
+    mean = draws.mean(axis=-1, dtype=float)
+    spread = np.sqrt(np.pi / 2) * np.abs(draws - mean[..., None]).mean(axis=-1)
+    cv: Floats = np.divide(spread, mean, out=np.zeros_like(mean), where=mean > 0)
+    return cv
 
 
-def _relative_covariance(draws: Floats, loadings: Sequence[float]) -> Floats:
+def _relative_variance(draws: Floats) -> Floats:
+    """A model that says nothing at all is not thereby certain."""
+    cv = robust_cv(draws)
+    return np.where(cv > 0, cv, 1e6) ** 2
+
+
+def _relative_covariance(draws: Floats, loadings: Floats) -> Floats:
     """By (origin, model, model), in units of the best model's variance."""
     by_origin = draws.transpose(1, 0, 2).astype(float)
     centred = by_origin - by_origin.mean(axis=2, keepdims=True)
@@ -63,7 +67,7 @@ def _ratio_steps(means: Floats, case_estimates: Floats, per_year: int) -> Floats
 
 
 def blend_weights(
-    loadings: Sequence[float],
+    loadings: Floats,
     draws: Floats,
     case_estimates: Floats,
     fixed: Mapping[int, Floats],
@@ -71,8 +75,7 @@ def blend_weights(
 ) -> Floats:
     """One segment's weights by (model, origin), from (model, origin, replicate) draws.
 
-    `loadings` are the models' model-error loadings. `fixed` maps an origin to an actuary's own
-    weights.
+    `loadings` multiply the models' variances. `fixed` maps an origin to an actuary's own weights.
     """
     models, origins, _ = draws.shape
     if models == 1:

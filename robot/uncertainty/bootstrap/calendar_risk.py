@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
+from scipy.special import logsumexp
 
 from robot.arrays import Floats
 from robot.models.model import FittedModel
@@ -33,7 +34,15 @@ def future_effects(sampler: Resampler, normals: Floats) -> Floats:
         trends = fading(1) @ fading(TREND_PERSISTENCE) @ normals[1]
         effects[1:] += trends * size["trend_step"] / per_year**1.5
     effects[1:] += normals[2] * size["calendar_shock"]
-    return effects
+    return _at_no_cost(effects, sampler.fitted.specification.compounds)
+
+
+def _at_no_cost(effects: Floats, compounds: bool) -> Floats:
+    """Centred so that they add spread, but nothing to a payment's mean."""
+    felt = effects.cumsum(axis=0) if compounds else effects
+    cost = logsumexp(felt, axis=1, keepdims=True) - np.log(effects.shape[1])
+    centred: Floats = effects - (np.diff(cost, axis=0, prepend=0) if compounds else cost)
+    return centred.astype(np.float32)
 
 
 def past_rate(models: Mapping[str, FittedModel]) -> float | None:

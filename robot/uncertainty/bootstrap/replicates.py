@@ -1,15 +1,12 @@
 """Bootstrapping a line's models in step, in blocks of replicates so that memory stays flat."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from robot.arrays import Floats, Ints
-from robot.errors import ModelError
-from robot.models.claim_numbers import project_reports
-from robot.models.fitting import FittedRatio
-from robot.models.model import FittedModel, all_filters
+from robot.models.model import all_filters
 from robot.models.projection.forecast import (
     Forecast,
     Forecasts,
@@ -17,26 +14,18 @@ from robot.models.projection.forecast import (
     at_filtered_parameters,
 )
 from robot.models.projection.grid import ProjectionGrid
-from robot.models.projection.part_period import PartPeriod
 from robot.models.projection.process_error import RANKS
 from robot.running import ParallelMap
+from robot.uncertainty.bootstrap.block import BootstrapPlan, Projection, project_block
 from robot.uncertainty.bootstrap.calendar_risk import future_effects
-from robot.uncertainty.bootstrap.part_period_risk import PartDraws, draw_part, expected_part
+from robot.uncertainty.bootstrap.part_period_risk import draw_part, expected_part
+from robot.uncertainty.bootstrap.record import out_of_sample_revisions
+from robot.uncertainty.bootstrap.risk_sources import variance_shares
 from robot.uncertainty.bootstrap.stoffer_wall import Resampler, draw_parameters, resampler
 
 # Each block has a stream of its own, so that a replicate depends on neither the number of
 # replicates nor the number of cores.
 BLOCK = 1000
-
-
-@dataclass(frozen=True, eq=False)
-class Projection:
-    """One model's counted payments."""
-
-    totals: Floats  # (segment, origin, replicate)
-    cells: Floats  # (segment, origin, development): the mean
-    sample: list[Floats]  # The first block in full, for each of `ProjectionGrid.steps`.
-    rest: Floats | None = None  # Likewise, for the rest of a part period.
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,76 +35,12 @@ class Bootstrap:
     models: dict[str, Projection]
     at_filtered_parameters: dict[str, Floats]  # (segment, origin)
     innovations: dict[str, Floats]
+    revisions: dict[str, Floats]  # Each model's out-of-sample record.
 
 
-@dataclass(frozen=True, eq=False)
-class BootstrapPlan:
-    future: ProjectionGrid
-    models: Mapping[str, FittedModel]
-    reports: FittedRatio | None
-    loading: Floats  # (origin, development): 0 for a cell that does not count, else about 1
-    # By model, the log standard deviation that breaks of a learnt size add.
-    break_sd: Mapping[str, float] = field(default_factory=dict)
-    part: PartPeriod | None = None
-    size_sd: Floats | None = None  # (segment, origin): the log sd of sudden changes of size
-
-
-def _counted(plan: BootstrapPlan, age: int, origins: slice, paid: Floats) -> Floats:
-    """One step's payments as they count towards the reserve."""
-    if ((loading := plan.loading[origins, age, None]) != 1).any():
-        paid = paid * loading.astype(np.float32)
-    return paid
-
-
-def _with_part_period(
-    future: ProjectionGrid, projection: Projection, drawn: PartDraws, counts: int
-) -> Projection:
-    """The rest of the newest diagonal is the same for every model."""
-    newest = future.positions[:, : future.ages] == future.claims.latest
-    rest = drawn.rest * newest.any(axis=1)[:, None]
-    cells = projection.cells + newest * rest[..., :counts].sum(axis=2, keepdims=True)
-    return replace(projection, totals=projection.totals + rest, cells=cells, rest=rest)
-
-
-def _project(
-    plan: BootstrapPlan, forecasts: Forecasts, normals: Floats, counts: int, drawn: PartDraws | None
-) -> list[Projection]:
-    """One block. `normals` has a draw for each replicate, of which the first `counts` count."""
-    future, shape = plan.future, plan.future.claims.paid.shape[:2]
-    reports = project_reports(forecasts["reported"]) if plan.reports else []
-    projections, sizes = [], None
-    if plan.size_sd is not None and normals.any():
-        # Reversed, so as to be independent of the breaks' errors.
-        sd = plan.size_sd[:, :, None]
-        sizes = np.exp(sd * normals[::-1] - sd**2 / 2, dtype=np.float32)
-    for name, model in plan.models.items():
-        totals = np.zeros((*shape, len(normals)), np.float32)
-        cells, sample = np.zeros((*shape, future.ages)), []
-        break_sd = plan.break_sd.get(name, 0.0) * normals.any()
-        for (age, origins), paid in zip(
-            future.steps, model.project(forecasts, reports), strict=True
-        ):
-            paid = _counted(plan, age, origins, paid)
-            if sizes is not None:
-                paid = paid * sizes[:, origins]
-            if drawn:
-                paid = paid * drawn.share[origins]
-            if break_sd:
-                paid = paid * np.exp(break_sd * normals - break_sd**2 / 2, dtype=np.float32)
-            totals[:, origins] += paid
-            cells[:, origins, age] = paid[..., :counts].sum(axis=2)
-            sample.append(paid)
-        if not np.isfinite(totals).all():
-            raise ModelError(
-                f"the {name} model's projection has no finite value; "
-                "check its basis and variances, or leave it out with `models.run`",
-                future.claims.line,
-            )
-        projection = Projection(totals, cells, sample)
-        projections.append(
-            _with_part_period(future, projection, drawn, counts) if drawn else projection
-        )
-    return projections
+def stratified(random: np.random.Generator) -> Floats:
+    """A block of uniform draws, one from each of as many equal bands."""
+    return (random.permutation(BLOCK) + 0.5) / BLOCK
 
 
 def _ranks(future: ProjectionGrid, random: np.random.Generator) -> dict[int, Ints]:
@@ -136,7 +61,7 @@ def _forecasts(
     cells = len(samplers[0].pool) if samplers else 1
     sources = random.integers(cells, size=(cells, BLOCK))
     futures: dict[str, tuple[Floats, dict[int, Ints]]] = {}
-    forecasts, tail = {}, (random.spawn(1)[0].permutation(BLOCK) + 0.5) / BLOCK
+    forecasts, tail = {}, stratified(random.spawn(1)[0])
     for sampler in samplers:
         fitted = sampler.fitted
         if (measure := fitted.specification.measures[0]) not in futures:
@@ -161,28 +86,31 @@ def run_bootstrap(
     numbers = past.cumsum().reshape(past.shape) - 1
     samplers = [resampler(fitted, numbers) for fitted in filters]
 
-    def block(number: int) -> list[Projection]:
+    def block(number: int) -> dict[str, Projection]:
         random = np.random.default_rng(np.random.SeedSequence(seed.entropy, spawn_key=(0, number)))
-        normals = random.standard_normal(BLOCK)
-        with np.errstate(over="ignore", invalid="ignore"):  # `_project` refuses what results.
+        normals = random.standard_normal((2, BLOCK))
+        with np.errstate(over="ignore", invalid="ignore"):  # `project_block` refuses what results.
             forecasts = _forecasts(plan.future, samplers, random)
             drawn = draw_part(plan.part, random, BLOCK) if plan.part else None
-            parts = _project(plan, forecasts, normals, replicates - number * BLOCK, drawn)
-        return parts if number == 0 else [replace(part, sample=[], rest=None) for part in parts]
+            parts = project_block(plan, forecasts, normals, replicates - number * BLOCK, drawn)
+            if number == 0:
+                shares = variance_shares(plan, forecasts, normals, drawn, parts)
+                return {name: replace(part, shares=shares[name]) for name, part in parts.items()}
+        return {name: replace(part, sample=[], rest=None) for name, part in parts.items()}
 
     blocks = list(parallel_map(block, range(-(-replicates // BLOCK))))
     expected = expected_part(plan.part) if plan.part else None
-    plain = _project(plan, at_filtered_parameters(filters), np.zeros(1), 1, expected)
+    plain = project_block(plan, at_filtered_parameters(filters), np.zeros((2, 1)), 1, expected)
     return Bootstrap(
         {
-            name: Projection(
-                np.concatenate([part.totals for part in parts], axis=2),
-                np.sum([part.cells for part in parts], axis=0) / replicates,
-                parts[0].sample,
-                parts[0].rest,
+            name: replace(
+                first,
+                totals=np.concatenate([one[name].totals for one in blocks], axis=2),
+                cells=np.sum([one[name].cells for one in blocks], axis=0) / replicates,
             )
-            for name, parts in zip(plan.models, zip(*blocks, strict=True), strict=True)
+            for name, first in blocks[0].items()
         },
-        {name: part.totals[..., 0] for name, part in zip(plan.models, plain, strict=True)},
+        {name: part.totals[..., 0] for name, part in plain.items()},
         {sampler.fitted.ratio.name: sampler.innovations for sampler in samplers},
+        out_of_sample_revisions(plan),
     )

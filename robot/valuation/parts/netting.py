@@ -14,11 +14,11 @@ from robot.arrays import Floats
 from robot.definition.interventions import Intervention, SetReserve
 from robot.models.projection.grid import ProjectionGrid
 from robot.uncertainty.blend.distribution import Blend
-from robot.uncertainty.bootstrap.replicates import Projection
+from robot.uncertainty.bootstrap.block import Projection
 from robot.valuation.inputs import Inputs
 from robot.valuation.interventions.applying import describe, in_force
 from robot.valuation.interventions.set_reserve import reserve_held, with_set_reserve
-from robot.valuation.line_summary import PartReserve
+from robot.valuation.line_summary import PartReserve, RiskSources
 from robot.valuation.parts.part import Part
 from robot.valuation.preparation import Prepared
 
@@ -128,6 +128,16 @@ class ValuedLine:
         """None unless the origins are underwriting periods."""
         underwriting = self.inputs.claims.underwriting
         return sum(part.unexpired for part in self.parts) if underwriting else None
+
+    @property
+    def risk_sources(self) -> RiskSources:
+        """Each part counts by its variance. That of a part with no model is process risk."""
+        variances = np.zeros(4)
+        for part in self.parts:
+            shares = part.blend.risk_shares if part.fitted else np.eye(4)[0]
+            variances += shares * part.blend.totals.sum(axis=(0, 1), dtype=float).var()
+        shares = variances / variances.sum() if variances.any() else np.eye(4)[0]
+        return RiskSources(*shares.tolist())
 
     @property
     def reserves(self) -> tuple[PartReserve, ...] | None:

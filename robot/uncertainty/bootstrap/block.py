@@ -1,0 +1,98 @@
+"""Projecting one block of replicates with each of a line's models."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from robot.arrays import Floats
+from robot.errors import ModelError
+from robot.models.claim_numbers import project_reports
+from robot.models.fitting import FittedRatio
+from robot.models.model import FittedModel
+from robot.models.projection.forecast import (
+    Forecasts,
+)
+from robot.models.projection.grid import ProjectionGrid
+from robot.models.projection.part_period import PartPeriod
+from robot.uncertainty.bootstrap.part_period_risk import PartDraws
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """One model's counted payments."""
+
+    totals: Floats  # (segment, origin, replicate)
+    cells: Floats  # (segment, origin, development): the mean
+    sample: list[Floats]  # The first block in full, for each of `ProjectionGrid.steps`.
+    rest: Floats | None = None  # Likewise, for the rest of a part period.
+    shares: Floats | None = None  # Of the first block's variance: process, parameter, calendar.
+
+
+@dataclass(frozen=True, eq=False)
+class BootstrapPlan:
+    future: ProjectionGrid
+    models: Mapping[str, FittedModel]
+    reports: FittedRatio | None
+    loading: Floats  # (origin, development): 0 for a cell that does not count, else about 1
+    # By model, the log standard deviation that breaks of a learnt size add.
+    break_sd: Mapping[str, float] = field(default_factory=dict)
+    part: PartPeriod | None = None
+    size_sd: Floats | None = None  # (segment, origin): the log sd of sudden changes of size
+
+
+def _counted(plan: BootstrapPlan, age: int, origins: slice, paid: Floats) -> Floats:
+    """One step's payments as they count towards the reserve."""
+    if ((loading := plan.loading[origins, age, None]) != 1).any():
+        paid = paid * loading.astype(np.float32)
+    return paid
+
+
+def _with_part_period(
+    future: ProjectionGrid, projection: Projection, drawn: PartDraws, counts: int
+) -> Projection:
+    """The rest of the newest diagonal is the same for every model."""
+    newest = future.positions[:, : future.ages] == future.claims.latest
+    rest = drawn.rest * newest.any(axis=1)[:, None]
+    cells = projection.cells + newest * rest[..., :counts].sum(axis=2, keepdims=True)
+    return replace(projection, totals=projection.totals + rest, cells=cells, rest=rest)
+
+
+def project_block(
+    plan: BootstrapPlan, forecasts: Forecasts, normals: Floats, counts: int, drawn: PartDraws | None
+) -> dict[str, Projection]:
+    """`normals` is by (breaks or sizes, replicate). The first `counts` replicates count."""
+    future, shape = plan.future, plan.future.claims.paid.shape[:2]
+    reports = project_reports(forecasts["reported"]) if plan.reports else []
+    projections, sizes = {}, None
+    if plan.size_sd is not None and normals.any():
+        sd = plan.size_sd[:, :, None]
+        sizes = np.exp(sd * normals[1] - sd**2 / 2, dtype=np.float32)
+    for name, model in plan.models.items():
+        totals = np.zeros((*shape, normals.shape[1]), np.float32)
+        cells, sample = np.zeros((*shape, future.ages)), []
+        break_sd = plan.break_sd.get(name, 0.0) * normals.any()
+        for (age, origins), paid in zip(
+            future.steps, model.project(forecasts, reports), strict=True
+        ):
+            paid = _counted(plan, age, origins, paid)
+            if sizes is not None:
+                paid = paid * sizes[:, origins]
+            if drawn:
+                paid = paid * drawn.share[origins]
+            if break_sd:
+                paid = paid * np.exp(break_sd * normals[0] - break_sd**2 / 2, dtype=np.float32)
+            totals[:, origins] += paid
+            cells[:, origins, age] = paid[..., :counts].sum(axis=2)
+            sample.append(paid)
+        if not np.isfinite(totals).all():
+            raise ModelError(
+                f"the {name} model's projection has no finite value; "
+                "check its basis and variances, or leave it out with `models.run`",
+                future.claims.line,
+            )
+        projection = Projection(totals, cells, sample)
+        projections[name] = (
+            _with_part_period(future, projection, drawn, counts) if drawn else projection
+        )
+    return projections
