@@ -1,4 +1,4 @@
-"""Choose the blend's three tuned constants on some companies, and score them on the others.
+"""Choose the constants of model risk on some companies, and score them on the others.
 
     python -m benchmarks.cross_validation
 
@@ -16,15 +16,23 @@ from benchmarks.accuracy import figures
 from benchmarks.squares import Case, schedule_p, steadiest
 from benchmarks.tables import markdown
 from robot.models.registry import MODELS
-from robot.uncertainty.blend import distribution as blend
+from robot.uncertainty.blend import model_risk
 from robot.validation.scoring import ScoredForecast
 from robot.valuation import pipeline as steps
 from robot.valuation.inputs import Inputs
 from robot.valuation.preparation import prepare
 
 FOLDS = 5
-DEFAULTS = (MODELS["ppci"].model_error_loading, blend.MIXTURE_SHARE, blend.WIDENING)
-GRID = list(product((1.0, 2.5, 5.0, 10.0, 20.0), (0.0, 0.35, 0.7, 1.0), (1.0, 1.1, 1.2)))
+# PPCI's and PPCP's model risk and prior weight, the years of prior, and the disagreement's share.
+PAID = MODELS["ppci"]
+DEFAULTS = (
+    PAID.model_risk,
+    PAID.prior_weight,
+    model_risk.PRIOR_YEARS,
+    model_risk.DISAGREEMENT_SHARE,
+)
+NEUTRAL = (0.0, 1.0, 1e9, 0.0)
+GRID = [NEUTRAL, *product((0.5, 0.9, 1.3), (0.2, 0.4, 0.8), (1, 4, 1e9), (0.0, 0.5, 1.0))]
 
 
 def over_the_grid(case: Case) -> list[ScoredForecast]:
@@ -32,10 +40,10 @@ def over_the_grid(case: Case) -> list[ScoredForecast]:
     prepared = prepare(Inputs(case.claims, horizon=case.horizon))
     fitted = {name: steps.filter_model(prepared, name) for name in prepared.models}
     simulated, outcomes = steps.bootstrap(prepared, fitted), []
-    for loading, mixture, widening in GRID:
+    for risk, weight, years, share in GRID:
         for name in ("ppci", "ppcp"):
-            MODELS[name] = replace(MODELS[name], model_error_loading=loading)
-        blend.MIXTURE_SHARE, blend.WIDENING = mixture, widening
+            MODELS[name] = replace(MODELS[name], model_risk=risk, prior_weight=weight)
+        model_risk.PRIOR_YEARS, model_risk.DISAGREEMENT_SHARE = years, share
         totals = steps.blend(prepared, simulated).totals.sum(axis=(0, 1))
         percentiles = np.percentile(totals, np.arange(1, 100))
         outcomes.append(ScoredForecast(case.outstanding, totals.mean(), percentiles))
@@ -55,7 +63,7 @@ def main() -> None:
     choices = {
         "Defaults": np.full(len(cases), GRID.index(DEFAULTS)),
         "Chosen on other companies": best[fold],
-        "Neutral (1, 0, 1)": np.zeros(len(cases), int),
+        "Switched off": np.zeros(len(cases), int),
     }
     results = [
         (case, {name: found[number][choice[number]] for name, choice in choices.items()})
@@ -63,7 +71,7 @@ def main() -> None:
     ]
     print(markdown([figures(name, results) for name in choices]))
     print(
-        "Each fold's model-error loading, mixture share and widening:",
+        "Each fold's choice:",
         *(GRID[choice] for choice in best),
     )
 

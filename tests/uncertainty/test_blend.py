@@ -48,6 +48,7 @@ def test_averaging_models_does_not_diversify_the_outcome_away():
 
 def test_fixed_weights_are_used_as_given():
     settings = {"blend": {"weights": {"pce": 3, "ppcf": 1}, "origins": {"2025": {"ppci": 1}}}}
+    settings["blend"]["model_risk"] = False
     origins = table(valued(annual().claims(), settings), "origins").set_index(["model", "origin"])
     assert origins.weight["pce"].tolist() == [0.75] * 11 + [0]
     assert origins["sd"]["blend", "2025"] == pytest.approx(origins["sd"]["ppci", "2025"])

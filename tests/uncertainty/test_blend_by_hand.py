@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from scipy.linalg import hadamard
 
-from robot.models.registry import MODELS
 from robot.uncertainty.blend.weights import blend_weights
 from tests.certain import level, running
 from tests.lines import table, triangle, valued
@@ -19,26 +18,22 @@ ONE_CELL_TO_COME = triangle(
 )
 
 
-def first_weight(means, errors, names=("ppci", "ppcp"), case=np.nan, fixed=None, per_year=1):
+def first_weight(means, errors, case=np.nan, fixed=None, per_year=1):
     """In the oldest origin. `means` are by (model, origin), and `errors` are relative."""
     draws = np.array(means)[..., None] * (1 + 0.1 * np.reshape(errors, (2, -1, 4)))
     case = np.broadcast_to(case, draws.shape[1])
-    loadings = [MODELS[name].model_error_loading for name in names]
-    return blend_weights(loadings, draws, case, fixed or {}, per_year)[0, 0]
-
-
-@pytest.mark.parametrize(("other", "multiple"), [("ppcf", 2), ("ppci", 5), ("ppcp", 5)])
-def test_a_model_that_ignores_case_estimates_has_its_variance_multiplied(other, multiple):
-    found = first_weight([[100], [100]], SIGNS[:2], ("pce", other))
-    assert found == pytest.approx(multiple / (1 + multiple), abs=1e-4)
+    return blend_weights(np.ones(2), draws, case, fixed or {}, per_year)[0, 0]
 
 
 def test_a_valuation_gives_each_model_its_own_loading():
-    # Two independent forecasts with the same CV, whose variances count as 5 and 1.
+    # Two independent forecasts with the same CV, and no record. Their variances count as
+    # (1 + 0.9^2) / 0.4 and 1 + 0.3^2.
     filters = {"case_development": level(1, cv=[0.2]), "payment_factor": level(0.5)}
     settings = running("ppci", "pce", ppci=level(100, cv=[0.2]), **filters)
     origins = table(valued(ONE_CELL_TO_COME, settings, horizon=2), "origins")
-    np.testing.assert_allclose(origins.query("model == 'pce'")["weight"], 5 / 6, atol=0.05)
+    np.testing.assert_allclose(
+        origins.query("model == 'pce'")["weight"], 4.525 / (4.525 + 1.09), atol=0.05
+    )
 
 
 def test_the_models_correlation_counts_by_half():
@@ -75,28 +70,10 @@ def test_the_newest_year_s_case_estimates_are_not_compared_with():
     assert found == pytest.approx(0.5, abs=1e-4)
 
 
-def test_two_sure_models_that_disagree_make_an_unsure_blend():
-    settings = running("ppci", "ppcp", ppci=level(100), ppcp=level(2))
-    draws = table(valued(ONE_CELL_TO_COME, settings, horizon=2), "draws")["blend"]
-    # Each replicate goes 70% of the way from 150 to either 100 or 200. Then it is stretched by
-    # 1.1, as a power below the mean and in proportion above it, and the mean is restored.
-    ends = np.array([150 * (115 / 150) ** 1.1, 150 + 1.1 * 35])
-    np.testing.assert_allclose(np.percentile(draws, [25, 75]), ends * 150 / ends.mean(), rtol=5e-4)
-
-
-def test_a_model_is_favoured_as_often_as_its_weight():
-    settings = running("ppci", "ppcp", ppci=level(100), ppcp=level(2, cv=[1.5e-3]))
-    result = valued(ONE_CELL_TO_COME, settings, horizon=2)
-    draws = table(result, "draws")["blend"]
-    weight = (200 - draws.mean()) / 100
-    assert 0.6 < weight < 0.9
-    assert (draws < draws.mean()).mean() == pytest.approx(weight, abs=0.002)
-
-
 def test_with_fixed_weights_each_percentile_is_the_weighted_mean_of_the_models():
     filters = {"case_development": level(1, cv=[0.3]), "payment_factor": level(0.5)}
     settings = running("ppci", "pce", ppci=level(100, cv=[0.2]), **filters)
-    settings["blend"] = {"weights": {"ppci": 1, "pce": 3}}
+    settings["blend"] = {"weights": {"ppci": 1, "pce": 3}, "model_risk": False}
     draws = table(valued(ONE_CELL_TO_COME, settings, horizon=2), "draws")
     expected = 0.25 * np.sort(draws["ppci"]) + 0.75 * np.sort(draws["pce"])
     np.testing.assert_allclose(np.sort(draws["blend"]), expected, rtol=1e-5)

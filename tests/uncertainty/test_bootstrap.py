@@ -5,7 +5,8 @@ from scipy.stats import skew
 from robot.definition.loading import parse_definition
 from robot.validation.scoring import calibration
 from robot.valuation.inputs import Inputs
-from robot.valuation.pipeline import bootstrap, filter_model, prepare, value_line
+from robot.valuation.pipeline import bootstrap, filter_model, value_line
+from robot.valuation.preparation import prepare
 from tests.lines import annual, still_to_pay, triangle, valued
 
 START, DRIFT, CV = np.array([6.0, -0.7, 1.2]), np.array([0.004, 0.0002, 0.0005]), 0.3

@@ -6,9 +6,11 @@ from scipy.special import softmax
 from scipy.stats import chi2, norm
 
 from robot.definition.loading import parse_definition
+from robot.models.projection.forecast import Forecast, SimulatedErrors
 from robot.uncertainty.bootstrap.stoffer_wall import draw_parameters, resampler
 from robot.valuation.inputs import Inputs
-from robot.valuation.pipeline import filter_model, prepare
+from robot.valuation.pipeline import filter_model
+from robot.valuation.preparation import prepare
 from tests.certain import flat, level, running
 from tests.lines import summary, table, triangle, valued
 
@@ -110,12 +112,29 @@ def test_three_fifths_of_a_step_in_case_development_is_left_a_year_later():
     np.testing.assert_allclose(log_sd(flows), 0.1 * np.array([1, np.hypot(1.6, 1)]), rtol=0.1)
 
 
-def test_an_upward_error_on_the_log_scale_is_bent_and_a_downward_one_is_not():
+def test_an_upward_error_in_a_parameter_is_damped_and_a_downward_one_is_not():
+    # The cells are so noisy that they teach nothing, and the level keeps its prior sd of 0.5.
+    ppci = level(100, family="poisson", dispersion=[1e9], start_variance=[0.25])
+    prepared = prepare(Inputs(flat(2), parse_definition(running("ppci", ppci=ppci), ""), horizon=2))
+    (fitted,) = filter_model(prepared, "ppci").filters
+    errors = np.array([-0.6, 0, 0.6], np.float32)
+    none = SimulatedErrors(np.zeros((2, 3)), np.ones(3), None, np.full(3, 0.5))
+    drawn = Forecast(fitted, fitted.estimate + errors, none).amounts(1, slice(1, 2), np.ones(1))
+    expected = 100 * np.exp([-0.6, 0, 0.35 * np.arcsinh(0.6 / 0.35)])
+    np.testing.assert_allclose(drawn.ravel(), expected, rtol=1e-4)
+
+
+def test_future_calendar_effects_are_not_damped_and_add_nothing_to_the_mean():
     ppci = level(100, family="poisson", dispersion=[1e-4], calendar_shock=0.5)
     found = summary(flat(2), running("ppci", ppci=ppci), horizon=2, replicates=MANY)
-    error = 0.5 * norm.ppf(0.9)
-    expected = 100 * np.exp([-error, 0, 0.35 * np.arcsinh(error / 0.35)])
+    expected = 100 * np.exp(0.5 * norm.ppf([0.1, 0.5, 0.9]) - 0.5**2 / 2)
     np.testing.assert_allclose(np.take(found["percentiles"], [9, 49, 89]), expected, rtol=0.02)
+
+
+def test_nor_do_they_add_to_it_where_they_compound():
+    claims = triangle(np.full((4, 4), 100), case_estimate=np.full((4, 4), 100))
+    filters = {"case_development": level(2, calendar_step=0.3), "payment_factor": level(0.5)}
+    assert summary(claims, running("pce", **filters), horizon=4)["mean"] == pytest.approx(600, 0.01)
 
 
 def test_the_doubt_in_a_learnt_break_widens_the_reserve_and_keeps_its_mean():
