@@ -2,6 +2,8 @@
 
 import csv
 import io
+import re
+import shlex
 
 import numpy as np
 import pytest
@@ -112,6 +114,18 @@ def refusal(source, **options):
     with pytest.raises(DataError) as caught:
         read(source, **options)
     return str(caught.value)
+
+
+def offered(message):
+    """The options that each line or clause of a refusal spells out, as `read` takes them."""
+    offers = []
+    for clause in re.split(r"\n|, or ", message):
+        options = {}
+        for name, value in re.findall(r"--(sheet|range|column) ('[^']*'|\S+)", clause):
+            (value,) = shlex.split(value)
+            options |= {"columns": dict([value.split("=")])} if name == "column" else {name: value}
+        offers += [options] if options else []
+    return offers
 
 
 def same(actual, expected):

@@ -152,7 +152,7 @@ def test_finalised_claims_follow_from_those_reported_and_open(tmp_path):
 
 def test_two_triangles_that_could_be_the_payments_stop_until_one_is_named(tmp_path):
     path = save(tmp_path, {"Gross": wide(PAID * 2), "Net": wide()}, "motor.xlsx")
-    assert "sheet Gross, A1:G7; sheet Net, A1:G7" in refusal(path)
+    assert refusal(path).endswith("\n  'Gross': --sheet Gross\n  'Net': --sheet Net")
     assert is_the_sample(read(path, sheet="net"))
     assert "Its sheets are Gross, Net" in refusal(path, sheet="Ceded")
 

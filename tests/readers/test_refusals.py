@@ -1,4 +1,8 @@
+import gzip
+import pickle
+import sqlite3
 import zipfile
+from contextlib import closing
 
 import pytest
 import xlsxwriter
@@ -106,7 +110,13 @@ def test_a_payment_before_its_origin_is_refused(tmp_path):
         (b"origin,development,paid\n", "no data under the headings"),
         (b"name,town\nAnn,Leeds\n", "It begins 'name', 'town'"),
         (b"2015,0,100\n2015,1,50\n2016,0,90\n", "it has no triangle"),
-        (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR" + bytes(range(1, 99)), "not a text file"),
+        (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR" + bytes(range(1, 99)), "a picture"),
+        (b"\0\1\0\2\xdc\0\0" * 9, "not a text file"),
+        (b"%PDF-1.7\n1 0 obj", "a PDF document"),
+        (gzip.compress(b"origin,development,paid", mtime=0), "a compressed file"),
+        (pickle.dumps([1, 2]), "a Python pickle"),
+        (b'[{"origin": 2015, "development": 0, "paid": 5}]', "JSON"),
+        (b"\n<!DOCTYPE html><table><tr><td>2015", "a web page"),
         (b"PK\x03\x04 cut short", "the workbook is damaged"),
         (b"\xd0\xcf\x11\xe0 cut short", "the workbook cannot be read"),
         (b"PAR1 cut short", "the Parquet file is damaged"),
@@ -116,6 +126,16 @@ def test_a_file_that_holds_no_claims_is_refused_by_name(tmp_path, content, cause
     path = save(tmp_path, content)
     assert refusal(path).startswith(f"{path}: ")
     assert cause in refusal(path)
+
+
+def test_a_database_and_an_archive_are_named_for_what_they_are(tmp_path):
+    with closing(sqlite3.connect(path := tmp_path / "claims.db")) as database:
+        database.execute("create table claims (origin, development, paid)")
+    assert "a SQLite database" in refusal(path)
+    for member, kind in (("motor.csv", "a zip archive"), ("word/document.xml", "a Word")):
+        with zipfile.ZipFile(path := tmp_path / "motor.xlsx", "w") as archive:
+            archive.writestr(member, text(long()))
+        assert kind in refusal(path)
 
 
 def test_a_missing_file_and_a_folder_are_refused(tmp_path):

@@ -84,8 +84,9 @@ def _padded(text: str) -> list[list[str]]:
     data = [line for line, wanted in zip(lines, is_data, strict=True) if wanted]
     phrases = [cell for line in data for cell in _PHRASES.findall(line)]
     run_together = any(_runs_together(cell) for cell in phrases)
+    is_padded = any("  " in line or line.startswith(" ") for line in lines)
     for pattern in (_WORDS,) if run_together else (_PHRASES, _WORDS):
-        if edges := _edges(data, pattern):
+        if is_padded and (edges := _edges(data, pattern)):
             return [
                 _align(line, pattern if wanted else _PHRASES, edges)
                 for line, wanted in zip(lines, is_data, strict=True)

@@ -17,6 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _SAMPLE = 4096
+_NOT_TEXT = "it is not a text file, a workbook or Parquet"
 _STRAY_BYTES = "surrogateescape"
 _NOT_CP1252 = b"\x81\x8d\x8f\x90\x9d"
 _AS_CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
@@ -45,12 +46,14 @@ def decode(data: bytes, where: str, encoding: str | None = None) -> tuple[str, s
     try:
         text = data.decode(encoding, errors if encoding == "utf-8" else "strict")
     except UnicodeError as error:
-        raise DataError(f"it is not {encoding} text: {error}", where) from error
+        guessed = errors == _STRAY_BYTES
+        cause = _NOT_TEXT if guessed else f"it is not {encoding} text: {error}"
+        raise DataError(cause, where) from error
     if errors == _STRAY_BYTES and not text.isascii():
         text = text.translate(_AS_CP1252)
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
     if "\x00" in text:
-        raise DataError("it is not a text file, a workbook or Parquet", where)
+        raise DataError(_NOT_TEXT, where)
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), encoding
 
 

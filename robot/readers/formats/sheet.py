@@ -36,7 +36,7 @@ class Sheet:
     def of(cls, values: Sequence[Value], codes: Ints, first_row: int = 1) -> "Sheet":
         rows, columns = np.arange(codes.shape[0]) + first_row, np.arange(codes.shape[1]) + 1
         whole = cls(values, Numbers.of(values), codes, rows, columns)
-        return whole._trimmed()
+        return whole.trimmed()
 
     @classmethod
     def from_rows(cls, rows: Iterable[Sequence[Value]]) -> "Sheet":
@@ -55,7 +55,7 @@ class Sheet:
         codes[np.arange(widest) < widths[:, None]] = same[np.asarray(flat)]
         return replace(cls.of(values, codes), widths=np.concatenate([[0], widths]))
 
-    def _trimmed(self) -> "Sheet":
+    def trimmed(self) -> "Sheet":
         rows, columns = self.codes.any(axis=1), self.codes.any(axis=0)
         codes = self.codes[rows][:, columns]
         return replace(self, codes=codes, rows=self.rows[rows], columns=self.columns[columns])
@@ -67,7 +67,7 @@ class Sheet:
         left, right = sorted((_column_number(left), _column_number(right)))
         rows = (top <= self.rows) & (self.rows <= bottom)
         columns = (left <= self.columns) & (self.columns <= right)
-        return replace(self, codes=self.codes * (rows[:, None] & columns))._trimmed()
+        return replace(self, codes=self.codes * (rows[:, None] & columns)).trimmed()
 
     def turned(self) -> "Sheet":
         return replace(

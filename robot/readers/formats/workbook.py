@@ -15,6 +15,7 @@ from robot.limits import (
     MAX_WORKBOOK_MEMORY,
     MAX_WORKBOOK_SECONDS,
 )
+from robot.readers.formats.other_kinds import EXPORT, UNPACK, appears_to_be
 from robot.readers.formats.sheet import Sheet
 
 ZIP = b"PK\x03\x04"
@@ -24,7 +25,7 @@ COMPOUND = b"\xd0\xcf\x11\xe0"  # An xls file, or any workbook with a password.
 def workbook_sheets(data: bytes, wanted: str | None) -> list[Sheet]:
     """Every sheet, or the one that is wanted."""
     if data.startswith(ZIP):
-        _check_unpacked_size(data)
+        _check_archive(data)
     name = (wanted or "").strip().casefold()
     parsed = json.loads(_parse(data, name))
     sheets = [
@@ -38,12 +39,17 @@ def workbook_sheets(data: bytes, wanted: str | None) -> list[Sheet]:
     return sheets
 
 
-def _check_unpacked_size(data: bytes) -> None:
+def _check_archive(data: bytes) -> None:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             size = sum(member.file_size for member in archive.infolist())
+            names = [name.replace("\\", "/").lower() for name in archive.namelist()]
     except (zipfile.BadZipFile, ValueError, NotImplementedError) as error:
         raise DataError(f"the workbook is damaged: {error}") from error
+    if not any(name.startswith("xl/") or name == "content.xml" for name in names):
+        if any(name.startswith(("word/", "ppt/")) for name in names):
+            raise appears_to_be("a Word or PowerPoint document", EXPORT)
+        raise appears_to_be("a zip archive", UNPACK)
     if size > MAX_UNPACKED_BYTES:
         raise DataError(f"it unpacks to {size:,} bytes, over the limit of {MAX_UNPACKED_BYTES:,}")
 

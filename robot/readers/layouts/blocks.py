@@ -7,12 +7,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from robot.arrays import Floats
-from robot.readers.cells.labels import parse_age, parse_label
+from robot.readers.cells.labels import is_dated, parse_age, parse_label
 from robot.readers.cells.names import is_earlier_origins, is_total, role_named
 from robot.readers.cells.numbers import NUMBER, TEXT
 from robot.readers.cells.values import quoted
 from robot.readers.formats.sheet import Sheet
 from robot.readers.layouts.axes import is_development_axis
+from robot.readers.layouts.decoration import has_only_units
 
 _STRAY_ROWS = 6  # A triangle has ended after this many rows running that have no origin.
 
@@ -31,9 +32,34 @@ class Axes:
         return int((self.sheet.numbers.kind[self.sheet.codes[row, self.columns]] == NUMBER).sum())
 
     def has_ages(self, row: int) -> bool:
-        codes = self.sheet.codes[row, self.columns].tolist()
-        labels = [self.sheet.values[code] for code in codes if code]
+        """Another table's ages may begin in another column, and end in `5 and later`."""
+        codes = self.sheet.codes[row, self.origin + 1 : self.columns[-1] + 1]
+        kinds = self.sheet.numbers.kind[codes].tolist()
+        labels = [
+            value
+            for code, kind in zip(codes.tolist(), kinds, strict=True)
+            if (value := self.sheet.values[code]) != ""
+            if kind == NUMBER or parse_age(value) is not None or is_dated(value)
+        ]
         return is_development_axis(labels) and not is_total(self.sheet.text(row, self.origin))
+
+    def heading(self, column: int) -> str:
+        """Of a column beside the ages. Merged down two rows, it is in the upper."""
+        sheet, header = self.sheet, self.header
+        near = [header]
+        if header and not (sheet.numbers.kind[sheet.codes[header - 1]] == NUMBER).any():
+            # A title stands alone on its row, or in the first column.
+            near += [header - 1] if np.count_nonzero(sheet.codes[header - 1]) > 1 else []
+        if parse_label(sheet.value(header + 1, self.origin)) is None:
+            near.append(header + 1)
+        texts = [
+            sheet.text(row, column)
+            for row in near
+            if row == header or sheet.numbers.kind[sheet.codes[row, column]] == TEXT
+        ]
+        if column in self.columns or role_named(texts[0]):
+            return texts[0]
+        return next((text for text in texts if role_named(text)), texts[0])
 
     def has_headings(self, row: int) -> bool:
         texts = (self.sheet.numbers.kind[self.sheet.codes[row, self.columns]] == TEXT).sum()
@@ -51,7 +77,7 @@ class Block:
 
 
 def find_blocks(axes: Axes, grouped: bool) -> list[Block]:
-    """The triangles that share a axes. If `grouped`, a column of lines lets origins repeat."""
+    """The triangles under one row of ages. If `grouped`, a column of lines lets origins repeat."""
     sheet, origin = axes.sheet, axes.origin
     blocks, seen = [Block(axes.header)], set[int]()
     strays: list[int] = []
@@ -64,6 +90,10 @@ def find_blocks(axes: Axes, grouped: bool) -> list[Block]:
         if not seen and any(map(axes.has_ages, strays)):
             return []
         begins_again = bool(strays) and not grouped and sheet.codes[row, origin] in seen
+        if not seen:
+            strays = [
+                at for at in strays if not has_only_units(sheet, sheet.codes[at, axes.columns])
+            ]
         _account_for(axes, strays, blocks[-1], last=begins_again)
         if begins_again:
             blocks.append(Block(row))
@@ -110,16 +140,13 @@ def _carries_on(axes: Axes, row: int, rows: list[int]) -> bool:
 
 def stray_columns(axes: Axes, rows: list[int]) -> Iterator[str]:
     """Faults for the columns that look like part of a triangle, but have no age over them."""
-    sheet, last = axes.sheet, axes.columns[-1]
+    sheet, last, heading = axes.sheet, axes.columns[-1], axes.heading
 
     def amounts(down: int | list[int], across: int | list[int]) -> Floats:
         return sheet.numbers.either(sheet.codes[down, across])
 
     def paying(column: int) -> int:
         return int((np.abs(amounts(rows, column)) > 0).sum())
-
-    def heading(column: int) -> str:
-        return sheet.text(axes.header, column)
 
     # A row with its only amount outside the triangle shows that the first age is out there.
     bare = [row for row in rows if not np.nan_to_num(amounts(row, axes.columns)).any()]

@@ -1,6 +1,6 @@
 """Finding a long table, one row a cell, on a sheet."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -8,10 +8,11 @@ from robot.arrays import Bools, Ints
 from robot.claims.experience import ORIGIN_COLUMNS
 from robot.errors import DataError
 from robot.readers.cells.labels import is_dated, parse_age, parse_label
-from robot.readers.cells.names import MEASURE, is_total, own_name
+from robot.readers.cells.names import AMOUNT, MEASURE, is_total, own_name, role_named
 from robot.readers.cells.numbers import NUMBER, TEXT
 from robot.readers.cells.values import Value, as_text
 from robot.readers.formats.sheet import Sheet
+from robot.readers.layouts.decoration import has_only_units
 from robot.readers.layouts.headings import candidates, choose
 from robot.readers.layouts.table import KEYS, Field, InputTable, overrun_faults
 from robot.readers.options import ReadOptions
@@ -21,11 +22,36 @@ _SAMPLE_ROWS = 30
 _WIDEST = 500  # Columns searched for headings.
 
 
+def heading_rows(sheet: Sheet) -> Iterator[tuple[int, dict[int, str]]]:
+    """Each row that could hold the headings, with its text by column."""
+    is_text = sheet.numbers.kind[sheet.codes[: _TITLE_ROWS + 1, :_WIDEST]] == TEXT
+    for header in np.flatnonzero(is_text[:_TITLE_ROWS].any(axis=1)).tolist():
+        yield (
+            header,
+            {at: sheet.text(header, at) for at in np.flatnonzero(is_text[header]).tolist()},
+        )
+
+
+def _with_subheadings(sheet: Sheet, header: int, headings: dict[int, str]) -> dict[int, str]:
+    """`Amounts`, merged over `Incurred` and `Paid`, leaves it to them to say what each holds."""
+    below = sheet.codes[header + 1 : header + 2, :_WIDEST].ravel()
+    if (sheet.numbers.kind[below] == NUMBER).any():
+        return headings
+    if any(is_dated(sheet.values[code]) for code in below.tolist()):
+        return headings
+    return headings | {
+        at: f"{headings.get(at, '')} {sheet.text(header + 1, at)}".strip()
+        for at in np.flatnonzero(below).tolist()
+        if role_named(sheet.text(header + 1, at))
+        and role_named(headings.get(at, "")) in (None, AMOUNT)
+    }
+
+
 def find_long(sheet: Sheet, options: ReadOptions, by_origin: bool = False) -> InputTable | None:
     """With `by_origin`, a table of one row an origin, such as premiums."""
-    for header in range(min(len(sheet.rows), _TITLE_ROWS)):
-        is_text = sheet.numbers.kind[sheet.codes[header, :_WIDEST]] == TEXT
-        headings = {at: sheet.text(header, at) for at in np.flatnonzero(is_text).tolist()}
+    for header, headings in heading_rows(sheet):
+        if len(headings) > 1:
+            headings = _with_subheadings(sheet, header, headings)
         roles = candidates(headings, options)
         if by_origin:
             roles = {role: roles[role] for role in roles if role in (*KEYS[:3], *ORIGIN_COLUMNS)}
@@ -44,7 +70,8 @@ def _has_keys(sheet: Sheet, header: int, roles: dict[str, list[int]]) -> bool:
         origins, ages = sample[:, roles["origin"][0]], sample[:, column]
         is_age = _each(sheet, ages, lambda value: parse_age(value) is not None or is_dated(value))
         under_ages = is_age[0] and not origins[0]
-        if not under_ages and is_age.mean() >= 0.5:
+        merged = origins.all() and is_age[0] and is_age[ages != 0].all()
+        if not under_ages and (merged or is_age.mean() >= 0.5):
             return True
     return False
 
@@ -70,8 +97,10 @@ def _table(
         for role, columns in roles.items()
     }
     fields = choose(found, options)
-    if "development" in fields and not own:
-        fields["origin"] = fields["origin"].filled_down()
+    for key in ("origin", "development") if "development" in fields else ():
+        # Merged cells leave most of a key empty. An odd gap is a slip, and is refused.
+        if 3 * np.count_nonzero(fields[key].codes) <= 2 * len(rows):
+            fields[key] = fields[key].filled_down()
     return InputTable(
         sheet, "long", fields, header, own, row_faults=overrun_faults(sheet, header, rows)
     )
@@ -80,6 +109,8 @@ def _table(
 def _data_rows(sheet: Sheet, header: int, roles: dict[str, list[int]]) -> Ints:
     """All but totals, footnotes and repeated headings. A row in doubt stays, to be refused."""
     body = sheet.codes[header + 1 :]
+    if not len(body):
+        return np.zeros(0, int)
     keys = [column for role in KEYS for column in roles.get(role, [])]
     amounts = [column for role in roles if role not in (*KEYS, MEASURE) for column in roles[role]]
     origins = body[:, roles["origin"][0]]
@@ -94,5 +125,7 @@ def _data_rows(sheet: Sheet, header: int, roles: dict[str, list[int]]) -> Ints:
         totals |= _each(sheet, body[doubtful, column], lambda value: is_total(as_text(value)))
     wanted[doubtful[~totals]] = True
     wanted[doubtful[~has_amount[doubtful] & (ages[doubtful] == 0)]] = False
+    for row in range(min(int(np.argmax(has_origin)), _SAMPLE_ROWS)):
+        wanted[row] &= has_age[row] or not has_only_units(sheet, body[row, amounts])
     rows: Ints = np.flatnonzero(wanted) + header + 1
     return rows

@@ -11,7 +11,7 @@ from robot.claims.measures import ValuedMeasure
 from robot.errors import DataError
 from robot.flags import Code, Flag
 from robot.readers.cells.names import AMOUNT, WORKINGS, quantity_named, same_subject
-from robot.readers.cells.values import as_text, quoted
+from robot.readers.cells.values import as_text
 from robot.readers.formats.detection import file_sheets
 from robot.readers.formats.frames import (
     frame_sheet,
@@ -20,15 +20,16 @@ from robot.readers.formats.frames import (
 )
 from robot.readers.formats.sheet import Sheet
 from robot.readers.incurred import incurred_flags
-from robot.readers.layouts.headings import by_measure, candidates, with_names_alike, without_totals
+from robot.readers.layouts.decoration import undecorated
+from robot.readers.layouts.headings import by_measure, with_names_alike, without_totals
 from robot.readers.layouts.long import find_long
+from robot.readers.layouts.refusals import by_title, listing, nothing_found
 from robot.readers.layouts.table import InputTable
 from robot.readers.layouts.unlabelled import find_unlabelled
 from robot.readers.layouts.wide import find_triangles
 from robot.readers.options import Place, ReadOptions
 from robot.readers.problems import errors_at
 
-_SHOWN = 12  # Cells of the first row, in a refusal.
 _SUGGESTED_FROM = 5000  # The first values of a file, among which are its headings.
 
 
@@ -69,7 +70,7 @@ def _find(source: object, place: Place, options: ReadOptions, wanted: str) -> Fo
     where = str(path or f"the {type(source).__name__}")
     with errors_at(where):
         if path is not None:
-            sheets = file_sheets(path, options)
+            sheets = list(map(undecorated, file_sheets(path, options)))
         elif is_triangle(source):
             sheet, options = triangle_sheet(source, options)
             sheets = [sheet]
@@ -138,29 +139,17 @@ def _tables(sheets: list[Sheet], options: ReadOptions) -> list[InputTable]:
     if not shown:
         raise DataError(f"there is nothing in {options.range or 'it'}")
     tables: list[InputTable] = []
-    for sheet in shown:
+    for sheet in (
+        sheet for sheet in shown if options.layout == "wide" or not listing(sheet, options)
+    ):
         with errors_at(sheet.name and f"sheet {sheet.name}"):
             tables += _on_sheet(sheet, options)
     if not any("development" in table.fields for table in tables) and options.layout != "long":
         tables += filter(None, (find_unlabelled(sheet, options) for sheet in shown))
     if not tables:
-        raise DataError(_nothing_found(shown[0], options))
+        raise DataError(nothing_found(shown, options))
     tidied = [with_names_alike(without_totals(table)) for table in tables]
     return [_named(part) for table in tidied for part in by_measure(table)]
-
-
-def _nothing_found(sheet: Sheet, options: ReadOptions) -> str:
-    row = {
-        at: as_text(sheet.values[code]) for at, code in enumerate(sheet.codes[0, :_SHOWN]) if code
-    }
-    roles = candidates(row, options)
-    lacking = [role for role in ("origin", "development", "paid") if role not in roles]
-    cause = f"no column for {' or '.join(lacking)}" if lacking else "no rows with ages or dates"
-    return (
-        f"it has no triangle with origins and ages, and {cause}. It begins "
-        f"{', '.join(map(quoted, row.values()))}. Name its columns with --column, or its cells "
-        "with --range"
-    )
 
 
 def _on_sheet(sheet: Sheet, options: ReadOptions) -> list[InputTable]:
@@ -198,10 +187,9 @@ def _choose(
     found_as, flags = _found_as(tables, holders, sought, pointed_at)
     rivals = _without_repeats(holders[found_as], found_as)
     if len(rivals) > 1:
-        places = "; ".join(table.where for table in rivals[:8])
         raise DataError(
-            f"{wanted} could be in any of these: {places}. Say which with --sheet or --range, "
-            "or under [data.tables] in a definition"
+            f"{wanted} could be in any of these tables. Say which, here or under [data.tables] "
+            f"in a definition:{by_title(rivals, tables)}"
         )
     names = {rivals[0]: {found_as: wanted}}
     for quantity, holding in holders.items() if wanted == "paid" else ():

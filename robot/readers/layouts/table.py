@@ -66,6 +66,7 @@ class InputTable:
     notes: tuple[str, ...] = ()
     faults: tuple[str, ...] = ()  # These refuse every line, and those by row only the row's line.
     row_faults: Mapping[int, str] = field(default_factory=dict)
+    borrows_ages: bool = False
 
     @property
     def quantities(self) -> list[str]:
@@ -88,7 +89,15 @@ class InputTable:
     @property
     def cells(self) -> str:
         """Its range, such as B4:L14."""
+        return self._range(*self.extent)
+
+    @property
+    def own_cells(self) -> str:
+        """The range that holds no other table: without ages that it borrows from one above."""
         rows, columns = self.extent
+        return self._range(rows[1:] if self.borrows_ages else rows, columns)
+
+    def _range(self, rows: Ints, columns: Ints) -> str:
         corners = (self.sheet.address(rows[end], columns[end]) for end in (0, -1))
         return ":".join(f"{letters}{max(number, 1)}" for number, letters in corners)
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from robot.arrays import Floats, Ints
+from robot.claims.experience import ORIGIN_COLUMNS
 from robot.errors import DataError
 from robot.readers.cells.labels import MAX_AGE, is_dated, parse_age, parse_label
 from robot.readers.cells.names import AMOUNT, is_total
@@ -12,9 +13,12 @@ from robot.readers.cells.numbers import NUMBER, TEXT
 from robot.readers.cells.values import Value
 from robot.readers.formats.sheet import Sheet
 from robot.readers.layouts.axes import check_origins_run_down, is_age_axis, is_period_axis
+from robot.readers.layouts.headings import candidates, choose
 from robot.readers.layouts.table import Field, InputTable
 from robot.readers.layouts.wide import titles
 from robot.readers.options import ReadOptions
+
+_FIRST_TO_SECOND = (0.1, 2.0)  # The usual range of a first period's payments over the second's.
 
 
 def find_unlabelled(sheet: Sheet, options: ReadOptions) -> InputTable | None:
@@ -33,18 +37,34 @@ def find_unlabelled(sheet: Sheet, options: ReadOptions) -> InputTable | None:
     columns = np.flatnonzero(is_number[rows].any(axis=0))
     columns = np.arange(columns[0], columns[-1] + 1)
     header = None
-    if _counts_ages([sheet.value(rows[0], column) for column in columns.tolist()]):
-        header, rows = int(rows[0]), rows[1:]
-    origin = _origin_column(sheet, rows, int(columns[0]))
+    headings = {at: sheet.text(rows[0], at) for at in columns.tolist()}
+    beside = {
+        role: at for role, at in candidates(headings, options).items() if role in ORIGIN_COLUMNS
+    }
+    ages = columns[~np.isin(columns, [at for each in beside.values() for at in each])]
+    first = int(columns[0])
+    if _counts_ages([sheet.value(rows[0], column) for column in ages.tolist()]):
+        header, rows, columns = int(rows[0]), rows[1:], ages
+    origin = _origin_column(sheet, rows, first, first in columns)
     columns = columns[columns != origin]
     amounts = sheet.numbers.either(sheet.codes[np.ix_(rows, columns)])
     if _ends_in_totals(amounts):
         rows, amounts = rows[:-1], amounts[:-1]
-    if not _is_staircase(amounts, dated=origin is not None) or _has_headings(sheet, rows, columns):
+    spare = _beyond_a_triangle(amounts, dated=origin is not None)
+    if spare is None or (header is None and _has_headings(sheet, rows, columns)):
         return None
+    if spare and header is None:
+        _check_first_column(amounts, sheet.place(rows[0], columns[0]))
     if origin is None and header is None and options.origins is None:
         check_origins_run_down(amounts)
-    return _table(sheet, rows, columns, header, origin)
+    table = _table(sheet, rows, columns, header, origin)
+    down = table.fields[AMOUNT].rows
+    found = {
+        role: [Field.at(sheet, headings[at], down, at) for at in rivals]
+        for role, rivals in beside.items()
+        if header is not None
+    }
+    return replace(table, fields={**choose(found, options), **table.fields})
 
 
 def _counts_ages(values: list[Value]) -> bool:
@@ -53,8 +73,8 @@ def _counts_ages(values: list[Value]) -> bool:
     return is_age_axis(values) and len(steps) == 1 and 0 <= ages[0] <= steps.pop()
 
 
-def _origin_column(sheet: Sheet, rows: Ints, first: int) -> int | None:
-    for column in range(max(first - 1, 0), first + 1):
+def _origin_column(sheet: Sheet, rows: Ints, first: int, or_first: bool) -> int | None:
+    for column in range(max(first - 1, 0), first + or_first):
         values = [sheet.value(row, column) for row in rows.tolist()]
         labels = [label for value in values if (label := parse_label(value))]
         numbers = [label.year for label in labels if label.kind == "number"]
@@ -73,20 +93,41 @@ def _ends_in_totals(amounts: Floats) -> bool:
     return bool(np.allclose(np.nansum(amounts[:-1], axis=0), amounts[-1], rtol=1e-3))
 
 
-def _is_staircase(amounts: Floats, dated: bool) -> bool:
-    """Each row is shorter than the last by the same step, after any that have the full width."""
+def _beyond_a_triangle(amounts: Floats, dated: bool) -> int | None:
+    """The ages that a trapezoid has more than a triangle, or None if the rows are no staircase.
+
+    The rows end on one diagonal, or at the full width. A few may end early, where nothing was paid.
+    """
     if min(amounts.shape) < 2:
-        return False
+        return None
     filled = ~np.isnan(amounts)
     if filled.all():
         filled = amounts != 0
-    lengths = (filled * np.arange(1, amounts.shape[1] + 1)).max(axis=1)
-    if dated and lengths[0] < lengths[-1]:
+    size, width = amounts.shape
+    lengths = (filled * np.arange(1, width + 1)).max(axis=1)
+    if dated and lengths[: size // 2].sum() < lengths[-(size // 2) :].sum():
         lengths = lengths[::-1]
-    short = lengths[np.argmax(lengths < lengths[0]) :]
-    steps = set((-np.diff(short)).tolist()) or {int(lengths[0] - short[0])}
-    step = steps.pop()
-    return not steps and step in (1, 3, 4, 12) and 0 < lengths[0] - short[0] <= step >= short[-1]
+    for step in (1, 3, 4, 12):
+        rise = step * np.arange(size)[::-1]
+        newest = int((lengths - rise).max())
+        edge = np.minimum(newest + rise, width)
+        short, on_edge = edge < width, lengths == edge
+        enough = 1 if newest <= step and on_edge.all() else 3
+        if newest > 0 and (short & on_edge).sum() >= enough and 3 * on_edge.sum() >= 2 * size:
+            return max(newest - step, 0)
+    return None
+
+
+def _check_first_column(amounts: Floats, place: str) -> None:
+    """A triangle with premiums or row numbers in front has the shape of a trapezoid."""
+    first, second = np.nansum(np.abs(amounts[:, :2]), axis=0)
+    least, most = _FIRST_TO_SECOND
+    if len(set(np.diff(amounts[:, 0]).tolist())) == 1 or not least * second < first < most * second:
+        raise DataError(
+            "this column may be the first age of a trapezoid, or something else, such as premiums. "
+            "Add a row of ages, with a heading over any other column",
+            place,
+        )
 
 
 def _has_headings(sheet: Sheet, rows: Ints, columns: Ints) -> bool:

@@ -123,6 +123,8 @@ def _table(axes: Axes, block: Block, taken: Bools, options: ReadOptions) -> Inpu
         if role in (*_GROUPS, *ORIGIN_COLUMNS)
     }
     lines = titles(sheet, block.top, range(axes.origin, axes.columns[-1] + 1), taken)
+    headed = {field.heading for rivals in found.values() for field in rivals}
+    lines = [line for line in lines if line not in headed]
     corner = sheet.text(header, axes.origin) if has_corner else ""
     if block.top == header and role_named(corner) != "origin":
         lines.insert(0, corner)
@@ -136,7 +138,14 @@ def _table(axes: Axes, block: Block, taken: Bools, options: ReadOptions) -> Inpu
     faults = (*block.faults, *stray_columns(axes, block.rows))
     overruns = overrun_faults(sheet, header, np.array(block.rows)) if has_corner else {}
     return InputTable(
-        sheet, "wide", fields, header, notes=tuple(block.notes), faults=faults, row_faults=overruns
+        sheet,
+        "wide",
+        fields,
+        header,
+        notes=tuple(block.notes),
+        faults=faults,
+        row_faults=overruns,
+        borrows_ages=block.top != header,
     )
 
 
@@ -145,13 +154,13 @@ def _beside(axes: Axes, taken: Bools) -> dict[int, str]:
     sheet, header = axes.sheet, axes.header
     near = [*range(max(axes.origin - _KEY_COLUMNS, 0), axes.columns[0])]
     for column in range(axes.columns[-1] + 1, len(sheet.columns)):
-        heading = sheet.text(header, column)
+        heading = axes.heading(column)
         apart = sheet.columns[column] > sheet.columns[column - 1] + 1
         if apart or not heading or role_named(heading) == "origin":
             break
         near.append(column)
     free = [column for column in near if column != axes.origin and not taken[header, column]]
-    return {column: sheet.text(header, column) for column in free}
+    return {column: axes.heading(column) for column in free}
 
 
 def titles(sheet: Sheet, top: int, columns: range, taken: Bools) -> list[str]:

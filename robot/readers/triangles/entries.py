@@ -13,6 +13,7 @@ from robot.limits import MAX_AMOUNT, MAX_SEGMENTS
 from robot.readers.cells.names import KINDS_OF_RECOVERY, own_name
 from robot.readers.cells.numbers import DASH, NUMBER, TEXT, decimal_mark
 from robot.readers.cells.values import as_text, quoted
+from robot.readers.layouts.refusals import told_apart
 from robot.readers.layouts.table import InputTable
 from robot.readers.options import ReadOptions
 from robot.readers.problems import Problems
@@ -232,6 +233,9 @@ def _check_duplicates(
         for key, entry in zip(cell[given].tolist(), entries[given].tolist(), strict=True):
             if first.setdefault(key, entry) != entry:
                 repeats.setdefault(entry, (quantity, first[key]))
+
+    if repeats and (cause := told_apart(table, entries, cell)):
+        raise DataError(cause)
 
     def describe(entry: int) -> str:
         quantity, earlier = repeats[entry]

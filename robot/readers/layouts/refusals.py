@@ -1,0 +1,120 @@
+"""Saying what a file that cannot be read appears to be, and which option would read it."""
+
+import shlex
+from collections.abc import Sequence
+
+import numpy as np
+
+from robot.arrays import Ints
+from robot.limits import MAX_SEGMENTS
+from robot.readers.cells.labels import parse_label
+from robot.readers.cells.names import AMOUNT, words
+from robot.readers.cells.numbers import NUMBER
+from robot.readers.cells.values import quoted
+from robot.readers.formats.sheet import Sheet
+from robot.readers.layouts.headings import candidates
+from robot.readers.layouts.long import heading_rows
+from robot.readers.layouts.table import InputTable
+from robot.readers.options import ReadOptions
+
+_SHOWN = 12  # Headings or tables that are named.
+_NAMED = 3  # Values of one column that are named.
+_SAMPLE_ROWS = 200
+_WEEK = 7  # Periods that end on a weekday end on this many days of the month.
+_LISTING = (
+    "it appears to be a listing of claims or payments, {}, which the robot does not read. "
+    "Sum it by origin period and development period first"
+)
+
+
+def listing(sheet: Sheet, options: ReadOptions) -> str | None:
+    """Why a sheet is no table of periods, if its origins fall on any day of the month."""
+    for header, headings in heading_rows(sheet):
+        for column in candidates(headings, options).get("origin", []):
+            codes = np.unique(sheet.codes[header + 1 : header + _SAMPLE_ROWS, column]).tolist()
+            dates = [date for code in codes if (date := parse_label(sheet.values[code]))]
+            if min(len({date.day for date in dates}), len({date.part for date in dates})) > _WEEK:
+                return _LISTING.format(f"as {headings[column]!r} falls on any day")
+    return None
+
+
+def nothing_found(sheets: Sequence[Sheet], options: ReadOptions) -> str:
+    """About the fullest sheet, and the row of it that is most like a table's headings."""
+    sheet = max(sheets, key=lambda sheet: np.count_nonzero(sheet.codes))
+    if cause := listing(sheet, options):
+        return cause
+    header, headings = max(
+        heading_rows(sheet),
+        key=lambda row: (len(candidates(row[1], options)), len(row[1])),
+        default=(0, {}),
+    )
+    roles = candidates(headings, options)
+    roles |= {"paid": []} if AMOUNT in roles else {}
+    lacking = [role for role in ("origin", "development", "paid") if role not in roles]
+    shown = ", ".join(quoted(sheet.values[code]) for code in sheet.codes[header, :_SHOWN] if code)
+    begins = f"{f'Sheet {sheet.name}' if sheet.name else 'It'} begins {shown}"
+    is_number = sheet.numbers.kind[sheet.codes[header:][:_SAMPLE_ROWS]] == NUMBER
+    if not is_number.any():
+        return f"it has no amounts. {begins}"
+    taken = {column for columns in roles.values() for column in columns}
+    spare = len(headings.keys() - taken)
+    cause = "it has no triangle with origins and ages, and"
+    if len(headings) < 2 and not roles:
+        return (
+            f"{cause} no headings. {begins}. Head its columns origin, development and paid, or "
+            "label a triangle's origins and ages"
+        )
+    if not lacking:
+        return f"{cause} no rows with ages or dates under its headings. {begins}"
+    cause = f"{cause} no column for {' or '.join(lacking)}. {begins}"
+    if spare < len(lacking):
+        return cause
+    named = " ".join(f"--column {role}=HEADING" for role in lacking)
+    return f"{cause}. If it has them under other headings, give {named}"
+
+
+def told_apart(table: InputTable, entries: Ints, cells: Ints) -> str | None:
+    """Why cells repeat, where it is no slip: an unread column that differs between the repeats."""
+    sheet, rows = table.sheet, table.fields["origin"].rows[entries]
+    cells = np.unique(cells, return_inverse=True)[1]
+    distinct = int(cells.max()) + 1
+    if table.header is None or 5 * distinct > 4 * len(cells):
+        return None
+    read = {int(field.columns[0]) for field in table.fields.values()}
+    read |= set(table.fields["development"].columns.tolist())
+    keys = []
+    for column in sorted(set(range(len(sheet.columns))) - read):
+        heading = sheet.text(table.header, column)
+        values, codes = np.unique(sheet.codes[rows, column], return_inverse=True)
+        if heading and len(np.unique(cells * len(values) + codes)) == len(cells):
+            keys.append((len(values), column, heading, values))
+    if not keys:
+        many = len(cells) > _NAMED * distinct
+        return _LISTING.format("as it has many rows for each cell") if many else None
+    count, _, heading, values = min(keys)
+    if 2 * count > len(cells):  # A key that names few rows each is a claim's, or the row's own.
+        is_claims = words(heading) & {"claim", "policy", "id", "ref", "reference", "transaction"}
+        return _LISTING.format(f"one for each {heading!r}") if is_claims else None
+    names = ", ".join(quoted(sheet.values[code]) for code in values[:_NAMED].tolist())
+    names += ", and more" * (count > _NAMED)
+    ways = []
+    if "line" not in table.fields:
+        ways.append(f"give --column {shlex.quote(f'line={heading}')} to value each apart")
+    if "segment" not in table.fields and count <= MAX_SEGMENTS:
+        ways.append(f"give --column {shlex.quote(f'segment={heading}')} if they add up to one line")
+    remedy = ", or ".join([*ways, "keep the rows of only one"])
+    return f"its cells repeat, and {heading!r} ({names}) tells them apart: {remedy}"
+
+
+def by_title(tables: Sequence[InputTable], among: Sequence[InputTable]) -> str:
+    """Each on a line of its own, with the options that read it alone."""
+    lines = []
+    for table in tables[:_SHOWN]:
+        titles = [table.fields[name].heading.split("\n")[0] for name in table.quantities]
+        title = max(titles[-1:], default="") if table.layout == "wide" else ", ".join(titles)
+        options = [f"--sheet {shlex.quote(table.sheet.name)}"] if table.sheet.name else []
+        if not options or sum(other.sheet.name == table.sheet.name for other in among) > 1:
+            options.append(f"--range {table.own_cells}")
+        lines.append(f"{quoted(title) if title else 'untitled'}: {' '.join(options)}")
+    more = [f"and {len(tables) - _SHOWN} more"] if len(tables) > _SHOWN else []
+    return "\n  ".join(["", *lines, *more])
