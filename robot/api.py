@@ -15,6 +15,7 @@ from robot.definition.loading import Line, line_in, load_definition, load_line, 
 from robot.diagnostics.actual_expected import actual_over_expected
 from robot.documents import to_document
 from robot.errors import DefinitionError
+from robot.readers.summarising import as_valued
 from robot.store.catalogue import Store
 from robot.valuation.inputs import Inputs
 from robot.valuation.options import RunOptions
@@ -260,7 +261,7 @@ def value(
     """
     loaded = _load(data, settings, line)
     inputs = inputs_of(loaded, _date(as_at), RunOptions(replicates, seed, horizon))
-    return _valuation(inputs, loaded.reading.sentence)
+    return _valuation(inputs, as_valued(loaded.reading.summary, inputs.claims).summary)
 
 
 def read_claims(

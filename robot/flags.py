@@ -46,6 +46,7 @@ class Code(StrEnum):
     SUMMED_TO_QUARTERS = "summed_to_quarters", Topic.DATA
     THIN_NEWEST_DIAGONAL = "thin_newest_diagonal", Topic.DATA
     UNKNOWN_CELLS = "unknown_cells", Topic.DATA
+    UNRECONCILED = "unreconciled", Topic.DATA
     UNUSABLE_EXPOSURE = "unusable_exposure", Topic.DATA
     UNUSABLE_ULTIMATE_CLAIMS = "unusable_ultimate_claims", Topic.DATA
     VARIES_WITHIN_ORIGIN = "varies_within_origin", Topic.DATA

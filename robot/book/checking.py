@@ -7,6 +7,7 @@ from robot.claims.periods import Period
 from robot.errors import RobotError
 from robot.failures import Failure
 from robot.flags import Flag
+from robot.readers.summarising import as_valued
 from robot.readers.summary import ReadingSummary
 from robot.valuation.line_summary import Status, status_of
 
@@ -34,6 +35,6 @@ def check_line(line: BookLine, as_at: Period | None) -> DataCheck | Failure:
         line=line.name,
         status=status_of(claims.flags),
         paid_to_date=claims.paid_to_date,
-        reading=line.loaded.reading.summary,
+        reading=as_valued(line.loaded.reading.summary, claims),
         flags=claims.flags,
     )

@@ -1,6 +1,6 @@
 """One line's work, from its claims to its stored revision. Every engine runs this."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 from robot.book.loading import BookLine
@@ -8,6 +8,7 @@ from robot.claims.periods import Period
 from robot.errors import StoreError
 from robot.failures import Failure
 from robot.movement.since_last import compare_with_last, not_compared
+from robot.readers.summarising import as_valued
 from robot.running import ParallelMap, StepRunner, directly
 from robot.store.provenance import Release
 from robot.store.revision import LineRevision
@@ -66,7 +67,9 @@ def _value_and_store(job: Job, step: StepRunner, parallel_map: ParallelMap) -> J
         result = step("compare with last", compare_with_last, result, last_result, parallel_map)
     elif damage is not None:
         result = not_compared(result, damage)
-    return JobOutcome(name, step("store", write_line, run, result, job.source, previous).number)
+    reading = job.source.reading and as_valued(job.source.reading, inputs.claims)
+    source = replace(job.source, reading=reading)
+    return JobOutcome(name, step("store", write_line, run, result, source, previous).number)
 
 
 def _left_by_unfinished_run(

@@ -98,6 +98,8 @@ def open_book(
     book, paths = Book(path), dict[str, Path]()
     newest: tuple[int, bool, Period] | None = None
     quarterly = False
+    # A folder's lines are valued at one date. A file's need have nothing to do with each other.
+    is_book = path.is_dir()
     for line in _read(path, read_options or ReadOptions(), needed, step):
         if line.name in paths:
             clash = f"{paths[line.name]} and {line.path} both define the line {line.name!r}"
@@ -105,7 +107,7 @@ def open_book(
         paths[line.name] = line.path
         if not chosen or line.name in chosen:
             book._keep(line)
-        if line.reading is not None:
+        if line.reading is not None and (is_book or not chosen or line.name in chosen):
             claims = line.reading.claims
             newest = max(filter(None, (newest, _date_of(claims))), key=lambda found: found[:2])
             quarterly |= claims.grid.period(claims.latest).months < YEAR

@@ -21,6 +21,7 @@ from robot.limits import MAX_DEFINITION_BYTES
 from robot.readers.formats.files import DATA_SUFFIXES, decode, read_bytes
 from robot.readers.options import ReadOptions
 from robot.readers.reading import Reading, read_index, read_lines, read_yield_curve
+from robot.readers.triangles.ledger import reconciliation_flags
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,10 @@ class Line:
     def claims_at(self, as_at: Period | None, horizon: int | None = None) -> Claims:
         """Cut to the valuation date, by default the latest, and with the flags of their checks."""
         claims = self.reading.claims if as_at is None else self.reading.claims.at(as_at)
-        return with_checks(at_its_grain(claims, self.definition, horizon))
+        month = claims.grid.end(claims.latest)
+        claims = at_its_grain(claims, self.definition, horizon)
+        differences = reconciliation_flags(claims, self.reading.ledger, month)
+        return with_checks(claims.with_flags(*differences))
 
 
 def load_definition(path: Path) -> Definition:

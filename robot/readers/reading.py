@@ -33,6 +33,8 @@ from robot.readers.triangles.entries import (
     split_lines,
 )
 from robot.readers.triangles.extent import Extent, find_extent
+from robot.readers.triangles.last_date import last_months
+from robot.readers.triangles.ledger import Ledger
 from robot.readers.underwriting import underwriting_flags
 
 __all__ = ["Reading", "read_index", "read_lines", "read_yield_curve"]
@@ -44,6 +46,7 @@ class Reading:
 
     claims: Claims
     summary: ReadingSummary
+    ledger: Ledger
     files: tuple[Path, ...] = ()
 
     @property
@@ -87,7 +90,7 @@ def read_lines(
         own = parts[line]
         try:
             with errors_at(_where(tables[0], line)):
-                claims, notes = assemble(line, own, extent, cumulative, options)
+                claims, ledger, notes = assemble(line, own, extent, cumulative, options)
         except DataError as error:
             lines[line] = error
             continue
@@ -95,7 +98,7 @@ def read_lines(
             claims = as_incurred_alone(claims, notes)
         notes = [*own[0].timing.notes, *extent.notes, *notes]
         summary = summarise(claims, described, cumulative, unread, notes)
-        lines[line] = Reading(claims.with_flags(*flags), summary, files)
+        lines[line] = Reading(claims.with_flags(*flags), summary, ledger, files)
     return {line: lines[line] for line in entries[0]}
 
 
@@ -165,11 +168,11 @@ def _extents(
 ) -> dict[str, Extent | DataError]:
     """Every line's size is known, and checked, before any grid is made."""
     extents: dict[str, Extent | DataError] = {}
-    cells = 0
+    cells, ends = 0, last_months(lines, cumulative, options.future_zeros)
     for line, parts in lines.items():
         try:
             with errors_at(_where(main, line)):
-                extents[line] = extent = find_extent(parts, cumulative, options)
+                extents[line] = extent = find_extent(parts, ends[line], cumulative, options)
             cells += len(parts[0].segments) * extent.origins * extent.ages
         except DataError as error:
             extents[line] = error

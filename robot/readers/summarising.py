@@ -7,6 +7,7 @@ import numpy as np
 
 from robot.claims.experience import Claims
 from robot.claims.periods import QUARTER, YEAR
+from robot.flags import Code
 from robot.readers.cells.labels import MONTH_NAMES
 from robot.readers.cells.values import quoted
 from robot.readers.formats.sheet import Sheet, column_letters
@@ -105,8 +106,22 @@ def summarise(
         skipped=tuple(unread),
         notes=(*_calendar_notes(claims), *notes),
         summary="",
+        measure=claims.measure,
     )
-    return replace(facts, summary=_sentence(facts))
+    return as_valued(facts, claims)
+
+
+def as_valued(facts: ReadingSummary, claims: Claims) -> ReadingSummary:
+    """With a sentence that ends in the ledger's figure at the date of these claims."""
+    to_date = f"{claims.measure} to date {_figure(claims.paid_to_date)}"
+    if any(flag.code is Code.LATER_DATA for flag in claims.flags):
+        later = _figure(facts.paid_to_date - claims.paid_to_date)
+        to_date += f" at {claims.as_at}, which leaves out {later} {claims.measure} later"
+    return replace(facts, summary="; ".join([*_clauses(facts), f"{to_date}."]))
+
+
+def _figure(amount: float) -> str:
+    return f"{amount:z,.{0 if abs(amount) >= 1000 else 2}f}"
 
 
 def _calendar_notes(claims: Claims) -> list[str]:
@@ -127,7 +142,7 @@ def _calendar_notes(claims: Claims) -> list[str]:
     return notes
 
 
-def _sentence(facts: ReadingSummary) -> str:
+def _clauses(facts: ReadingSummary) -> list[str]:
     main = facts.tables[0]
     form = "cumulative" if facts.cumulative else "incremental"
     shape = "a long table"
@@ -154,5 +169,4 @@ def _sentence(facts: ReadingSummary) -> str:
     if unread := facts.skipped:
         more = " and more" if len(unread) > _SPOKEN else ""
         clauses.append(f"skipped {', '.join(unread[:_SPOKEN])}{more}")
-    paid = facts.paid_to_date
-    return "; ".join([*clauses, f"paid to date {paid:,.{0 if abs(paid) >= 1000 else 2}f}."])
+    return clauses

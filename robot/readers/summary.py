@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from robot.claims.measures import ValuedMeasure
+
 
 @dataclass(frozen=True)
 class TableSummary:
@@ -36,4 +38,5 @@ class ReadingSummary:
     tables: tuple[TableSummary, ...]  # The first holds the payments.
     skipped: tuple[str, ...]  # Sheets, rows and columns that hold something and were not read.
     notes: tuple[str, ...]  # What was inferred, or done to the data.
-    summary: str  # All of this in a sentence.
+    summary: str  # All of this in a sentence, which gives the amount to the valuation date.
+    measure: ValuedMeasure = "paid"  # What `paid_to_date` is an amount of.

@@ -1,8 +1,10 @@
 """A set of labels to periods. What one label leaves open, the whole set usually settles."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from math import gcd
 
 from robot.claims.periods import QUARTER, YEAR
@@ -24,6 +26,7 @@ class PeriodEnds:
     first_days: bool = False
     note: str | None = None
     spans_years: bool = False  # Years are written as 2019/20.
+    mid_month: bool = False
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,9 @@ class Periods:
     months: int | None
     note: str | None = None
     spans_years: bool = False
+    may_open: bool = (
+        False  # Each label was taken for its period's end, but could lie earlier in it.
+    )
 
 
 def odd_labels(values: Sequence[Value], weights: Sequence[int]) -> list[int]:
@@ -65,7 +71,8 @@ def period_ends(
         each = _LENGTHS.get(kind, 1)
         months = [label.year * YEAR + label.part * each - -year_end % each for label in labels]
     first_days = all(label.day == 1 for label in labels)
-    return PeriodEnds(tuple(months), kind, first_days, note, spans_years)
+    mid_month = kind == "date" and not any(label.on_boundary for label in labels)
+    return PeriodEnds(tuple(months), kind, first_days, note, spans_years, mid_month)
 
 
 def _pairs(
@@ -78,8 +85,15 @@ def _pairs(
         ends = [Label("year", label.year + 1) for label in labels]
         return ends, f"the year that ends in {ends[0].year}"
     tens = parts <= {10, 20, 30, 40}
-    if tens or parts <= {1, 2, 3, 4}:
+    if length is None and parts == {1, 2} and _evenly_spaced(labels, HALF):
+        halves = [Label("half", label.year, label.part) for label in labels]
+        return halves, f"{halves[0].year}H{halves[0].part}"
+    # Labels a year apart are neither months nor quarters. A year's first is January either way.
+    annual = len(years) > 1 and len(parts) == 1
+    annual &= parts == {1} or bool(re.fullmatch(r"\d{4}-\d\d|\d\d[-/]\d{4}", str(example).strip()))
+    if (tens or parts <= {1, 2, 3, 4}) and not (annual and length is None):
         evident = max(parts) > YEAR or (len(years) > 1 and {1, 4} <= parts and len(parts) > 2)
+        evident |= len(years) > 1 and len(parts) > 1 and _evenly_spaced(labels, QUARTER)
         if length == QUARTER or (length is None and evident):
             scale = 10 if tens else 1
             quarters = [Label("quarter", label.year, label.part // scale) for label in labels]
@@ -92,6 +106,12 @@ def _pairs(
         raise DataError(f"{wrong[0].year} has no month or quarter {wrong[0].part}")
     months = [Label("month", label.year, label.part) for label in labels]
     return months, f"{MONTH_NAMES[months[0].part - 1]} {months[0].year}"
+
+
+def _evenly_spaced(labels: list[Label], months: int) -> bool:
+    """Whether they are, if each one's number counts periods of so many months."""
+    marks = sorted({label.year * YEAR + label.part * months for label in labels})
+    return len(marks) > 2 and len({later - earlier for earlier, later in pairwise(marks)}) == 1
 
 
 def _dates(labels: list[Label], values: Sequence[Value], day_first: bool | None) -> list[Label]:
@@ -119,9 +139,13 @@ def spacing(months: Sequence[int]) -> int | None:
 
 
 def periods(
-    values: Sequence[Value], year_end: int | None, length: int | None, day_first: bool | None
+    values: Sequence[Value],
+    year_end: int | None,
+    length: int | None,
+    day_first: bool | None,
+    provisional: bool = False,
 ) -> Periods:
-    """Origins, or the periods of an index."""
+    """Origins, or the periods of an index. If `provisional`, valuation dates are to settle them."""
     found = period_ends(values, year_end or YEAR, length, day_first, "--origin-length")
     if found.kind == "number":
         first = min(found.months)
@@ -133,21 +157,17 @@ def periods(
         raise DataError(f"{quoted(values[0])} alone has no length. Give it with --origin-length")
     if evident and (evident % months or (found.kind in _LENGTHS and evident != months)):
         raise DataError(f"periods such as {quoted(values[0])} do not fit --origin-length")
-    opens = found.first_days
+    opens, may_open = found.first_days, found.mid_month
     if found.kind == "month" and months > 1:
-        opens = _names_first_month(found.months[0], months, year_end, values[0])
+        into_period = (found.months[0] - (year_end or YEAR)) % months
+        opens = into_period == 1
+        may_open = year_end is None and into_period > 1 and found.months[0] % QUARTER > 0
+        if may_open and not provisional:
+            raise DataError(
+                f"{quoted(values[0])} could be the first or the last month of its period. "
+                "Give the month in which the year ends with --year-end"
+            )
     starts = tuple(month - (1 if opens else months) for month in found.months)
     if year_end and (starts[0] - year_end) % months:
         raise DataError(f"periods such as {quoted(values[0])} do not fit --year-end {year_end}")
-    return Periods(starts, months, found.note, found.spans_years)
-
-
-def _names_first_month(month: int, months: int, year_end: int | None, example: Value) -> bool:
-    """Whether a quarter or a year is named after its first month, and not its last."""
-    into_period = (month - (year_end or YEAR)) % months
-    if year_end is None and into_period > 1 and month % QUARTER:
-        raise DataError(
-            f"{quoted(example)} could be the first or the last month of its period. "
-            "Give the month in which the year ends with --year-end"
-        )
-    return into_period == 1
+    return Periods(starts, months, found.note, found.spans_years, may_open)

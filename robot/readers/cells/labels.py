@@ -40,6 +40,7 @@ _PREFIX = re.compile(
     r"(?![a-z])[ ._:-]*)+"
 )
 _FOOTNOTE = re.compile(r"(?: ?(?:[*\u2020\u2021]+|[(\[]\w[)\]]))$")
+_SCIENTIFIC = re.compile(r" *[0-9](?:[.,][0-9]+)?[eE]\+?0{0,2}[0-7] *")
 _TIME = re.compile(r"[ t]\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m)? ?(?:z|utc|[-+]\d\d:?\d\d)?$")
 _Y = r"(?P<year>(?:1[89]|2\d)\d\d)"
 _YY = r"'?(?P<year>(?:1[89]|2\d)\d\d|\d\d)"
@@ -111,6 +112,8 @@ def _plain(value: Value) -> str:
     text = value if isinstance(value, str) else f"{value:.15g}"
     if len(text) > _LONGEST:
         return ""
+    if _SCIENTIFIC.fullmatch(text):  # A year or an age in a column that is formatted so.
+        text = f"{float(text.replace(',', '.')):.15g}"
     return _FOOTNOTE.sub("", " ".join(tidy(text).lower().split()))
 
 

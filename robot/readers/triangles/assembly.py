@@ -15,8 +15,15 @@ from robot.readers.options import ReadOptions
 from robot.readers.triangles.cumulative import carried_forward, increments
 from robot.readers.triangles.entries import EXPERIENCE, LinePart
 from robot.readers.triangles.extent import Extent
-from robot.readers.triangles.gridding import GridPlacement, by_origin, locate, past_cells
-from robot.readers.triangles.recovered import grossed_up, with_recoveries
+from robot.readers.triangles.gridding import (
+    GridPlacement,
+    by_origin,
+    locate,
+    moved_within,
+    past_cells,
+)
+from robot.readers.triangles.ledger import Ledger
+from robot.readers.triangles.recovered import grossed_up, recoveries_among, with_recoveries
 
 _BALANCES = (*(name for name, measure in MEASURES.items() if not measure.is_flow), "open")
 
@@ -27,8 +34,8 @@ def assemble(
     extent: Extent,
     cumulative: Mapping[str, bool],
     options: ReadOptions,
-) -> tuple[Claims, list[str]]:
-    """The claims, and notes on what was done to make them."""
+) -> tuple[Claims, Ledger, list[str]]:
+    """The claims, the file's own amounts to check them by, and notes on what was done."""
     segments = parts[0].segments
     located = [locate(part, extent, segments) for part in parts]
     holders = {quantity: cells for cells in located for quantity in cells.part.source.amounts}
@@ -53,6 +60,7 @@ def assemble(
         raise DataError("none of its payments is for a whole period")
     heading = holders["paid"].part.source.table.fields["paid"].heading
     incurred, still_open = arrays.pop("incurred", None), arrays.pop("open", None)
+    recoveries = recoveries_among(arrays) or recoveries_among(holders)
     arrays, is_net, doubts = with_recoveries(arrays, heading, notes)
     claims = replace(frame, months_to_run=_months_to_run(extent, options), **arrays)
     if extent.grid.development_months == 1 and options.value_by is None:
@@ -61,7 +69,15 @@ def assemble(
         claims, underwriting=bool(options.underwriting), newest_exposure=options.newest_exposure
     )
     claims = _derive(claims, incurred, still_open, notes)
-    return (grossed_up(claims) if is_net else claims).with_flags(*flags, *doubts), notes
+    added, deducted = (
+        tuple(holders[name].part.postings(name, cumulative.get(name, False)) for name in names)
+        for names in (
+            sorted(holders.keys() & {"paid", "paid_unallocated"}),
+            () if is_net else recoveries,
+        )
+    )
+    claims = (grossed_up(claims) if is_net else claims).with_flags(*flags, *doubts)
+    return claims, Ledger(added, deducted, extent.last_month), notes
 
 
 def _measure(
@@ -69,13 +85,19 @@ def _measure(
 ) -> dict[str, Floats]:
     blank_is_zero = bool(options.blank_is_zero) and quantity != "paid_unallocated"
     amounts, rest = past_cells(cells, quantity, cumulative, quantity in _BALANCES, blank_is_zero)
-    if blank_is_zero and not np.isnan(amounts).all():
+    # A period's end may miss the last that is known of a shorter origin's row.
+    moved = moved_within(cells, quantity) if cumulative and cells.summed else None
+    if blank_is_zero and moved is not None and not np.isnan(moved).all():
+        amounts = np.where(frame.past, np.nan_to_num(moved).cumsum(axis=2), np.nan)
+    elif blank_is_zero and not np.isnan(amounts).all():
         filled = carried_forward(amounts) if cumulative else np.nan_to_num(amounts)
         amounts = np.where(frame.past, filled, np.nan)
     if quantity == "incurred":
         return {quantity: amounts if cumulative else amounts.cumsum(axis=2)}
     if cumulative:
         amounts, rest = increments(amounts)
+    if moved is not None:
+        rest = np.where(np.isnan(amounts), moved, np.nan)
     if quantity == "paid" and rest is not None:
         return {quantity: amounts, "paid_unallocated": rest}
     return {quantity: amounts}

@@ -17,6 +17,7 @@ from robot.readers.layouts.refusals import told_apart
 from robot.readers.layouts.table import InputTable
 from robot.readers.options import ReadOptions
 from robot.readers.problems import Problems
+from robot.readers.triangles.ledger import Postings
 from robot.readers.triangles.timing import TableKeys, Timing, read_keys, time_entries
 
 # What has already happened.
@@ -78,6 +79,14 @@ class LinePart:
             np.minimum.at(began, row[moving], timing.valued[moving])
             dashes &= timing.valued < began[row]
         return np.where(dashes, 0.0, amounts)
+
+    def postings(self, quantity: str, cumulative: bool) -> Postings:
+        rows = self.timing.starts * len(self.segments) + self.segment
+        return Postings(rows, self.timing.valued, self.amounts(quantity), cumulative)
+
+    @property
+    def is_wide(self) -> bool:
+        return self.source.table.layout == "wide"
 
     @property
     def known(self) -> Bools:

@@ -36,13 +36,16 @@ def position(grid: Grid, valued: Ints) -> Ints:
     return (valued - 1 - grid.start + grid.short_by) // grid.development_months
 
 
-def find_extent(parts: Sequence[LinePart], cumulative: bool, options: ReadOptions) -> Extent:
+def find_extent(
+    parts: Sequence[LinePart], last_month: int, cumulative: bool, options: ReadOptions
+) -> Extent:
     """The first part holds the payments."""
     paid = parts[0]
     if np.isnan(paid.amounts("paid")).all():
         raise DataError("it has no payments: every cell is empty")
     dated = [part for part in parts if part.source.keys.ages is not None]
-    last_month, notes = _last_month(dated, cumulative, options)
+    padded = any((part.timing.valued[part.known] > last_month).any() for part in dated)
+    notes = ["zeros after the newest diagonal taken as future cells"] if padded else []
     used = [part.known & (part.timing.valued <= last_month) for part in dated]
     used[0] |= ~np.isnan(paid.with_dashes("paid", cumulative)) & (paid.timing.valued <= last_month)
     for part, kept in zip(dated, used, strict=True):
@@ -74,30 +77,6 @@ def find_extent(parts: Sequence[LinePart], cumulative: bool, options: ReadOption
             f"{MAX_PERIODS}: is a date or an age mistyped?"
         )
     return Extent(grid, last_month, origins, ages, tuple(notes))
-
-
-def _last_month(
-    parts: Sequence[LinePart], cumulative: bool, options: ReadOptions
-) -> tuple[int, list[str]]:
-    """The last date with a number, unless zeros fill the whole of the future."""
-    written = max(int(part.timing.valued[part.known].max(initial=0)) for part in parts)
-    last = 0
-    for part in parts:
-        timing, known = part.timing, part.known
-        if not known.any():
-            continue
-        ages = timing.valued - timing.starts
-        newest = known & (timing.starts == timing.starts[known].max())
-        padded = options.future_zeros
-        if padded is None:
-            padded = not part.source.is_own_format and ages[newest].max() == ages[known].max()
-        if not padded:
-            last = max(last, int(timing.valued[known].max()))
-            continue
-        moved = int(timing.valued[part.moving].max(initial=0))
-        # A cumulative amount cannot vanish, but increments can be nil all along a diagonal.
-        last = max(last, moved, 0 if cumulative and moved else int(timing.valued[newest].min()))
-    return last, ["zeros after the newest diagonal taken as future cells"] if last < written else []
 
 
 def _check_gaps(part: LinePart, kept: Bools, role: str, months: Ints) -> None:

@@ -86,6 +86,17 @@ def past_cells(
     return np.where(whole, sums, np.nan), np.where(partly, sums, np.nan)
 
 
+def moved_within(cells: GridPlacement, quantity: str) -> Floats:
+    """What cumulative rows are seen to add in each cell, whether or not all of it is known."""
+    moved = cells.part.postings(quantity, cumulative=True).movements()
+    kept = (cells.part.timing.valued <= cells.extent.last_month) & cells.on_grid & ~np.isnan(moved)
+    where = (cells.segment[kept], cells.origin[kept], cells.age[kept])
+    sums = np.full(cells.shape, np.nan)
+    sums[where] = 0
+    np.add.at(sums, where, moved[kept])
+    return sums
+
+
 def _period_ends(extent: Extent) -> Ints:
     """The month at which each cell ends, by origin and age."""
     grid = extent.grid

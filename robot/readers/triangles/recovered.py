@@ -1,6 +1,6 @@
 """Columns of recoveries, and whether the payments beside them are gross of them."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +10,12 @@ from robot.arrays import Floats
 from robot.claims.experience import Claims
 from robot.flags import Code, Flag
 from robot.readers.cells.names import KINDS_OF_RECOVERY, mentions_recoveries, words
+
+
+def recoveries_among(quantities: Collection[str]) -> list[str]:
+    """Those that add up to the recoveries."""
+    kinds = [name for name in KINDS_OF_RECOVERY if name in quantities]
+    return ["recovered"] if "recovered" in quantities else kinds
 
 
 def with_recoveries(

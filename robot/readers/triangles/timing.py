@@ -55,20 +55,28 @@ def read_keys(table: InputTable, options: ReadOptions) -> TableKeys:
     origin = table.fields["origin"]
     codes, labels, counts = _distinct(origin, origin.codes)
     starts, origins = np.zeros(len(origin.values), int), None
+    by_calendar = _by_calendar(table, options)
     if not odd_labels(labels, counts):
-        origins = _origins(labels, options)
+        origins = _origins(labels, options, by_calendar)
         starts[codes] = origins.starts
     if (development := table.fields.get("development")) is None:
         return TableKeys(None, origins, starts, starts[:0])
     codes, labels, counts = _distinct(development, development.codes)
     age_of = np.full(len(development.values), -1)
     age_of[codes] = [-1 if (age := parse_age(label)) is None else age for label in labels]
-    dated = sum(count for label, count in zip(labels, counts, strict=True) if is_dated(label))
-    ages = options.ages or ("calendar" if 2 * dated > table.size else None)
+    ages = "calendar" if by_calendar else options.ages
     if ages is None:
         words = " ".join([development.heading, *map(as_text, labels[:1])])
         ages = _age_convention(np.unique(age_of[age_of >= 0]), words, table.own_names)
     return TableKeys(ages, origins, starts, age_of)
+
+
+def _by_calendar(table: InputTable, options: ReadOptions) -> bool:
+    if (development := table.fields.get("development")) is None or options.ages:
+        return development is not None and options.ages == "calendar"
+    counts = np.bincount(development.codes)
+    dated = [code for code in np.flatnonzero(counts).tolist() if is_dated(development.values[code])]
+    return bool(2 * counts[dated].sum() > table.size)
 
 
 def _distinct(key: Field, codes: Ints) -> tuple[Ints, tuple[Value, ...], list[int]]:
@@ -76,9 +84,9 @@ def _distinct(key: Field, codes: Ints) -> tuple[Ints, tuple[Value, ...], list[in
     return distinct, tuple(key.values[code] for code in distinct.tolist()), counts.tolist()
 
 
-def _origins(labels: tuple[Value, ...], options: ReadOptions) -> Periods:
+def _origins(labels: tuple[Value, ...], options: ReadOptions, provisional: bool) -> Periods:
     length = MONTHS_IN.get(options.origin_length or "")
-    return _cached_periods(labels, options.year_end, length, options.day_first)
+    return _cached_periods(labels, options.year_end, length, options.day_first, provisional)
 
 
 _cached_periods = lru_cache(maxsize=64)(periods)
@@ -125,11 +133,11 @@ def time_entries(
         _refuse(table, "development", entries[ages < 0], problems, wanted)
     problems.refuse()
     if origins is None:
-        origins = _origins(labels, options)
+        origins = _origins(labels, options, keys.ages == "calendar")
         starts = np.array(origins.starts)[places]
     notes = (origins.note,) if origins.note else ()
     if keys.ages == "calendar":
-        return _by_date(table, entries, starts, origins, dates, options)
+        return _by_date(table, entries, starts, origins, dates, filled[1], options)
     if keys.ages is None:
         months = origins.months or MONTHS_IN[options.origin_length or "year"]
         starts = starts if origins.months else YEAR + starts * months
@@ -164,6 +172,7 @@ def _by_date(
     starts: Ints,
     origins: Periods,
     dates: tuple[tuple[Value, ...], Ints],
+    filled: Bools,
     options: ReadOptions,
 ) -> Timing:
     labels, places = dates
@@ -181,6 +190,14 @@ def _by_date(
         valued = valued - 1 + apart
     elif found.first_days:
         valued = valued - 1
+    if origins.may_open:
+        named = starts + origins.months
+        if (lead := int((valued - named)[filled if filled.any() else ~filled].min())) > 0:
+            # Nothing is valued by the date in an origin's label, so its period has only begun.
+            starts = named - -lead % min(apart, origins.months)
+        elif found.kind == "month":  # Both are named alike, which settles nothing.
+            key = table.fields["origin"]
+            _origins(_distinct(key, key.codes[entries])[1], options, provisional=False)
     first = parse_label(table.fields["origin"].value(entries[0]))
     spans_years = first is not None and (first.financial or origins.spans_years)
     if spans_years and options.year_end is None and origins.months == apart == YEAR:
