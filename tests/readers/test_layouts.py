@@ -181,13 +181,6 @@ def test_two_columns_that_could_be_the_payments_stop_until_one_is_named(tmp_path
     assert "no column 'Nett'" in refusal(path, columns={"paid": "Nett"})
 
 
-def test_reported_claims_that_may_be_money_stop_until_they_are_named(tmp_path):
-    rows = long(CUMULATIVE, headings="AY,Lag,Paid claims")
-    path = save(tmp_path, with_column(rows, "Reported claims", CUMULATIVE + CASE))
-    assert "numbers of claims or incurred amounts" in refusal(path)
-    same(read(path, columns={"incurred": "Reported claims"}).claims.case_estimate, CASE)
-
-
 def test_a_lone_triangle_of_incurred_amounts_is_sent_for_review(tmp_path):
     (flag,) = read(save(tmp_path, [["Incurred claims"], *wide(CUMULATIVE)])).claims.flags
     assert (flag.code, flag.severity) == ("not_payments", "review")

@@ -59,23 +59,44 @@ def _odd_diagonals(claims: Claims, cells: Floats) -> list[tuple[int, float]]:
 
 
 def case_estimates_in_other_units(claims: Claims) -> Iterator[Flag]:
-    """As case estimates run off they turn into payments, of about their own size."""
     if claims.case_estimate is None:
         return
-    falls = -np.diff(claims.case_estimate, axis=2)
+    ratios = {
+        "Incurred amounts look to be in other units: at the oldest ages they are": _mature_incurred,
+        "Case estimates look to be in other units: they fall by": _run_off,
+    }
+    for finding, measured in ratios.items():
+        ratio = measured(claims, claims.case_estimate)
+        if ratio is not None and not 1 / _UNITS_RATIO < ratio < _UNITS_RATIO:
+            yield Flag(
+                Code.OTHER_UNITS,
+                "review",
+                f"{finding} {_times(ratio)} what is paid.",
+                "Restate them in the units of the payments.",
+                measure="case_estimate",
+                figures={"ratio": min(ratio, float_info.max)},
+            )
+            return
+
+
+def _run_off(claims: Claims, estimates: Floats) -> float | None:
+    """As case estimates run off they turn into payments, of about their own size."""
+    falls = -np.diff(estimates, axis=2)
     running_off = (falls > 0) & (claims.paid[..., 1:] > 0)
     if running_off.sum() < 2 * ENOUGH_CELLS:
-        return
-    ratio = float(np.median(falls[running_off] / claims.paid[..., 1:][running_off]))
-    if not 1 / _UNITS_RATIO < ratio < _UNITS_RATIO:
-        yield Flag(
-            Code.OTHER_UNITS,
-            "review",
-            f"Case estimates look to be in other units: they fall by {_times(ratio)} what is paid.",
-            "Restate them in the units of the payments.",
-            measure="case_estimate",
-            figures={"ratio": min(ratio, float_info.max)},
-        )
+        return None
+    return float(np.median(falls[running_off] / claims.paid[..., 1:][running_off]))
+
+
+def _mature_incurred(claims: Claims, estimates: Floats) -> float | None:
+    """Incurred over paid in the later half of development, by when they are drawing together."""
+    later = np.s_[..., estimates.shape[2] // 2 :]
+    paid = claims.cumulative_paid[later]
+    incurred = paid + estimates[later]
+    known = (paid > 0) & (incurred > 0)
+    if known.sum() < ENOUGH_CELLS:
+        return None
+    return float(np.median(incurred[known] / paid[known]))
 
 
 def _times(ratio: float) -> str:

@@ -12,13 +12,13 @@ from robot.readers.cells.names import (
     AMOUNT,
     MEASURE,
     WORKINGS,
+    is_only_total,
     is_time,
-    is_total,
     own_name,
     quantity_named,
     role_named,
     same_subject,
-    words,
+    says_count,
 )
 from robot.readers.cells.numbers import tidy
 from robot.readers.cells.values import as_text
@@ -50,7 +50,7 @@ def candidates(headings: Mapping[int, str], options: ReadOptions) -> dict[str, l
 def choose(found: Mapping[str, list[Field]], options: ReadOptions) -> dict[str, Field]:
     """One field for each role. An optional measure with rival columns is left unread."""
     fields: dict[str, Field] = {}
-    for role, rivals in found.items():
+    for role, rivals in _counts_first(found, options).items():
         first = rivals[0]
         twice = len({rival.heading.casefold() for rival in rivals}) < len(rivals)
         if role in ("line", "segment", MEASURE) and not twice:
@@ -69,6 +69,18 @@ def choose(found: Mapping[str, list[Field]], options: ReadOptions) -> dict[str, 
             role = "paid" if role == AMOUNT else role
             raise DataError(f"{role} could be {names}. Say which with --column {role}=HEADING")
     return fields
+
+
+def _counts_first(found: Mapping[str, list[Field]], options: ReadOptions) -> dict[str, list[Field]]:
+    """Beside `Reported claim counts`, `Reported claims` are put down as incurred amounts."""
+    sorted_out = dict(found)
+    for role in ("reported", "finalised", "open"):
+        counts = [rival for rival in found.get(role, []) if says_count(rival.heading)]
+        if counts and (others := [rival for rival in found[role] if rival not in counts]):
+            sorted_out[role] = counts
+            if role == "reported" and "incurred" not in (options.columns or {}):
+                sorted_out.setdefault("incurred", others)
+    return sorted_out
 
 
 def _distinct(field: Field) -> int:
@@ -99,11 +111,7 @@ def without_totals(table: InputTable) -> InputTable:
     for role in ("line", "segment"):
         if (key := table.fields.get(role)) is not None:
             names = {code: as_text(key.values[code]) for code in np.unique(key.codes).tolist()}
-            totals = [
-                code
-                for code, name in names.items()
-                if is_total(name) and words(name) <= {"total", "totals", "grand", "subtotal"}
-            ]
+            totals = [code for code, name in names.items() if is_only_total(name)]
             if 0 < len(totals) < len(names):
                 table = table.take(np.flatnonzero(~np.isin(key.codes, totals)))
     return table

@@ -10,7 +10,7 @@ from robot.claims.experience import ORIGIN_COLUMNS
 from robot.claims.measures import ValuedMeasure
 from robot.errors import DataError
 from robot.flags import Code, Flag
-from robot.readers.cells.names import AMOUNT, WORKINGS, quantity_named, same_subject
+from robot.readers.cells.names import AMOUNT, WORKINGS, same_subject
 from robot.readers.cells.values import as_text
 from robot.readers.formats.detection import file_sheets
 from robot.readers.formats.frames import (
@@ -20,6 +20,7 @@ from robot.readers.formats.frames import (
 )
 from robot.readers.formats.sheet import Sheet
 from robot.readers.incurred import incurred_flags
+from robot.readers.layouts.contents import named, other_than_paid, with_money_told_from_counts
 from robot.readers.layouts.decoration import undecorated
 from robot.readers.layouts.headings import by_measure, with_names_alike, without_totals
 from robot.readers.layouts.long import find_long
@@ -80,36 +81,19 @@ def _find(source: object, place: Place, options: ReadOptions, wanted: str) -> Fo
             sheets = [sheet.within(options.range) for sheet in sheets]
         _check_headings_exist(sheets, options)
         tables = _tables(sheets, options)
-        pointed_at = options.sheet is not None or options.range is not None or wanted != "paid"
-        chosen, flags = _choose(tables, wanted, pointed_at, options.measure)
-    if path is not None and not pointed_at and not any("paid" in t.fields for t in tables):
-        flags = flags or _flags_from_name(path)
-    measure = options.measure or ("incurred" if _is_incurred(tables, path) else "paid")
-    if measure == "incurred":
-        heading = chosen[0].fields[wanted].heading.replace("\n", "; ")
-        titled = any("incurred" in table.fields for table in tables) or path is None
-        cause = (
-            f"they are headed {heading!r}" if titled else f"the file is named {Path(where).name!r}"
-        )
-        flags = incurred_flags(cause, options)
-    flags = () if options.measure else flags
-    return FoundTables(where, path, sheets, chosen, options, flags, measure)
-
-
-def _is_incurred(tables: list[InputTable], path: Path | None) -> bool:
+        if wanted == "paid":
+            tables = with_money_told_from_counts(tables, options)
+        chosen, main, found_as = _choose(tables, wanted, options.measure)
+    if wanted != "paid" or options.measure is not None:
+        return FoundTables(where, path, sheets, chosen, options, (), options.measure or "paid")
     held = {quantity for table in tables for quantity in table.quantities}
-    if "paid" in held:
-        return False
-    if AMOUNT in held:
-        return "incurred" not in held and bool(path and quantity_named(path.stem) == "incurred")
-    return "incurred" in held
-
-
-def _flags_from_name(path: Path) -> tuple[Flag, ...]:
-    """For amounts with no title. A name such as `case_study` says too little to doubt them."""
-    if quantity_named(path.stem) not in ("incurred", "reported"):
-        return ()
-    return (_not_payments(f"the file is named {path.name!r}"),)
+    holds, cause = other_than_paid(main, found_as, path, held, options) or ("paid", "")
+    if holds == "incurred":
+        flags = incurred_flags(cause, options)
+        return FoundTables(where, path, sheets, chosen, options, flags, "incurred")
+    confirmed = holds == "paid" or options.range is not None or place != Place()
+    flags = () if confirmed else (_not_payments(cause),)
+    return FoundTables(where, path, sheets, chosen, options, flags)
 
 
 def _not_payments(cause: str) -> Flag:
@@ -149,7 +133,7 @@ def _tables(sheets: list[Sheet], options: ReadOptions) -> list[InputTable]:
     if not tables:
         raise DataError(nothing_found(shown, options))
     tidied = [with_names_alike(without_totals(table)) for table in tables]
-    return [_named(part) for table in tidied for part in by_measure(table)]
+    return [named(part) for table in tidied for part in by_measure(table)]
 
 
 def _on_sheet(sheet: Sheet, options: ReadOptions) -> list[InputTable]:
@@ -160,31 +144,17 @@ def _on_sheet(sheet: Sheet, options: ReadOptions) -> list[InputTable]:
     return list(filter(None, [find_long(sheet, options, by_origin=True)]))
 
 
-def _named(table: InputTable) -> InputTable:
-    """Amounts take their measure from the nearest title that names one, or from the sheet."""
-    if AMOUNT not in table.fields:
-        return table
-    others = {name: name for name in table.quantities if name != AMOUNT}
-    if "paid" in others:
-        return table.renamed(others)
-    amounts = table.fields[AMOUNT]
-    lines = [*amounts.heading.split("\n"), table.sheet.name]
-    quantity = next(filter(None, map(quantity_named, lines)), AMOUNT)
-    titled = replace(amounts, heading="\n".join(filter(None, lines)))
-    table = replace(table, fields={**table.fields, AMOUNT: titled})
-    return table.renamed(others | {AMOUNT: AMOUNT if quantity in others else quantity})
-
-
 def _choose(
-    tables: list[InputTable], wanted: str, pointed_at: bool, measure: ValuedMeasure | None
-) -> tuple[list[InputTable], tuple[Flag, ...]]:
+    tables: list[InputTable], wanted: str, measure: ValuedMeasure | None
+) -> tuple[list[InputTable], InputTable, str]:
+    """The tables to read, and the first of them as it was found, with its name for `wanted`."""
     holders: defaultdict[str, list[InputTable]] = defaultdict(list)
     for table in tables:
         for quantity in table.quantities:
             holders[quantity].append(table)
     alone = wanted == "paid" and "incurred" in holders and not holders.keys() & {"paid", AMOUNT}
     sought = "incurred" if alone or (wanted, measure) == ("paid", "incurred") else wanted
-    found_as, flags = _found_as(tables, holders, sought, pointed_at)
+    found_as = _found_as(tables, holders, sought)
     rivals = _without_repeats(holders[found_as], found_as)
     if len(rivals) > 1:
         raise DataError(
@@ -196,20 +166,17 @@ def _choose(
         holding = [rivals[0]] if rivals[0] in holding else _without_repeats(holding, quantity)
         if quantity not in (found_as, wanted, AMOUNT, WORKINGS) and len(holding) == 1:
             names.setdefault(holding[0], {})[quantity] = quantity
-    return [table.renamed(kept) for table, kept in names.items()], flags
+    return [table.renamed(kept) for table, kept in names.items()], rivals[0], found_as
 
 
-def _found_as(
-    tables: list[InputTable], holders: dict[str, list[InputTable]], wanted: str, pointed_at: bool
-) -> tuple[str, tuple[Flag, ...]]:
+def _found_as(tables: list[InputTable], holders: dict[str, list[InputTable]], wanted: str) -> str:
     """The name under which the wanted measure was found."""
     for name in (wanted, AMOUNT):
         if name in holders:
-            return name, ()
+            return name
     measures = [name for name in holders if name not in ORIGIN_COLUMNS] or list(holders)
     if len(tables) == 1 and len(measures) == 1 and "development" in tables[0].fields:
-        title = tables[0].fields[measures[0]].heading.replace("\n", "; ")
-        return measures[0], () if pointed_at else (_not_payments(f"are headed {title!r}"),)
+        return measures[0]
     raise DataError(
         f"nothing in it is headed {wanted}, though it has {', '.join(holders) or 'keys'}. "
         f"Say where that is with --column {wanted}=HEADING, --sheet or --range"

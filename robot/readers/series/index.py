@@ -12,9 +12,9 @@ from robot.errors import DataError
 from robot.limits import MAX_AMOUNT
 from robot.readers.cells.dating import odd_labels, periods
 from robot.readers.cells.labels import parse_label
-from robot.readers.cells.names import words
 from robot.readers.cells.numbers import Numbers
 from robot.readers.cells.values import as_text, quoted
+from robot.readers.cells.vocabulary import words
 from robot.readers.problems import Problems, errors_at
 from robot.readers.series.pairs import Series, read_series
 

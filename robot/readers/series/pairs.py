@@ -8,9 +8,9 @@ import numpy as np
 
 from robot.errors import DataError
 from robot.limits import MAX_SERIES_CELLS
-from robot.readers.cells.names import words
 from robot.readers.cells.numbers import BLANK, DASH, NUMBER, parse_number, tidy
 from robot.readers.cells.values import Value, quoted
+from robot.readers.cells.vocabulary import words
 from robot.readers.formats.detection import file_sheets
 from robot.readers.formats.sheet import Sheet
 from robot.readers.options import ReadOptions

@@ -7,9 +7,10 @@ from pathlib import Path
 from robot.claims.periods import YEAR
 from robot.claims.yield_curve import YieldCurve
 from robot.errors import DataError
-from robot.readers.cells.names import length_named, words
+from robot.readers.cells.names import length_named
 from robot.readers.cells.numbers import parse_number, tidy
 from robot.readers.cells.values import Value, as_text, quoted
+from robot.readers.cells.vocabulary import words
 from robot.readers.problems import Problems, errors_at
 from robot.readers.series.pairs import Series, read_series, without_percent
 

@@ -9,7 +9,7 @@ import numpy as np
 from robot.arrays import Floats
 from robot.claims.experience import Claims
 from robot.flags import Code, Flag
-from robot.readers.cells.names import KINDS_OF_RECOVERY, mentions_recoveries, words
+from robot.readers.cells.names import KINDS_OF_RECOVERY, mentions_recoveries, says_net
 
 
 def recoveries_among(quantities: Collection[str]) -> list[str]:
@@ -29,7 +29,7 @@ def with_recoveries(
         else:
             kept["recovered"] = np.sum([triangles[name] for name in kinds], axis=0)
             notes.append(f"recoveries taken as {' plus '.join(kinds)}")
-    if "recovered" not in kept or not words(paid_heading) & {"net", "less", "after"}:
+    if "recovered" not in kept or not says_net(paid_heading):
         return kept, False, []
     notes.append("payments taken as net of the recoveries")
     doubt = Flag(
