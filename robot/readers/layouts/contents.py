@@ -40,7 +40,9 @@ def named(table: InputTable) -> InputTable:
 def _long_titles(table: InputTable) -> list[str]:
     """A triangle comes with its titles, but a long table only with its headings."""
     sheet = table.sheet
-    above = sheet.codes[: table.header or 0][::-1][:_TITLE_ROWS] if table.layout == "long" else []
+    if table.layout != "long":
+        return []
+    above = sheet.codes[: table.header][::-1][:_TITLE_ROWS]
     texts = (str(sheet.values[at]) for row in above for at in row[sheet.numbers.kind[row] == TEXT])
     return [text for text in texts if quantity_named(text)]
 

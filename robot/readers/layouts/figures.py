@@ -65,7 +65,8 @@ class Figures:
     @property
     def _newest(self) -> Floats:
         values, _, heads = self._rows
-        return values[np.append(heads[1:], len(values)) - 1]
+        newest: Floats = values[np.append(heads[1:], len(values)) - 1]
+        return newest
 
     @cached_property
     def _steps(self) -> tuple[Floats, Floats]:

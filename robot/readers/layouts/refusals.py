@@ -8,9 +8,10 @@ import numpy as np
 from robot.arrays import Ints
 from robot.limits import MAX_SEGMENTS
 from robot.readers.cells.labels import parse_label
-from robot.readers.cells.names import AMOUNT, words
+from robot.readers.cells.names import AMOUNT
 from robot.readers.cells.numbers import NUMBER
 from robot.readers.cells.values import quoted
+from robot.readers.cells.vocabulary import words
 from robot.readers.formats.sheet import Sheet
 from robot.readers.layouts.headings import candidates
 from robot.readers.layouts.long import heading_rows
