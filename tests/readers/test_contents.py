@@ -164,6 +164,30 @@ def test_amounts_and_counts_of_reported_claims_are_both_used(tmp_path):
         same(reading.claims.reported.cumsum(axis=2), REPORTED)
 
 
+def test_open_or_closed_claims_that_are_money_are_not_counts(tmp_path):
+    rows = table(Open_claims=CASE, Closed_claims=CUMULATIVE - 9, Reported_claim_count=REPORTED)
+    assert read(save(tmp_path, rows)).claims.finalised is None
+
+
+def test_the_french_for_months_is_the_origin_only_beside_another_age(tmp_path):
+    ages = long(headings="Survenance,Mois,Paiements", age=lambda _, lag: 12 * lag + 12)
+    assert is_the_sample(read(save(tmp_path, ages)))
+    months = [f"2020-{month:02}" for month in range(7, 13)]
+    claims = read(save(tmp_path, long(PAID, months, headings="Mois,Délai,Paiements"))).claims
+    assert (claims.origins[0], claims.paid_to_date) == ("2020-07", 107_280)
+
+
+def test_rival_columns_of_incurred_amounts_stop_until_one_is_named(tmp_path):
+    rows = with_column(
+        long(INCURRED * 2, headings="AY,Lag,Gross incurred"), "Net incurred", INCURRED
+    )
+    path = save(tmp_path, rows)
+    assert "--column incurred=HEADING" in refusal(path)
+    claims = read(path, columns={"incurred": "Net incurred"}).claims
+    assert claims.measure == "incurred"
+    same(claims.cumulative_paid, INCURRED)
+
+
 def test_small_whole_numbers_are_counts_and_large_ones_may_be_either(tmp_path):
     claims = read(save(tmp_path, table(Reported_claims=REPORTED))).claims
     same(claims.reported.cumsum(axis=2), REPORTED)

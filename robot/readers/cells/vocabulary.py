@@ -4,13 +4,13 @@ import re
 import tomllib
 import unicodedata
 from functools import lru_cache
-from importlib.resources import files
+from pathlib import Path
 
 LONGEST = 200  # Characters. A title's subject comes before this.
 _SHORTEST = 3  # Letters in a word that is run together with others.
 _DISTINCT = 6  # A word this long is known even among unknown letters, as in motorincurred.
 
-_LISTS = tomllib.loads(files(__package__).joinpath("vocabulary.toml").read_text("utf-8"))
+_LISTS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
 _PHRASES = [(re.compile(pattern), said) for pattern, said in _LISTS.pop("phrases").items()]
 
 

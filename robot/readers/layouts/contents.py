@@ -19,7 +19,7 @@ from robot.readers.options import ReadOptions
 _COUNTS = ("reported", "finalised", "open")
 _TITLE_ROWS = 4
 _AS_LARGE = 0.9  # Of the largest payment. Incurred amounts are no smaller.
-_OTHER_SCALE = 20  # Claims reported are never so many times those finalised.
+_OTHER_SCALE = 20  # Two amounts, or two counts, of the same claims are closer than this.
 
 
 def named(table: InputTable) -> InputTable:
@@ -79,6 +79,11 @@ def _is_in_doubt(table: InputTable, role: str) -> bool:
     return may_be_money(title) and not says_count(heading)
 
 
+def _counts_all(table: InputTable, role: str) -> bool:
+    """Open claims are left out, since they may be a small part of the whole."""
+    return role != "open" and says_count(table.fields[role].heading)
+
+
 def _is_money(
     table: InputTable, role: str, holders: dict[str, InputTable], options: ReadOptions
 ) -> bool | None:
@@ -92,15 +97,16 @@ def _is_money(
     if paid is None:
         alone = may_be_incurred and "incurred" not in holders
         return (alone and (options.measure == "incurred" or _look_incurred(own))) or None
+    counts = (name for name in _COUNTS if name in holders and _counts_all(holders[name], name))
+    most = max((Figures.of(holders[name], name, options).largest for name in counts), default=0)
+    outgrown = own.largest > _OTHER_SCALE * most > 0
+    near = _AS_LARGE * paid.largest <= own.largest <= _OTHER_SCALE * paid.largest
+    if not may_be_incurred:
+        return outgrown or (near and not own.could_be_counts)
     if own.largest < _AS_LARGE * paid.largest:
         return False
-    if not may_be_incurred:
-        return own.largest <= paid.largest * _OTHER_SCALE and not own.could_be_counts
     if own.settle_at(paid, held("case_estimate")):
         return True
-    closed = held("finalised")
-    outgrown = closed is not None and own.largest > _OTHER_SCALE * closed.largest > 0
-    near = own.largest <= paid.largest * _OTHER_SCALE
     return (outgrown or (near and not own.could_be_counts)) or None
 
 

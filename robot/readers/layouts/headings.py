@@ -41,6 +41,11 @@ def candidates(headings: Mapping[int, str], options: ReadOptions) -> dict[str, l
         taken = {column for columns in roles.values() for column in columns}
         if times := [at for at, text in headings.items() if is_time(text) and at not in taken]:
             roles["origin"] = times
+        elif "development" not in chosen and len(ages := roles.get("development", [])) > 1:
+            # Beside `Développement`, the French `Mois` is no age.
+            for month in [at for at in ages if is_time(headings[at])][:1]:
+                roles["origin"] = [month]
+                ages.remove(month)
     return {
         role: [column for column in columns if own_name(headings[column]) == role] or columns
         for role, columns in roles.items()

@@ -177,6 +177,11 @@ def _found_as(tables: list[InputTable], holders: dict[str, list[InputTable]], wa
     measures = [name for name in holders if name not in ORIGIN_COLUMNS] or list(holders)
     if len(tables) == 1 and len(measures) == 1 and "development" in tables[0].fields:
         return measures[0]
+    if wanted == "paid" and not holders:  # Rival columns were all left unread.
+        raise DataError(
+            "nothing in it is headed paid, and it has several columns of another measure. "
+            "Name the one to value with --column incurred=HEADING, or --column paid=HEADING"
+        )
     raise DataError(
         f"nothing in it is headed {wanted}, though it has {', '.join(holders) or 'keys'}. "
         f"Say where that is with --column {wanted}=HEADING, --sheet or --range"
