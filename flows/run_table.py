@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from robot.book.line_job import JobOutcome
 from robot.book.run import BookRun
+from robot.claims.measures import worded
 from robot.numerals import amount, share
 
 MOST_ROWS = 50  # Of a bigger book, the table shows the lines that matter most.
@@ -20,6 +21,7 @@ class ReserveRow:
     sd: float | None = None
     risk_margin: float | None = None
     units: str | None = None
+    is_ibnr: bool = False
 
 
 def rows_of(done: BookRun) -> list[ReserveRow]:
@@ -28,7 +30,13 @@ def rows_of(done: BookRun) -> list[ReserveRow]:
             return ReserveRow(outcome.line, "failed")
         valued = revision.valuation
         return ReserveRow(
-            outcome.line, revision.status, valued.mean, valued.sd, valued.risk_margin, valued.units
+            outcome.line,
+            revision.status,
+            valued.mean,
+            valued.sd,
+            valued.risk_margin,
+            valued.units,
+            valued.measure == "incurred",
         )
 
     return [row(outcome) for outcome in done.outcomes]
@@ -49,10 +57,15 @@ def total_row(done: BookRun) -> ReserveRow:
     return ReserveRow(name, status, total.mean, total.sd, total.risk_margin)
 
 
-HEADINGS = ("Line", "Reserve", "Std dev", "CV", "Risk margin", "Status")
+def title(done: BookRun) -> str:
+    return worded(f"Outstanding claims as at {done.period or 'no date'}", done.total.measure)
+
+
+def headings(done: BookRun) -> list[str]:
+    return ["Line", worded("Reserve", done.total.measure), "Std dev", "CV", "Risk margin", "Status"]
 
 
 def cells(row: ReserveRow, scale: float) -> list[str]:
     cv = "" if row.mean is None or row.sd is None else share(row.sd, row.mean)
     mean, sd, margin = (amount(value, scale) for value in (row.mean, row.sd, row.risk_margin))
-    return [row.line, mean, sd, cv, margin, row.status]
+    return [row.line + " (IBNR)" * row.is_ibnr, mean, sd, cv, margin, row.status]

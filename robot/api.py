@@ -37,6 +37,10 @@ class Valuation:
         as_at: The valuation date, such as "2026Q3".
         status: "ok", "review" if a flag calls for a person, or "accepted" once signed off.
         paid_to_date: All payments to the valuation date, as recorded.
+        measure: "paid", or "incurred" for a triangle of incurred amounts alone. `paid_to_date` is
+            then the incurred amount, and `mean` is IBNR.
+        ibnr: For incurred amounts alone, the same as `mean`. Otherwise None.
+        ultimate: For those, incurred to date plus IBNR. Otherwise None.
         mean: The reserve: the mean of the outstanding total.
         sd: Its standard deviation.
         risk_margin: By default the 75th percentile less the mean, but at least half of `sd`.
@@ -53,6 +57,9 @@ class Valuation:
         self.as_at: str = summary.as_at
         self.status: str = summary.status
         self.paid_to_date: float = summary.paid_to_date
+        self.measure: str = summary.measure
+        self.ibnr: float | None = summary.ibnr
+        self.ultimate: float | None = summary.ultimate
         self.mean: float = summary.mean
         self.sd: float = summary.sd
         self.risk_margin: float = summary.risk_margin
@@ -63,7 +70,7 @@ class Valuation:
 
     @property
     def by_origin(self) -> pd.DataFrame:
-        """The reserve's `mean` and `sd` for each origin."""
+        """The reserve's `mean` and `sd` for each origin, and any `ibnr` and `ultimate`."""
         return pd.DataFrame(to_document(self._result.summary.by_origin)).set_index("origin")
 
     @property
@@ -87,7 +94,8 @@ class Valuation:
     def percentiles(self) -> "pd.Series[float]":
         """The 1st to 99th percentiles of the outstanding total."""
         index = pd.RangeIndex(1, 100, name="percentile")
-        return pd.Series(self._result.summary.percentiles, index, float, name="outstanding")
+        name = "outstanding" if self.ibnr is None else "ibnr"
+        return pd.Series(self._result.summary.percentiles, index, float, name=name)
 
     @property
     def cash_flows(self) -> pd.DataFrame:
@@ -200,9 +208,10 @@ class Valuation:
         return _valuation(self._result.inputs, self.reading)
 
     def __repr__(self) -> str:
+        name = "mean" if self.ibnr is None else "IBNR"
         return (
-            f"<Valuation of {self.line} at {self.as_at}: mean {self.mean:,.2f}, sd {self.sd:,.2f}, "
-            f"risk margin {self.risk_margin:,.2f}, {self.status}>"
+            f"<Valuation of {self.line} at {self.as_at}: {name} {self.mean:,.2f}, "
+            f"sd {self.sd:,.2f}, risk margin {self.risk_margin:,.2f}, {self.status}>"
         )
 
     def _repr_html_(self) -> str:

@@ -7,7 +7,7 @@ from itertools import islice
 from flows.cli.documents import line_document, total_document
 from flows.cli.hints import command, short
 from flows.cli.options import JSON_FORMAT
-from flows.run_table import HEADINGS, ReserveRow, cells, most_pressing, rows_of, total_row
+from flows.run_table import ReserveRow, cells, headings, most_pressing, rows_of, title, total_row
 from flows.terminal import print_table, say, show, warn
 from robot.book.run import BookRun
 from robot.flags import Code
@@ -41,6 +41,7 @@ def print_run(done: BookRun) -> None:
     if done.stored:
         show("")
         _print_table(done, rows)
+        _print_ultimates(done)
         _print_unexpired(done)
         print_total(done.total)
         _print_trends(done)
@@ -57,7 +58,7 @@ def _print_table(done: BookRun, rows: list[ReserveRow]) -> None:
     unit = units.pop() if len(units) == 1 else None
     horizon = next((found.manifest.horizon for found in done.revisions()), None)
     say(
-        f"Outstanding claims as at {done.period}, undiscounted"
+        f"{title(done)}, undiscounted"
         + (f", in {unit}" if unit else "")
         + (f", to development {horizon - 1}" if horizon else ""),
         bold=True,
@@ -65,7 +66,7 @@ def _print_table(done: BookRun, rows: list[ReserveRow]) -> None:
     shown, total = most_pressing(rows), total_row(done)
     scale = max(abs(row.mean or 0) for row in (*rows, total))
     print_table(
-        HEADINGS,
+        headings(done),
         [cells(row, scale) for row in shown],
         text_columns=(0, 5),
         footer=cells(total, scale) if len(done.total.revisions) > 1 else None,
@@ -73,6 +74,17 @@ def _print_table(done: BookRun, rows: list[ReserveRow]) -> None:
     show("")
     if len(shown) < len(rows):
         say(f"{count(len(rows) - len(shown), 'more line')} in the report and in --json.")
+
+
+def _print_ultimates(done: BookRun) -> None:
+    incurred = (one for one in done.revisions() if one.valuation.measure == "incurred")
+    for line in (revision.summary() for revision in islice(incurred, MOST_NOTES)):
+        figures = (line.incurred_to_date, line.ibnr, line.ultimate)
+        to_date, ibnr, ultimate = (amount(figure, line.ultimate) for figure in figures)
+        say(
+            f"{line.line}: incurred to date of {to_date} and IBNR of {ibnr} make an ultimate of "
+            f"{ultimate}. IBNR leaves out the case estimates."
+        )
 
 
 def _print_unexpired(done: BookRun) -> None:

@@ -6,7 +6,7 @@ import re
 from prefect.artifacts import create_markdown_artifact
 from prefect.events import emit_event
 
-from flows.run_table import HEADINGS, cells, most_pressing, rows_of, total_row
+from flows.run_table import cells, headings, most_pressing, rows_of, title, total_row
 from flows.terminal import printable
 from robot.book.run import BookRun
 from robot.failures import Failure
@@ -50,11 +50,11 @@ def summary_markdown(done: BookRun) -> str:
     shown = most_pressing(rows)
     scale = max(abs(row.mean or 0) for row in (*rows, total))
     table = [[literal(cell) for cell in cells(row, scale)] for row in (*shown, total)]
-    table = [list(HEADINGS), ["---", "--:", "--:", "--:", "--:", "---"], *table]
+    table = [headings(done), ["---", "--:", "--:", "--:", "--:", "---"], *table]
     statuses = [row.status for row in rows]
     return "\n".join(
         [
-            f"# Outstanding claims as at {done.period or 'no date'}",
+            f"# {title(done)}",
             "",
             f"{count(len(rows), 'line')}: {statuses.count('review'):,} for review, "
             f"{statuses.count('failed'):,} failed. {len(shown):,} shown.",

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from robot.claims.measures import ValuedMeasure
 from robot.flags import Flag
 from robot.store.catalogue import Store
 from robot.store.revision import LineRevision, RevisionStatus
@@ -22,6 +23,7 @@ class ReviewCase:
     sd: float | None
     revision: int
     flags: tuple[Flag, ...]
+    measure: ValuedMeasure = "paid"  # If "incurred", `mean` is IBNR.
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,9 @@ def _case(revision: LineRevision, with_notes: bool) -> ReviewCase:
         return ReviewCase(failure.line, "failed", failure.message, None, None, revision.number, ())
     line = revision.summary()
     flags = line.flags if with_notes else line.review_flags
-    return ReviewCase(line.line, line.status, None, line.mean, line.sd, revision.number, flags)
+    return ReviewCase(
+        line.line, line.status, None, line.mean, line.sd, revision.number, flags, line.measure
+    )
 
 
 def _urgency(case: ReviewCase) -> tuple[int, float, float]:

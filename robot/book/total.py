@@ -11,7 +11,7 @@ from robot.claims.long_format import Columns
 from robot.claims.periods import Grid
 from robot.errors import StoreError
 from robot.failures import Failure
-from robot.numerals import count
+from robot.numerals import amount, count
 from robot.store.revision import LineRevision
 from robot.store.total_summary import MissingLine, TotalProvision, TotalSummary
 from robot.store.writing import Run, write_total
@@ -96,6 +96,7 @@ def total_of(
         complete=not missing,
         missing=tuple(missing),
         notes=tuple(_notes(counted)),
+        ibnr_lines=tuple(line.name for line in counted if line.is_ibnr),
         revisions={
             name: None if isinstance(line, Failure) else line.number for name, line in lines.items()
         },
@@ -116,6 +117,7 @@ class _CountedLine:
     grid: Grid
     units: str | None
     margin_percentile: float | None
+    is_ibnr: bool
 
     def risk(self, column: str) -> LineRisk:
         return LineRisk(
@@ -150,12 +152,19 @@ def _count(name: str, folder: Path, horizon: int | None) -> _CountedLine | Failu
             revision.grid(),
             valued.units,
             valued.margin_percentile,
+            valued.measure == "incurred",
         )
     except StoreError as error:
         return Failure.of(name, error)
 
 
 def _notes(lines: Sequence[_CountedLine]) -> Iterator[str]:
+    if 0 < len(ibnr := [line for line in lines if line.is_ibnr]) < len(lines):
+        names = ", ".join(line.name for line in ibnr)
+        yield (
+            f"The total is not all the outstanding claims. For {names} it has only "
+            f"IBNR, of {amount(sum(one.means['blend'] for one in ibnr))}: add the case estimates."
+        )
     paid = sum(line.paid_to_date for line in lines)
     if paid and sum(bool(line.paid_to_date) for line in lines) > 2:
         yield from (

@@ -1,5 +1,6 @@
 """The things that a claims triangle can measure, and the one list of them."""
 
+import re
 from dataclasses import dataclass
 from typing import Literal
 
@@ -46,3 +47,40 @@ MEASURES = {
         Measure("recovered", "recoveries", "Recovered in the period", is_amount=True, is_flow=True),
     )
 }
+
+
+IBNR_MEANING = (
+    "The data are incurred amounts alone, so the result is IBNR: the ultimate less what is "
+    "incurred to date. It leaves out the case estimates, and is timed as it is incurred, not paid."
+)
+_AS_INCURRED = {
+    "outstanding claims": "IBNR",
+    "outstanding total": "IBNR",
+    "outstanding": "IBNR",
+    "reserves": "IBNR amounts",
+    "reserve": "IBNR",
+    "payment period": "calendar period",
+    "payments per claim incurred": "incurred cost per claim",
+    "payments": "incurred amounts",
+    "payment": "incurred amount",
+    "paid": "incurred",
+    "recoveries": "releases",
+    "recovery": "release",
+}
+# Not within quotation marks, where the words are the user's own or a key to be typed.
+_OF_PAYMENTS = re.compile(
+    rf"""`[^`]*`|"[^"]*"|(?<!\w)'[^']*'|(?<![\w-])({"|".join(_AS_INCURRED)})(?![\w=])""",
+    re.IGNORECASE,
+)
+
+
+def worded(text: str, measure: ValuedMeasure) -> str:
+    """Our own words about payments and their reserve, as they apply to `measure`."""
+
+    def reword(found: re.Match[str]) -> str:
+        if not found[1]:
+            return found[0]
+        words = _AS_INCURRED[found[1].lower()]
+        return words[0].upper() + words[1:] if found[1][0].isupper() else words
+
+    return text if measure == "paid" else _OF_PAYMENTS.sub(reword, text)

@@ -96,7 +96,9 @@ def _comparable(before: Claims, after: Claims) -> tuple[Claims, Claims]:
     """The two on periods of one length."""
     before, after, cause = like(before, after), like(after, before), None
     shift = after.grid.start - before.grid.start
-    if (before.grid.named_by_month or after.grid.named_by_month) and (
+    if before.measure != after.measure:
+        cause = f"it was then valued on {before.measure} amounts, and now on {after.measure}"
+    elif (before.grid.named_by_month or after.grid.named_by_month) and (
         after.grid.end(0) - before.grid.end(0)
     ) % QUARTER:
         cause = 'its quarters end in other months, which `value_by = "month"` would avoid'

@@ -12,7 +12,9 @@ from robot.valuation.result import Result
 
 
 def compare_with_last(result: Result, last: Result, parallel_map: ParallelMap = map) -> Result:
-    summary = result.summary.with_flags(restatement_flags(result, last.inputs.claims, parallel_map))
+    summary = result.summary
+    if summary.measure == last.summary.measure:
+        summary = summary.with_flags(restatement_flags(result, last.inputs.claims, parallel_map))
     result = replace(result, summary=summary)
     try:
         inputs = inputs_on_previous_settings(last, result.inputs)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from robot.arrays import Ints
 from robot.claims.experience import Claims
+from robot.claims.measures import ValuedMeasure
 from robot.errors import DataError
 from robot.flags import Code, Flag
 from robot.limits import MAX_CELLS
@@ -75,7 +76,7 @@ def read_lines(
         check_reported_are_counts(tables)
     entries = [split_lines(table, name) for table in tables]
     parts, refused = _parts(tables, entries)
-    cumulative, form_flags = _cumulative_measures(tables, parts)
+    cumulative, form_flags = _cumulative_measures(tables, parts, found[0].measure)
     extents = _extents(parts, cumulative["paid"], options, tables[0])
     unread = skipped(found)
     files = tuple(dict.fromkeys(each.path for each in found if each.path))
@@ -132,7 +133,7 @@ def _parts(
 
 
 def _cumulative_measures(
-    tables: Sequence[ParsedTable], lines: Mapping[str, list[LinePart]]
+    tables: Sequence[ParsedTable], lines: Mapping[str, list[LinePart]], measure: ValuedMeasure
 ) -> tuple[dict[str, bool], list[Flag]]:
     """Which measures are cumulative, on the evidence of all the lines together."""
     readable = [part for parts in lines.values() for part in parts]
@@ -142,7 +143,7 @@ def _cumulative_measures(
             parts = [part for part in readable if part.source is table]
             if parts and quantity in table.amounts:
                 with errors_at(table.where):
-                    form = is_cumulative(table, parts, quantity, cumulative.get("paid"))
+                    form = is_cumulative(table, parts, quantity, cumulative.get("paid"), measure)
                 cumulative[quantity] = form
     main = tables[0]
     paid = [part for part in readable if part.source is main]

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Self
 
+from robot.claims.measures import ValuedMeasure
 from robot.flags import Flag
 from robot.report import words
 from robot.store.revision import SignOff
@@ -16,17 +17,18 @@ class Headline:
     """The figures that a line and the total both have."""
 
     as_at: str
-    paid_to_date: float | None  # None for a total, if one of its lines cannot be read.
+    paid_to_date: float | None  # None for a total, if a line is unreadable or unlike the rest.
     mean: float
     sd: float
     risk_margin: float
     money: ProvisionFigures | TotalProvision
     movement: MovementSteps | None
+    measure: ValuedMeasure = "paid"
 
     @classmethod
     def of(cls, line: LineSummary) -> Self:
         spread = (line.mean, line.sd, line.risk_margin)
-        return cls(line.as_at, line.paid_to_date, *spread, line.money, line.movement)
+        return cls(line.as_at, line.paid_to_date, *spread, line.money, line.movement, line.measure)
 
     @property
     def cv(self) -> float | None:
@@ -59,6 +61,10 @@ class ReportedLine:
         return self.figures.mean if self.figures else None
 
     @property
+    def is_ibnr(self) -> bool:
+        return self.figures is not None and self.figures.measure == "incurred"
+
+    @property
     def at_stake(self) -> float | None:
         """The most reserve that one of its flags puts in doubt."""
         return max((abs(flag.worth) for flag in self.review_flags if flag.worth), default=None)
@@ -87,7 +93,12 @@ class ReportedBook:
 
     @property
     def basis(self) -> str:
-        return words.basis(self.units, next((entry.horizon for entry in self.counted), None))
+        horizon = next((entry.horizon for entry in self.counted), None)
+        return words.basis(self.units, horizon, self.measure)
+
+    @property
+    def measure(self) -> ValuedMeasure:
+        return self.total.measure if self.total else "paid"
 
     @property
     def movement(self) -> MovementSteps | None:
@@ -105,7 +116,8 @@ class ReportedBook:
         if (total := self.total) is None:
             return None
         paid = None
-        if not any(entry.unreadable for entry in self.entries):
+        mixed = total.ibnr_lines and total.measure == "paid"
+        if not mixed and not any(entry.unreadable for entry in self.entries):
             paid = sum(figures.paid_to_date or 0.0 for figures in self._counted_figures)
         spread = (total.mean, total.sd, total.risk_margin)
         return Headline(self.period, paid, *spread, total.money, self.movement)

@@ -8,6 +8,7 @@ from robot.report import line_tables, words
 from robot.report.book import Headline, ReportedBook, ReportedLine
 from robot.report.charts import reserve
 from robot.report.charts.chart import Chart
+from robot.report.incurred import relabelled
 from robot.report.pages import render
 from robot.report.table import Column, Link, ReportRow, ReportTable
 from robot.report.words import over
@@ -35,9 +36,8 @@ def book_page(book: ReportedBook, draws: Floats | None) -> str:
     entries = sorted(book.entries, key=lambda e: (urgency[e.status], -abs(e.mean or 0)))
     listed = [entry for entry in entries if entry.in_total or not entry.figures or not total]
     names = {entry.line for entry in listed}
-    return render(
-        "book.html",
-        book=book,
+    context: dict[str, object] = {"book": book}
+    context.update(
         lines=_lines(book, listed, total),
         other_lines=_lines(book, [entry for entry in entries if entry.line not in names], None),
         charts=charts,
@@ -45,6 +45,7 @@ def book_page(book: ReportedBook, draws: Floats | None) -> str:
         money=total and line_tables.money(total.mean, total.money),
         percentiles=total and line_tables.percentiles(total.percentiles),
     )
+    return render("book.html", **relabelled(context, book.measure))
 
 
 def _correlations(total: TotalSummary) -> ReportTable:
@@ -68,7 +69,10 @@ def _figures(found: Headline | None) -> ReportRow:
 def _lines(
     book: ReportedBook, entries: Sequence[ReportedLine], total: TotalSummary | None
 ) -> ReportTable:
-    rows = [(Link(e.line, e.page), e.status, *_figures(e.figures), e.units) for e in entries]
+    rows = [
+        (Link(e.line + " (IBNR)" * e.is_ibnr, e.page), e.status, *_figures(e.figures), e.units)
+        for e in entries
+    ]
     totals = []
     if total is not None:
         name = "Total" if total.complete else "Total (incomplete)"

@@ -53,10 +53,10 @@ def _draw(
 ) -> None:
     lines, summary = lines_of(store, period, total), None if total is None else total.summary()
     missing = {one.line: one.reason for one in summary.missing} if summary else {}
-    drawn = []
+    drawn, measure = [], summary.measure if summary else "paid"
     with (
         files.replacing(folder / WORKBOOK) as scratch,
-        Workbook(scratch, period, max(map(_ages, lines.values()), default=0)) as workbook,
+        Workbook(scratch, period, max(map(_ages, lines.values()), default=0), measure) as workbook,
     ):
         for name, revision in lines.items():
             in_total = summary is not None and name in summary.revisions and name not in missing

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from robot.claims.experience import Claims
+from robot.claims.measures import worded
 from robot.classical.methods import METHODS, run_methods
 from robot.diagnostics.actual_expected import select
 from robot.errors import StoreError
@@ -12,6 +13,7 @@ from robot.models.registry import MODELS, model_of, ratios
 from robot.report import line_tables, words
 from robot.report.charts import blend, evidence, fit, reserve, triangles
 from robot.report.charts.chart import Chart
+from robot.report.incurred import relabelled
 from robot.report.pages import render
 from robot.report.settings import settings_of
 from robot.store.catalogue import Store
@@ -48,9 +50,7 @@ def line_page(store: Store, revision: LineRevision, result: Result | None, stamp
         return render("failed.html", **context)
     summary, claims = result.summary, result.inputs.claims
     segments = claims.segments if len(claims.segments) > 1 else ()
-    return render(
-        "line.html",
-        **context,
+    context.update(
         summary=summary,
         inputs=result.inputs,
         flags=[(flag, evidence.chart_for(flag, result, earlier)) for flag in summary.flags],
@@ -75,6 +75,7 @@ def line_page(store: Store, revision: LineRevision, result: Result | None, stamp
         settings=settings_of(result),
         interventions=line_tables.interventions(summary),
     )
+    return render("line.html", **relabelled(context, claims.measure))
 
 
 def _earlier_claims(store: Store, revision: LineRevision, result: Result | None) -> Claims | None:
@@ -105,7 +106,10 @@ def _filter_sections(result: Result) -> Iterator[FilterSection]:
             ]
             model = model_of(name.rpartition(".")[2])
             serves = words.model_name(model.name) if model else "Claim numbers"
-            yield FilterSection(name, filter_title(name), serves, name in flagged, rows)
+            title = worded(filter_title(name), claims.measure)
+            yield FilterSection(
+                name, title, serves, name in flagged, relabelled(rows, claims.measure)
+            )
 
 
 def _classical(result: Result) -> dict[str, object]:

@@ -38,9 +38,14 @@ def by_origin(result: Result, segment: str | None = None) -> ReportTable:
         recorded.append("case_estimate")
     body = [summed_by_origin(result, "blend", segment, name).tolist() for name in recorded]
     total: list[float | None] = [sum(values) for values in body]
+    if claims.measure == "incurred":
+        columns.append(Column("Ultimate", "amount"))
+        body.append((summed_by_origin(result, "blend", segment) + body[0]).tolist())
+        total.append(sum(body[-1]))
+    mean = "IBNR" if claims.measure == "incurred" else "Mean"
     for model in ("blend", *summary.models):
         name = words.model_name(model)
-        columns += [Column("Mean", "amount", name), Column("CV", "share", name)]
+        columns += [Column(mean, "amount", name), Column("CV", "share", name)]
         means = summed_by_origin(result, model, segment).tolist()
         sds, sd = _spreads(result, model, segment)
         body += [means, list(map(over, sds, means))]

@@ -14,6 +14,7 @@ from robot.models.registry import ratios
 from robot.report import line_tables, words
 from robot.report.charts import blend, fit, reserve, triangles
 from robot.report.charts.chart import THEME, Chart, plain
+from robot.report.incurred import relabelled
 from robot.report.pages import render
 from robot.validation.comparison import compare
 from robot.valuation.result import Result
@@ -22,7 +23,7 @@ TITLE_ROOM = 50  # Pixels. A page sets a chart's title in its own text.
 
 
 def as_html(result: Result) -> str:
-    table = line_tables.by_origin(result)
+    table = relabelled(line_tables.by_origin(result), result.summary.measure)
     return render("notebook.html", summary=result.summary, inputs=result.inputs, by_origin=table)
 
 
@@ -117,7 +118,7 @@ def chart(result: Result, name: str, **options: Any) -> Any:
             raise DefinitionError(
                 f"the {request.filter_name} filter has no cells in {request.segment}"
             )
-    if (found := draw(request)) is None:
+    if (found := relabelled(draw(request), result.summary.measure)) is None:
         raise DefinitionError(f"{result.summary.line} has nothing to show in the chart {name!r}")
     view = found.shown[len(found.shown) // 2]
     if request.origin is not None:

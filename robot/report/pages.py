@@ -5,6 +5,7 @@ from functools import cache
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from robot import numerals
+from robot.claims.measures import worded
 from robot.report import words
 from robot.report.charts.chart import THEME
 from robot.report.table import is_blank
@@ -29,6 +30,7 @@ def _environment() -> Environment:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.globals.update(
         words=words,
+        worded=worded,
         numerals=numerals,
         zip=zip,
         is_blank=is_blank,

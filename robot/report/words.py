@@ -1,5 +1,6 @@
 """The report's names for things."""
 
+from robot.claims.measures import IBNR_MEANING, ValuedMeasure, worded
 from robot.valuation.inputs import Inputs
 from robot.valuation.line_summary import MovementSteps
 
@@ -50,16 +51,24 @@ def units_of(inputs: Inputs) -> str:
     return inputs.definition.units or NO_UNITS
 
 
-def basis(units: str, horizon: int | None, indexed_to: str | None = None) -> str:
+def basis(
+    units: str, horizon: int | None, measure: ValuedMeasure, indexed_to: str | None = None
+) -> str:
     """What a reserve means, in a sentence."""
     money = f", in the money of {indexed_to}" if indexed_to else ""
     extent = f"to development {horizon - 1}, with no tail" if horizon else "to ultimate"
-    return f"Amounts are in {units}. Reserves are undiscounted{money}, and run {extent}."
+    reserves = worded(f"Reserves are undiscounted{money}, and run {extent}.", measure)
+    return f"Amounts are in {units}. {reserves}" + f" {IBNR_MEANING}" * (measure == "incurred")
 
 
 def basis_of(inputs: Inputs) -> str:
     claims = inputs.claims
-    return basis(units_of(inputs), inputs.horizon, str(claims.as_at) if claims.index else None)
+    return basis(
+        units_of(inputs),
+        inputs.horizon,
+        claims.measure,
+        str(claims.as_at) if claims.index else None,
+    )
 
 
 def margin_rule(percentile: float | None) -> str:

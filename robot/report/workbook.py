@@ -1,6 +1,7 @@
 """The book's workbook. Each sheet is one plain table, ready for a filter or a pivot table."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
@@ -11,7 +12,7 @@ from xlsxwriter.exceptions import FileCreateError
 from robot import numerals
 from robot.arrays import Floats
 from robot.claims.experience import ORIGIN_COLUMNS
-from robot.claims.measures import MEASURES
+from robot.claims.measures import IBNR_MEANING, MEASURES, ValuedMeasure, worded
 from robot.diagnostics.actual_expected import places_in
 from robot.report import line_tables, words
 from robot.report.book import Headline, ReportedBook, ReportedLine
@@ -95,6 +96,7 @@ _SHEETS = {
         [*_columns("text", "Setting", "Set by"), Column("Value", "any")],
     ),
 }
+_IBNR_COLUMNS = [Column("Origin"), *_columns("amount", "Incurred to date", "IBNR", "Ultimate")]
 _TRIANGLES = (
     "As recorded, by development period. A blank is unknown. Projected payments are the blend's."
 )
@@ -103,24 +105,24 @@ _TRIANGLES = (
 class Workbook:
     """Filled a line at a time, so that a big book is never held whole."""
 
-    def __init__(self, path: Path, period: str, ages: int) -> None:
+    def __init__(self, path: Path, period: str, ages: int, measure: ValuedMeasure) -> None:
         self._file = xlsxwriter.Workbook(str(path), {"constant_memory": True})
-        self._file.set_properties({"title": f"Outstanding claims as at {period}"})
-        styles = Styles(self._file)
+        self._file.set_properties({"title": worded(f"Outstanding claims as at {period}", measure)})
+        self._styles, self._period, self._measure = Styles(self._file), period, measure
         triangles = [
             *_columns("text", "Segment", "Measure", "Origin"),
             *_columns("amount", "Exposure", "Ultimate claims", *map(str, range(ages))),
         ]
-        self._sheets = {
-            name: Worksheet(
-                self._file,
-                styles,
-                name,
-                f"{name} as at {period}\n{note} Amounts are in each line's units.",
-                [Column("Line", "line"), *columns],
-            )
-            for name, (note, columns) in (_SHEETS | {"Triangles": (_TRIANGLES, triangles)}).items()
-        }
+        self._sheets: dict[str, Worksheet] = {}
+        for name, (note, columns) in (_SHEETS | {"Triangles": (_TRIANGLES, triangles)}).items():
+            self._add_sheet(name, worded(note, measure), columns)
+
+    def _add_sheet(self, name: str, note: str, columns: Sequence[Column]) -> None:
+        title = f"{name} as at {self._period}\n{note} Amounts are in each line's units."
+        named = [replace(one, heading=worded(one.heading, self._measure)) for one in columns]
+        self._sheets[name] = Worksheet(
+            self._file, self._styles, name, title, [Column("Line", "line"), *named]
+        )
 
     def add_line(self, entry: ReportedLine, result: Result | None) -> None:
         as_at, scale = None, 0.0
@@ -128,6 +130,8 @@ class Workbook:
             as_at, scale = found.as_at, max(abs(found.mean), abs(found.paid_to_date or 0))
         head = (entry.line, entry.status, entry.units, as_at, entry.revision)
         self._sheets["Summary"].add((*head, *_figures(entry.figures), _remark(entry)), scale)
+        if entry.is_ibnr and "IBNR" not in self._sheets:
+            self._add_sheet("IBNR", IBNR_MEANING, _IBNR_COLUMNS)
         if result is not None:
             for name, row in _rows(result):
                 self._sheets[name].add((entry.line, *row), scale)
@@ -176,6 +180,7 @@ def _remark(entry: ReportedLine) -> str:
     remarks = [entry.error] if entry.error else [flag.message for flag in entry.review_flags[:1]]
     if given := entry.sign_off:
         remarks = [f"Accepted by {given.by}, {numerals.moment(given.created)}: {given.reason}"]
+    remarks[:0] = ["Incurred to date and IBNR, with no case estimates."] * entry.is_ibnr
     return " ".join(remarks if entry.in_total else ["Not in the total.", *remarks])
 
 
@@ -196,6 +201,8 @@ def _rows(result: Result) -> Iterator[tuple[str, ReportRow]]:
         result, "cash_flows", "period", "years", "mean", "inflated", "discounted", *fan
     ):
         yield "Cash flows", row
+    for one in summary.by_origin if summary.measure == "incurred" else ():
+        yield "IBNR", (one.origin, one.incurred_to_date, one.ibnr, one.ultimate)
     for part in summary.parts or ():
         yield "Parts", (words.heading(part.part), part.mean, part.sd)
     yield "Percentiles", summary.percentiles
@@ -221,7 +228,11 @@ def _triangles(result: Result) -> Iterator[ReportRow]:
     for name, cells in (triangles | {"projected_payments": _projected(result)}).items():
         for at in np.ndindex(cells.shape[:2]) if cells is not None else ():
             volumes = [None if values is None else float(values[at]) for values in by_origin]
-            place = (claims.segments[at[0]], words.heading(name), str(claims.grid.origin(at[1])))
+            place = (
+                claims.segments[at[0]],
+                worded(words.heading(name), claims.measure),
+                str(claims.grid.origin(at[1])),
+            )
             yield (*place, *volumes, *cells[at].tolist())
 
 

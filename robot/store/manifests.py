@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from robot.claims.measures import ValuedMeasure
 from robot.readers.summary import ReadingSummary
 from robot.valuation.line_summary import Status
 
@@ -104,5 +105,6 @@ class ValuationManifest(LineManifest):
     central_estimate: float
     margin_percentile: float | None  # None for the default margin.
     units: str | None
+    measure: ValuedMeasure = "paid"  # If "incurred", `mean` is IBNR.
     hashes: InputHashes
     previous: RevisionKey | None  # The valuation from which the movement runs.

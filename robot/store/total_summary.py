@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from robot.claims.measures import ValuedMeasure
 from robot.documents import ABSENT_IF_NONE
 from robot.uncertainty.total.figures import TotalFigures
 
@@ -30,5 +31,12 @@ class TotalSummary(TotalFigures):
     complete: bool  # Whether nothing is `missing`.
     missing: tuple[MissingLine, ...]  # Lines of the book that the total leaves out.
     notes: tuple[str, ...]  # Whatever else would make the total misleading if it stood alone.
+    ibnr_lines: tuple[str, ...] = ()  # Those that add only IBNR, having incurred amounts alone.
     revisions: Mapping[str, int | None]  # Of each line of the book. None if nothing was stored.
     revision: int | None = field(default=None, metadata=ABSENT_IF_NONE)  # Of one just stored.
+
+    @property
+    def measure(self) -> ValuedMeasure:
+        """What all its lines were valued on. A mixture is in the words of payments, with a note."""
+        counted = len(self.revisions) - len(self.missing)
+        return "incurred" if 0 < counted == len(self.ibnr_lines) else "paid"

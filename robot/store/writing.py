@@ -73,6 +73,7 @@ def write_line(
         central_estimate=summary.money.central_estimate,
         margin_percentile=inputs.definition.money.margin_percentile,
         units=inputs.definition.units,
+        measure=summary.measure,
         hashes=hash_inputs(inputs),
         previous=previous.key if previous else None,
     )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from robot.arrays import Floats
+from robot.claims.measures import worded
 from robot.claims.occurrence import occurred
 from robot.classical.consensus import Consensus, consensus_of
 from robot.classical.methods import METHODS, Outcomes
@@ -40,7 +41,8 @@ def compare(result: Result, outcomes: Outcomes) -> Comparison:
         methods_left_out=outcomes.left_out,
         classical=classical,
         far=far,
-        findings=tuple(findings),
+        findings=tuple(worded(finding, summary.measure) for finding in findings),
+        measure=summary.measure,
     )
 
 

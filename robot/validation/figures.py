@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+from robot.claims.measures import ValuedMeasure
+
 
 @dataclass(frozen=True, kw_only=True)
 class _Reserve:
@@ -67,6 +69,7 @@ class Comparison:
     classical: ClassicalRange | None  # None if no method ran.
     far: bool  # Whether the blend's total, without tail, lies far from the methods'.
     findings: tuple[str, ...]  # Sentences.
+    measure: ValuedMeasure = "paid"  # If "incurred", every figure is IBNR.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,5 +79,6 @@ class MethodsAlone:
     line: str
     status: Literal["failed"] = "failed"
     error: str
+    measure: ValuedMeasure = "paid"
     methods: Mapping[str, MethodFigures]
     methods_left_out: Mapping[str, str]

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
+from robot.claims.measures import ValuedMeasure
 from robot.documents import ABSENT_IF_NONE, keyed
 from robot.flags import Flag
 
@@ -21,6 +22,10 @@ class OriginReserve:
     origin: str
     mean: float
     sd: float
+    # For a line of incurred amounts alone, as in `LineSummary`.
+    incurred_to_date: float | None = field(default=None, metadata=ABSENT_IF_NONE)
+    ibnr: float | None = field(default=None, metadata=ABSENT_IF_NONE)
+    ultimate: float | None = field(default=None, metadata=ABSENT_IF_NONE)
 
 
 @dataclass(frozen=True)
@@ -142,6 +147,11 @@ class LineSummary:
     tail: float  # The part of the mean that lies beyond the oldest age in the data.
     # For underwriting years, the part of the mean that is for accidents yet to occur.
     unexpired: float | None = field(default=None, metadata=ABSENT_IF_NONE)
+    # If "incurred", `paid_to_date` and `mean` only repeat `incurred_to_date` and `ibnr`.
+    measure: ValuedMeasure = "paid"
+    incurred_to_date: float | None = None  # None for a line of payments, as are the next two.
+    ibnr: float | None = None
+    ultimate: float | None = None
     by_origin: tuple[OriginReserve, ...]
     models: Mapping[str, ModelReserve]
     models_left_out: Mapping[str, str]  # Why each could not run.

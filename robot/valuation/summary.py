@@ -12,6 +12,7 @@ from robot.uncertainty.margins import risk_margin, risk_margin_error
 from robot.valuation import tables
 from robot.valuation.chosen import chosen_settings
 from robot.valuation.flagging import line_flags
+from robot.valuation.ibnr import as_ibnr
 from robot.valuation.line_summary import (
     CalendarRates,
     ChosenSettings,
@@ -103,7 +104,7 @@ def summarise(
     )
     return Result(
         inputs,
-        summary,
+        as_ibnr(summary, claims) if claims.measure == "incurred" else summary,
         {
             "origins": tables.origins(prepared, blend),
             "cash_flows": tables.cash_flows(future, blend, provision),

@@ -11,6 +11,7 @@ import typer
 from flows.cli import options
 from flows.cli.documents import line_document
 from flows.terminal import print_json, print_table, say
+from robot.claims.measures import IBNR_MEANING
 from robot.claims.periods import Period
 from robot.errors import RobotError
 from robot.failures import Failure
@@ -80,6 +81,7 @@ def _compare_line(
         return MethodsAlone(
             line=line.name,
             error=str(error),
+            measure=inputs.claims.measure,
             methods=comparison.method_figures(outcomes),
             methods_left_out=outcomes.left_out,
         )
@@ -95,6 +97,8 @@ def _print_line(found: Comparison | MethodsAlone | Failure, by_origin: bool) -> 
     compared = found if isinstance(found, Comparison) else None
     heading = f"at {compared.as_at}" if compared else f"failed: {found.error}"
     say(f"{found.line} {heading}", bold=True)
+    if found.measure == "incurred":
+        say(IBNR_MEANING)
     classical = compared.classical if compared else None
     if columns := [*(compared.robot.values() if compared else ()), *found.methods.values()]:
         scale = max(abs(figures.mean) for figures in columns)

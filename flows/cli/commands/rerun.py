@@ -11,6 +11,7 @@ from flows.cli.commands.review import print_flag
 from flows.cli.documents import line_document, total_document
 from flows.terminal import print_json, print_table, say, show, warn
 from robot.book.history import changes
+from robot.claims.measures import worded
 from robot.numerals import amount, share
 from robot.readers.options import ReadOptions
 from robot.valuation.line_summary import LineSummary
@@ -114,7 +115,7 @@ def _rows(done: "Rerun", before: LineSummary | None, after: LineSummary) -> Iter
         change = [amount(new - old, scale, signed=True), share(new - old, old, signed=True)]
         return [name, amount(old, scale), amount(new, scale), *change]
 
-    yield row("Reserve", before.mean if before else None, after.mean)
+    yield row(worded("Reserve", after.measure), before.mean if before else None, after.mean)
     yield row("Std dev", before.sd if before else None, after.sd)
     yield row("Risk margin", before.risk_margin if before else None, after.risk_margin)
     yield ["Status", done.before.status, after.status, "", ""]

@@ -8,6 +8,7 @@ from flows.cli import options
 from flows.cli.hints import command
 from flows.terminal import print_json, say, show
 from robot.book.review import Review, ReviewCase, review_book
+from robot.claims.measures import worded
 from robot.documents import to_document
 from robot.flags import Flag
 from robot.numerals import amount, count, share
@@ -65,9 +66,9 @@ def _print_case(case: ReviewCase) -> None:
         say(f"{case.line}: failed", bold=True)
         say(case.error, 2)
         return
-    mean = case.mean
+    mean, name = case.mean, worded("reserve", case.measure)
     say(
-        f"{case.line}: {case.status}, reserve {amount(mean)} (revision {case.revision})",
+        f"{case.line}: {case.status}, {name} {amount(mean)} (revision {case.revision})",
         bold=True,
     )
     for flag in case.flags:

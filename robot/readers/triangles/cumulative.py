@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from robot.arrays import Floats, Ints
-from robot.claims.measures import MEASURES
+from robot.claims.measures import MEASURES, ValuedMeasure
 from robot.claims.periods import YEAR
 from robot.errors import DataError
 from robot.readers.cells.names import KINDS_OF_RECOVERY, says_count, says_cumulative
@@ -43,6 +43,7 @@ class _RowShape:
     height: float
     last_step: float
     young: bool
+    may_fall: bool  # As incurred amounts do, when case estimates are released.
 
     @property
     def steps(self) -> int:
@@ -56,7 +57,7 @@ class _RowShape:
             return False
         if self.height < _DIED_AWAY:
             return self.falls > self.rises / 2
-        often = self.sharp_falls >= max(_COMMON * self.steps, _FEW_STEPS)
+        often = not self.may_fall and self.sharp_falls >= max(_COMMON * self.steps, _FEW_STEPS)
         return often and (self.falls >= self.rises or self.sharp_falls >= self.steps / 5)
 
     @property
@@ -75,7 +76,9 @@ class _RowShape:
         return (held and self.steps >= _MANY_STEPS) or self.last_step < _SETTLED
 
 
-def looks_cumulative(row: Ints, amounts: Floats, young: bool = False) -> bool | None:
+def looks_cumulative(
+    row: Ints, amounts: Floats, young: bool = False, may_fall: bool = False
+) -> bool | None:
     """None if both readings are plausible. The amounts are in order of row, and then of age."""
     amounts = amounts * (1 if amounts.sum() >= 0 else -1)
     step = (row[1:] == row[:-1]) & (amounts[:-1] > 0)
@@ -96,11 +99,12 @@ def looks_cumulative(row: Ints, amounts: Floats, young: bool = False) -> bool | 
         height=float(np.median(amounts[last] / peaks)),
         last_step=float(np.median(np.abs(amounts[last] - amounts[last - 1]) / peaks)),
         young=young,
+        may_fall=may_fall,
     )
     return None if shape.levels_off == shape.dies_away else shape.levels_off
 
 
-def evidence(parts: Sequence[LinePart], quantity: str) -> bool | None:
+def evidence(parts: Sequence[LinePart], quantity: str, may_fall: bool = False) -> bool | None:
     """From every line of a table, without the zeros that may stand for the future."""
     rows, dates, amounts = [], [], []
     count = oldest = 0
@@ -116,11 +120,15 @@ def evidence(parts: Sequence[LinePart], quantity: str) -> bool | None:
         oldest = int((timing.valued - timing.starts)[kept].max(initial=oldest))
     row = np.concatenate(rows)
     order = np.lexsort((np.concatenate(dates), row))
-    return looks_cumulative(row[order], np.concatenate(amounts)[order], oldest <= _YOUNG)
+    return looks_cumulative(row[order], np.concatenate(amounts)[order], oldest <= _YOUNG, may_fall)
 
 
 def is_cumulative(
-    source: ParsedTable, parts: Sequence[LinePart], quantity: str, paid: bool | None
+    source: ParsedTable,
+    parts: Sequence[LinePart],
+    quantity: str,
+    paid: bool | None,
+    measure: ValuedMeasure,
 ) -> bool:
     """`paid` is the answer for the payments, which the other measures follow when in doubt."""
     options, heading = source.options, source.table.fields[quantity].heading
@@ -134,19 +142,29 @@ def is_cumulative(
     said = next(
         (say for line in heading.split("\n") if (say := says_cumulative(line)) is not None), None
     )
-    seen = evidence(parts, quantity)
+    incurred = "incurred" in (quantity, measure if quantity == "paid" else None)
+    seen = evidence(parts, quantity, may_fall=incurred)
     if said is not None and seen is not None and said != seen:
         forms = ("incremental", "cumulative")
         cause = f"{quantity} is headed {forms[said]}, but its amounts look {forms[seen]}"
     elif said is not None or seen is not None:
         return bool(said or seen)
-    elif quantity == "incurred":
+    elif quantity == "incurred" or (incurred and _holds_up(parts)):
         return True
     elif paid is not None or not any(_depends_on_it(part, quantity) for part in parts):
         return bool(paid)
     else:
         cause = "its payments could be cumulative or incremental"
     raise DataError(f"{cause}. Say which with --cumulative or --incremental")
+
+
+def _holds_up(parts: Sequence[LinePart]) -> bool:
+    """Whether the oldest age's mean amount is still near the highest, as no increment's is."""
+    ages = np.concatenate([part.timing.valued - part.timing.starts for part in parts])
+    amounts = np.concatenate([part.amounts("paid") for part in parts])
+    shown = np.abs(amounts) > 0
+    by_age = np.bincount(ages[shown], amounts[shown]) / np.maximum(np.bincount(ages[shown]), 1)
+    return bool(by_age.size > _YOUNG and by_age[-1] >= _DIED_AWAY * by_age.max())
 
 
 def _depends_on_it(part: LinePart, quantity: str) -> bool:
