@@ -111,7 +111,9 @@ def test_labels_may_be_in_scientific_notation(tmp_path):
 def test_half_years_are_summed_to_years(tmp_path, cumulative, first, parts):
     halves = [f"{2018 + at // 2}{parts[at % 2]}" for at in range(first, first + 6)]
     cells = CUMULATIVE if cumulative else PAID
-    rows = long(cells, halves, lambda i, j: halves[i + j], "Origin,Valuation,Paid")
+    rows = long(
+        cells, halves, lambda i, j: halves[i + j], "Accident half-year,Calendar half-year,Paid"
+    )
     claims = read(save(tmp_path, rows)).claims
     by_year = np.bincount((np.arange(6) + first) // 2, np.nansum(PAID, axis=1))
     assert claims.origins[0] == "2018" and claims.months_to_run == 6 * first

@@ -13,6 +13,7 @@ from robot.definition.loading import load_definition
 from robot.errors import DataError, RobotError
 from robot.models.specification.formula import parse_formula
 from robot.readers.reading import read_index, read_yield_curve
+from robot.readers.triangles.ledger import reconciliation_flags
 from tests.readers.samples import CUMULATIVE, YEARS, long, read, save, text, turned, wide
 
 DEFINITION = """name = "motor"
@@ -131,11 +132,16 @@ def reads_back(path, paid, first, truth):
     options = {}
     while True:
         try:
-            claims = read(path, **options).claims
+            reading = read(path, **options)
             break
         except DataError as error:
             (asked,) = (name for name in truth.keys() - options if f"--{name}" in error.cause)
             options[asked] = truth[asked]
+    claims = reading.claims
+    for position in (claims.latest, claims.latest - 2):
+        cut, month = claims.up_to(position), claims.grid.end(position)
+        assert cut.paid_to_date == pytest.approx(np.nansum(paid[claims.positions <= position]))
+        assert not list(reconciliation_flags(cut, reading.ledger, month))
     assert (claims.origins[0], claims.latest) == (first, len(paid) - 1)
     np.testing.assert_allclose(claims.paid[0], paid, rtol=0, atol=1e-5)
     return not options

@@ -202,7 +202,7 @@ def _by_date(
     spans_years = first is not None and (first.financial or origins.spans_years)
     if spans_years and options.year_end is None and origins.months == apart == YEAR:
         starts = starts - (starts[0] - valued[0]) % YEAR
-    notes = tuple(note for note in (origins.note, found.note) if note)
+    notes = tuple(dict.fromkeys(filter(None, (origins.note, found.note))))
     return Timing(starts, valued, origins.months, length, True, notes)
 
 
