@@ -32,11 +32,12 @@ def drift_of(fitted: FittedRatio) -> tuple[float, float, int] | None:
     if not now.size:
         return None
     weights, fit = fitted.fitted[now] / fitted.fitted[now].sum(), fitted.fit
-    design = fit.space.design
-    contrast = weights @ (design[now] - design[then])
+    change = np.zeros((len(origin), 1))
+    change[now, 0], change[then, 0] = weights, -weights
+    contrast = fit.space.score(change)[:, 0]
     contrast *= claims.grid.per_year if fitted.specification.compounds else 1
     contrast[fitted.design.slices.get("calendar_shock", slice(0))] = 0  # These do not last.
-    variance = max(contrast @ fit.covariance @ contrast, 1e-12)
+    variance = max(float(contrast @ fit.covariance @ contrast), 1e-12)
     return float(contrast @ fit.mean), float(variance**0.5), years
 
 

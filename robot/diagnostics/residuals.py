@@ -61,7 +61,7 @@ def parameter_paths(fitted: FittedRatio) -> Iterator[Path]:
             wanted[design.slices[key]] = True
         if wanted.any():
             places = np.flatnonzero(wanted)
-            columns = fitted.static_grid[0][at][:, places]
+            columns = fitted.effect_grid[at][:, places - len(design.static_terms)]
             variance = (columns @ fit.covariance[np.ix_(places, places)] * columns).sum(axis=1)
             yield Path(term, axis, labels, columns @ mean[places], np.sqrt(np.maximum(variance, 0)))
 

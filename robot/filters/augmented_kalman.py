@@ -12,70 +12,11 @@ from functools import cached_property
 import numpy as np
 
 from robot.arrays import Floats, Ints
+from robot.filters.state_space import StateSpace
 
 # Keeps the backward gain defined for a term that is known exactly. Far below any real variance.
 LEAST_VARIANCE = 1e-12
-
-
-@dataclass(frozen=True, eq=False)
-class StateSpace:
-    """The design of equations 2.1 and 2.2, with cells in order of row."""
-
-    row: Ints  # (n,)
-    rows: int
-    drifting: Floats  # (n, p)
-    static: Floats  # (n, q)
-    transition: Floats  # (p, p)
-
-    @property
-    def sizes(self) -> tuple[int, int]:
-        return self.drifting.shape[1], self.static.shape[1]
-
-    @cached_property
-    def _places(self) -> tuple[Ints, Ints]:
-        return self.row, np.arange(len(self.row)) - np.searchsorted(self.row, self.row)
-
-    def by_row(self, cells: Floats) -> Floats:
-        """(n, ...) as (I, longest row, ...), padded with zeros, so that rows multiply at once."""
-        padded = np.zeros((self.rows, self._places[1].max() + 1, *cells.shape[1:]))
-        padded[self._places] = cells
-        return padded
-
-    def predictor(self, parameters: Floats) -> Floats:
-        p, q = self.sizes
-        own = parameters[q:].reshape(self.rows, p)[self.row]
-        predictor: Floats = self.static @ parameters[:q] + (self.drifting * own).sum(axis=1)
-        return predictor
-
-    def predictor_variance(self, covariance: Floats) -> Floats:
-        """A cell meets only its own row's drifting terms, so most of the covariance is not used."""
-        (p, q), rows = self.sizes, np.arange(self.rows)
-        drifting = self.by_row(self.drifting)
-        mixed = (drifting @ covariance[q:, :q].reshape(self.rows, p, q))[self._places]
-        own = covariance[q:, q:].reshape(self.rows, p, self.rows, p)[rows, :, rows]
-        variance: Floats = (drifting @ own * drifting).sum(axis=2)[self._places]
-        variance += np.vecdot(self.static @ covariance[:q, :q] + 2 * mixed, self.static)
-        return np.maximum(variance, 0)
-
-    @property
-    def design(self) -> Floats:
-        """Cells by parameters, (n, m). It is mostly zeros, and too large to keep."""
-        cells, (p, _) = len(self.row), self.sizes
-        own = np.zeros((cells, self.rows, p))
-        own[np.arange(cells), self.row] = self.drifting
-        return np.hstack([self.static, own.reshape(cells, -1)])
-
-    @cached_property
-    def propagation(self) -> Floats:
-        """How static terms, the start and each row's drift add up to the parameters: (m, m + p)."""
-        (p, q), rows = self.sizes, self.rows
-        matrix = np.zeros((q + rows * p, q + (rows + 1) * p))
-        matrix[:q, :q] = np.eye(q)
-        state = np.eye(p, matrix.shape[1], q)
-        for row in range(rows):
-            state = self.transition @ state + np.eye(p, matrix.shape[1], q + (row + 1) * p)
-            matrix[q + row * p : q + (row + 1) * p] = state
-        return matrix
+MOST_KEPT = 4_000_000  # Entries of joint covariances. Larger ones are built when they are needed.
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +31,7 @@ class Variances:
         return Variances(self.static[chosen], self.start[chosen], self.drift[chosen])
 
     def of_sources(self, rows: int) -> Floats:
-        """In the order of the columns of `StateSpace.propagation`."""
+        """In the order that `StateSpace.propagate` takes."""
         return np.hstack([self.static, self.start, np.tile(self.drift, rows)])
 
 
@@ -118,11 +59,42 @@ class ForwardPass:
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """All the parameters given all the data."""
+    """All the parameters given all the data. The covariance is held as `backward` finds it."""
 
     mean: Floats  # (K, m)
-    covariance: Floats  # (K, m, m)
     filtered: Floats  # (K, m): each row's drifting terms as they stood before later rows
+    static_covariance: Floats  # (K, q, q)
+    on_static: Floats  # (K, I * p, q): the drifting terms' regression on the static ones
+    gains: Floats  # (K, I, p, p): given those, each row's regression on the next
+    own: Floats  # (K, I, p, p): the covariance that is then left
+
+    def covariance(self, candidate: int) -> Floats:
+        """(m, m)."""
+        if self.mean.size * self.mean.shape[1] > MOST_KEPT:
+            return self._joint(slice(candidate, candidate + 1))[0, ...]
+        return self._covariances[candidate, ...]
+
+    @cached_property
+    def _covariances(self) -> Floats:
+        return self._joint(slice(None))
+
+    def _joint(self, chosen: slice) -> Floats:
+        gains, own, on_static = self.gains[chosen], self.own[chosen], self.on_static[chosen]
+        (candidates, rows, p, _), q, m = gains.shape, on_static.shape[2], self.mean.shape[1]
+        covariance = np.empty((candidates, m, m))
+        drifting = covariance[:, q:, q:]
+        drifting[:, (rows - 1) * p :, (rows - 1) * p :] = own[:, -1]
+        for row in reversed(range(rows - 1)):
+            this, following = slice(row * p, (row + 1) * p), slice((row + 1) * p, (row + 2) * p)
+            later = slice(this.stop, None)
+            drifting[:, this, later] = across = gains[:, row] @ drifting[:, following, later]
+            drifting[:, later, this] = across.mT
+            drifting[:, this, this] = own[:, row] + across[:, :, :p] @ gains[:, row].mT
+        covariance[:, :q, :q] = static = self.static_covariance[chosen]
+        covariance[:, q:, :q] = mixed = on_static @ static
+        covariance[:, :q, q:] = mixed.mT
+        drifting += mixed @ on_static.mT
+        return covariance
 
 
 def _diagonal(variances: Floats) -> Floats:
@@ -148,10 +120,8 @@ def forward(
     data and one for each static term, whose generalised least squares fit follows from those sums.
     """
     (p, q), rows, candidates = space.sizes, space.rows, len(variances.drift)
-    root = np.sqrt(weights)[:, None]
-    data = np.column_stack([space.static, values]) * root
-    drifting = space.by_row(space.drifting * root)
-    cross, information = drifting.mT @ space.by_row(data), drifting.mT @ drifting
+    sums = space.information(values, weights)
+    cross, information = sums.cross, sums.drifting
 
     transition, identity, drift = space.transition, np.eye(p), _diagonal(variances.drift)
     mean: Floats = np.zeros((candidates, p, q + 1))
@@ -169,7 +139,7 @@ def forward(
 
     # The innovations' weighted sums of squares and products, for every column of the data.
     flat = (candidates, rows * p, q + 1)
-    innovation_products = data.T @ data - cross.reshape(flat[1:]).T @ predicted.reshape(flat)
+    innovation_products = sums.static - cross.reshape(flat[1:]).T @ predicted.reshape(flat)
     innovation_products -= columns.reshape(flat).mT @ scores.reshape(flat)
     scale = np.column_stack([np.sqrt(variances.static), np.ones(candidates)])
     innovation_products *= scale[:, :, None] * scale[:, None, :]
@@ -214,27 +184,18 @@ def backward(space: StateSpace, run: ForwardPass) -> Posterior:
     kept = np.eye(p) - gains @ space.transition
     own = kept @ run.covariances @ kept.mT + gains @ drift @ gains.mT  # Joseph form.
 
-    # Each row as a linear function of the data's columns and of every later row's own noise.
-    paths = np.zeros((candidates, rows, p, q + 1 + rows * p))
-    paths[..., : q + 1] = kept @ run.columns
-    roots = np.linalg.cholesky((own + own.mT) / 2 + 1e-15 * np.eye(p))
-    for row in reversed(range(rows)):
-        paths[:, row, :, q + 1 + row * p : q + 1 + (row + 1) * p] = roots[:, row]
-        if row + 1 < rows:
-            paths[:, row] += gains[:, row] @ paths[:, row + 1]
-    stacked = paths.reshape(candidates, rows * p, q + 1 + rows * p)
-    on_static, noise = -stacked[:, :, :q], stacked[:, :, q + 1 :]
-
-    covariance = np.empty((candidates, q + rows * p, q + rows * p))
-    covariance[:, :q, :q] = static_covariance
-    covariance[:, q:, :q] = mixed = on_static @ static_covariance
-    covariance[:, :q, q:] = mixed.mT
-    covariance[:, q:, q:] = mixed @ on_static.mT + noise @ noise.mT
+    # Each row as a linear function of the data's columns.
+    paths = kept @ run.columns
+    for row in reversed(range(rows - 1)):
+        paths[:, row] += gains[:, row] @ paths[:, row + 1]
+    stacked = paths.reshape(candidates, rows * p, q + 1)
     at_mean = np.column_stack([-static_mean, np.ones(candidates)])[:, :, None]
-    smoothed = stacked[:, :, : q + 1] @ at_mean
-    filtered = run.columns.reshape(candidates, rows * p, q + 1) @ at_mean
+    filtered = run.columns.reshape(stacked.shape) @ at_mean
     return Posterior(
-        np.hstack([static_mean, smoothed[:, :, 0]]),
-        covariance,
+        np.hstack([static_mean, (stacked @ at_mean)[:, :, 0]]),
         np.hstack([static_mean, filtered[:, :, 0]]),
+        static_covariance,
+        -stacked[:, :, :q],
+        gains,
+        (own + own.mT) / 2,
     )

@@ -28,10 +28,11 @@ from functools import cached_property
 import numpy as np
 
 from robot.arrays import Floats, Ints
-from robot.filters.augmented_kalman import Posterior, StateSpace, Variances, backward, forward
+from robot.filters.augmented_kalman import Posterior, Variances, backward, forward
 from robot.filters.dispersion import DispersionModel, dispersion_at, revise
 from robot.filters.families import Family
 from robot.filters.hyperparameters import Candidates, Prior, central, sample
+from robot.filters.state_space import StateSpace
 
 MOST_ITERATIONS = 30
 STALLED_AFTER = 8  # Iterations. Later steps are halved, and always revise the dispersion.
@@ -94,10 +95,10 @@ class Fit:
     @cached_property
     def covariance(self) -> Floats:
         """Within candidates, averaged over them."""
-        covariance = self.posterior.covariance
-        return (self.weights @ covariance.reshape(len(covariance), -1)).reshape(
-            covariance.shape[1:]
-        )
+        average: Floats = self.weights[0] * self.posterior.covariance(0)
+        for candidate in range(1, len(self.weights)):
+            average += self.weights[candidate] * self.posterior.covariance(candidate)
+        return average
 
     @cached_property
     def predictor(self) -> Floats:

@@ -1,6 +1,6 @@
 """Whether what a fit leaves in each period comes back a year later, or only passes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -42,7 +42,7 @@ def recurrence(fit: Fit, prior: Prior, recurring: Floats, passing: Floats) -> Re
     given = variances_of(space, np.vstack([tuned, central(prior).sd]))
     unit = np.ones((len(given.static), added.shape[1]))
     run = forward(
-        replace(space, static=np.hstack([space.static, added])),
+        space.with_static(added),
         Variances(np.hstack([given.static, unit]), given.start, given.drift),
         fit.linearised.values,
         fit.linearised.weights,

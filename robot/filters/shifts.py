@@ -42,8 +42,8 @@ def estimate_shifts(
 
     weighted = patterns * linearised.weights
     score = weighted @ (linearised.values - space.predictor(posterior.mean[0]))
-    pull = weighted @ space.design
-    information = weighted @ patterns.mT - pull @ posterior.covariance[0] @ pull.mT
+    pull = space.score(weighted.reshape(-1, len(space.row)).T).T.reshape(*patterns.shape[:2], -1)
+    information = weighted @ patterns.mT - pull @ posterior.covariance(0) @ pull.mT
     known = LEAST_INFORMATION + (np.arange(patterns.shape[1]) > 0) / others_sd**2
     covariance = np.linalg.inv(information + np.diag(known))
     sizes = (covariance @ score[..., None])[..., 0]

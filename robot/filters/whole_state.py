@@ -1,26 +1,24 @@
 """A tuned fit run through the paper's own recursions, with every term in the state."""
 
 from dataclasses import replace
-from itertools import pairwise
 from typing import Literal
 
 import numpy as np
 
 from robot.arrays import Floats
-from robot.filters.augmented_kalman import Posterior
+from robot.filters import kalman
 from robot.filters.iterated_glm import Fit
-from robot.filters.kalman import Epoch, Gaussian, kalman_filter, smooth
+from robot.filters.kalman import Epoch, Gaussian, predict, smooth
 from robot.filters.one_pass_glm import one_pass_glm_filter
 
 # An innovation says something of the process error only if that is this share of its variance.
 LEAST_PROCESS_SHARE = 0.25
+# Errors are independent, so a row may be taken in pieces. Whole, its cost is cubic in its length.
+CELLS_AT_ONCE = 96
 
 
 def _rows(fit: Fit, values: Floats, variance: Floats) -> list[Epoch]:
-    space = fit.space
-    design = np.hstack([space.static, space.drifting])
-    edges = np.searchsorted(space.row, np.arange(space.rows + 1))
-    return [Epoch(design[a:b], values[a:b], variance[a:b]) for a, b in pairwise(edges)]
+    return [Epoch(fit.space.columns(row), values[row], variance[row]) for row in fit.space.spans]
 
 
 def _system(fit: Fit) -> tuple[Gaussian, Floats, Floats]:
@@ -35,10 +33,16 @@ def _system(fit: Fit) -> tuple[Gaussian, Floats, Floats]:
 
 def standardised_innovations(fit: Fit) -> Floats:
     """Each cell's whitened one-step error on the linearised scale; NaN where priors decide it."""
-    variance = 1 / fit.linearised.weights
-    filtered = kalman_filter(_rows(fit, fit.linearised.values, variance), *_system(fit))
-    telling = variance >= LEAST_PROCESS_SHARE * np.concatenate(filtered.innovation_sd) ** 2
-    return np.where(telling, np.concatenate(filtered.innovations), np.nan)
+    space, values, variance = fit.space, fit.linearised.values, 1 / fit.linearised.weights
+    state, transition, drift = _system(fit)
+    innovations, sd = np.empty((2, len(values)))
+    for row in space.spans:
+        state = predict(state, transition, drift)
+        for first in range(row.start, row.stop, CELLS_AT_ONCE):
+            cells = slice(first, min(first + CELLS_AT_ONCE, row.stop))
+            piece = Epoch(space.columns(cells), values[cells], variance[cells])
+            state, innovations[cells], sd[cells] = kalman.update(state, piece)
+    return np.where(variance >= LEAST_PROCESS_SHARE * sd**2, innovations, np.nan)
 
 
 def with_update(
@@ -58,11 +62,11 @@ def with_update(
     slopes = covariances[:, q:, :q] @ np.linalg.pinv(covariances[:, :q, :q], hermitian=True)
     own = filtered.means[:, q:] + (slopes @ (static - filtered.means[:, :q])[..., None])[..., 0]
 
-    prior_mean = space.propagation[:, : len(start_mean)] @ start_mean
+    prior_mean = space.undrifted(start_mean)
     old = fit.posterior
-    posterior = Posterior(
-        old.mean - fit.mean + np.append(static, smoothed[:, q:]) - prior_mean,
-        old.covariance,
-        np.broadcast_to(np.append(static, own) - prior_mean, old.mean.shape),
+    posterior = replace(
+        old,
+        mean=old.mean - fit.mean + np.append(static, smoothed[:, q:]) - prior_mean,
+        filtered=np.broadcast_to(np.append(static, own) - prior_mean, old.mean.shape),
     )
     return replace(fit, posterior=posterior)

@@ -48,7 +48,7 @@ class FittedRatio:
     weighting: float  # The power of the denominator by which a ratio's precision grows.
     dispersion: Floats  # (segment, development), to the end of the projection.
     basis_grid: Floats  # (segment, origin, development, terms); zero for terms with a covariate.
-    static_grid: Floats  # Likewise, for the basis terms that do not drift and the effects.
+    effect_grid: Floats  # (origin, development, terms), for every segment
     left_out: int = 0  # Cells that have no logarithm.
 
     @property
@@ -80,11 +80,11 @@ class FittedRatio:
 
     @cached_property
     def differs_by_origin(self) -> Bools:
-        """Which static terms do so within some development period that is projected."""
-        future, grid = self.line.future, self.static_grid
+        """Which effects do so within some development period that is projected."""
+        future, grid = self.line.future, self.effect_grid
         first_wanted = np.minimum(future.last_seen + 1, future.seen_ages - 1)  # Starts the tail.
-        wanted = np.arange(grid.shape[2]) >= first_wanted[:, None]
-        differs: Bools = (grid != grid[:, -1:])[:, wanted].any(axis=(0, 1))
+        wanted = np.arange(grid.shape[1]) >= first_wanted[:, None]
+        differs: Bools = (grid != grid[-1:])[wanted].any(axis=0)
         return differs
 
     @cached_property
@@ -172,7 +172,10 @@ def _design(
     basis = evaluate(formulas, at_cells, cells[0].shape, refusal)
     _finite(basis, formulas, at_cells["j"], refusal)
     known = ["0" if parse_formula(text).variables & COVARIATES else text for text in formulas]
-    grid = evaluate(known, variables, shape, refusal)
+    if not any("i" in parse_formula(text).variables for text in known):
+        variables["i"] = variables["i"][:, :1]  # One origin then stands for all.
+    grid = evaluate(known, variables, (shape[0], variables["i"].size, shape[2]), refusal)
+    grid = np.broadcast_to(grid, (*shape, len(known)))
     for age, origins in line.future.steps:
         if not np.isfinite(columns := grid[:, origins, age].reshape(-1, len(known))).all():
             _finite(columns, formulas, np.full(len(columns), age + 1), refusal)
@@ -224,8 +227,8 @@ def _filter(line: Experience, ratio: Ratio, seasons: Mapping[str, float]) -> Fit
         )
     design, basis, basis_grid = _design(line, ratio, settings, cells, mean, seasons)
     effect_grid = design.effect_columns(line.future.positions.shape)
-    space = design.space(origin, basis, effect_grid[origin, development])
-    prior_mean = space.propagation[:, : len(design.start_mean)] @ design.start_mean
+    space = design.space(cells, basis, effect_grid)
+    prior_mean = space.undrifted(design.start_mean)
 
     family, weighting = _family(specification, settings)
     weights = ratio.weights[cells] * denominators**weighting
@@ -266,6 +269,6 @@ def _filter(line: Experience, ratio: Ratio, seasons: Mapping[str, float]) -> Fit
         weighting=weighting,
         dispersion=dispersion,
         basis_grid=basis_grid,
-        static_grid=design.static_columns(basis_grid, effect_grid),
+        effect_grid=effect_grid.astype(np.float32),
         left_out=int(known.sum() - used.sum()),
     )

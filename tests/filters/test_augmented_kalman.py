@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 from scipy.stats import multivariate_normal
 
-from robot.filters.augmented_kalman import StateSpace, Variances, backward, forward
+from robot.filters.augmented_kalman import Variances, backward, forward
 from robot.filters.kalman import Epoch, Gaussian, kalman_filter
+from robot.filters.state_space import StateSpace
+from tests.filters import dense
 
 ROWS, P, Q = 5, 2, 3
 
@@ -39,9 +41,9 @@ def joint_prior(space, variances, candidate):
 @pytest.mark.parametrize("candidate", [0, 1])
 def test_filter_and_smoother_equal_conditioning_the_joint_gaussian(case, candidate):
     space, variances, values, weights = case
-    prior = joint_prior(space, variances, candidate)
-    forecast = space.design @ prior @ space.design.T + np.diag(1 / weights)
-    gain = prior @ space.design.T @ np.linalg.inv(forecast)
+    prior, design = joint_prior(space, variances, candidate), dense.design(space)
+    forecast = design @ prior @ design.T + np.diag(1 / weights)
+    gain = prior @ design.T @ np.linalg.inv(forecast)
 
     run = forward(space, variances, values, weights)
     posterior = backward(space, run)
@@ -49,10 +51,10 @@ def test_filter_and_smoother_equal_conditioning_the_joint_gaussian(case, candida
     density = multivariate_normal(cov=forecast).logpdf(values)
     assert run.log_likelihood[candidate] == pytest.approx(density, abs=1e-8)
     np.testing.assert_allclose(posterior.mean[candidate], gain @ values, atol=1e-8)
-    expected = prior - gain @ space.design @ prior
-    np.testing.assert_allclose(posterior.covariance[candidate], expected, atol=1e-8)
-    np.testing.assert_allclose(space.predictor(gain @ values), space.design @ gain @ values)
-    variance = np.diag(space.design @ expected @ space.design.T)
+    expected = prior - gain @ design @ prior
+    np.testing.assert_allclose(posterior.covariance(candidate), expected, atol=1e-8)
+    np.testing.assert_allclose(space.predictor(gain @ values), design @ gain @ values)
+    variance = np.diag(design @ expected @ design.T)
     np.testing.assert_allclose(space.predictor_variance(expected), variance)
 
 

@@ -10,6 +10,7 @@ from robot.filters.shifts import estimate_shifts
 from robot.valuation.inputs import Inputs
 from robot.valuation.pipeline import filter_model
 from robot.valuation.preparation import prepare
+from tests.filters import dense
 from tests.lines import hoerl, summary, triangle
 
 BASIS = ["1", "j - 1", "log(j)"]
@@ -29,8 +30,8 @@ def ppci(claims):
 def test_the_default_filter_agrees_with_a_batch_fit_of_the_same_model():
     fitted = ppci(noisy(1, drift=0.08))
     fit, seen, space = fitted.fit, fitted.fit.observations, fitted.fit.space
-    to_parameters = space.propagation * np.sqrt(fit.variances.of_sources(space.rows)[0])
-    design, weights = space.design @ to_parameters, seen.weights / fit.linearised.dispersion
+    to_parameters = dense.propagation(space) * np.sqrt(fit.variances.of_sources(space.rows)[0])
+    design, weights = dense.design(space) @ to_parameters, seen.weights / fit.linearised.dispersion
 
     def penalised(steps):
         mean = np.exp(seen.offset + design @ steps)
@@ -41,7 +42,7 @@ def test_the_default_filter_agrees_with_a_batch_fit_of_the_same_model():
     start = np.linalg.lstsq(to_parameters, fit.mean)[0] / 2
     steps = minimize(penalised, start, jac=True, method="BFGS").x
     batch = np.exp(seen.offset + design @ steps)
-    recursive = np.exp(seen.offset + space.design @ fit.posterior.mean[0])
+    recursive = np.exp(seen.offset + dense.design(space) @ fit.posterior.mean[0])
     np.testing.assert_allclose(recursive, batch, rtol=0.005)
 
 
@@ -101,4 +102,4 @@ def test_a_shift_is_what_a_refit_with_its_patterns_free_would_give():
         space, forward(space, variances, fit.linearised.values, fit.linearised.weights)
     )
     assert found.size[0] == pytest.approx(refit.mean[0, 0], abs=1e-5)
-    assert found.sd[0] == pytest.approx(np.sqrt(refit.covariance[0, 0, 0]), rel=1e-4)
+    assert found.sd[0] == pytest.approx(np.sqrt(refit.covariance(0)[0, 0]), rel=1e-4)

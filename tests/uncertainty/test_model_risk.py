@@ -96,4 +96,4 @@ def test_a_large_line_that_pays_at_once_is_given_no_large_claim():
 
 @pytest.mark.parametrize("kind", ["Thin", "Payments only, drifting"])
 def test_simulated_outcomes_fall_inside_the_90_per_cent_interval(kind):
-    assert 0.8 <= score(KINDS[kind], lines=30).inside
+    assert score(KINDS[kind], lines=30).inside >= 0.8

@@ -28,6 +28,20 @@ class SimulatedErrors:
     tail: Floats  # (R,): the quantile of the tail's decay
 
 
+def _damped(error: Floats) -> Floats:
+    """Upward errors become DAMPING * arcsinh(error / DAMPING). numpy's arcsinh is far slower."""
+    upward = np.maximum(error, 0)
+    upward *= 1 / DAMPING
+    damped: Floats = np.square(upward)
+    damped += 1
+    np.sqrt(damped, out=damped)
+    damped += upward
+    np.log(damped, out=damped)
+    damped *= DAMPING
+    np.minimum(error, damped, out=damped)
+    return damped
+
+
 @dataclass(eq=False)
 class Forecast:
     """Ask for the development periods in order: the tail's decay builds on the one before."""
@@ -144,7 +158,7 @@ class Forecast:
         centre, error = (curve.at(age, origins, with_covariates) for curve in self._curves)
         if self.errors is not None and fitted.family.link == "log":
             if not (fitted.settings.cv or fitted.settings.family in ("gamma", "lognormal")):
-                error = np.minimum(error, DAMPING * np.arcsinh(error * (1 / DAMPING)))
+                error = _damped(error)
             error += self.errors.calendar[fitted.line.future.ahead[origins, calendar_at or age]]
         return centre + error
 

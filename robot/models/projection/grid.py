@@ -90,6 +90,11 @@ class ProjectionGrid:
         ]
 
     @property
+    def projected(self) -> int:
+        """A segment's cells in `steps`."""
+        return int(np.maximum(self.ages - 1 - self.last_seen, 0).sum())
+
+    @property
     def periods(self) -> int:
         """Calendar periods from the valuation date to the last payment."""
         return int(self.ahead.max())

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from robot.arrays import Bools, Floats, Ints
 from robot.errors import DefinitionError
-from robot.filters.augmented_kalman import StateSpace
 from robot.filters.hyperparameters import FIXED, Prior
+from robot.filters.state_space import SharedColumns, StateSpace
 from robot.models.experience import Experience
 from robot.models.specification import priors
 from robot.models.specification.formula import parse_formula
@@ -97,15 +97,23 @@ class Design:
         columns = [np.broadcast_to(e.columns, (*shape, len(e.lengths))) for e in self.effects]
         return np.concatenate([np.zeros((*shape, 0)), *columns], axis=2)
 
-    def static_columns(self, basis: Floats, effects: Floats) -> Floats:
-        """For forecasts, over (segment, origin, development)."""
-        effects = np.broadcast_to(effects, (len(basis), *effects.shape))
-        return np.concatenate([basis[..., ~self.drifts], effects], axis=3, dtype=np.float32)
-
-    def space(self, origin: Ints, basis: Floats, effects: Floats) -> StateSpace:
+    def space(self, cells: Cells, basis: Floats, effects: Floats) -> StateSpace:
+        """`basis` is at the cells, and `effects` by (origin, development)."""
+        (_, origin, age), (_, ages, terms) = cells, effects.shape
         transition = np.eye(self.drifts.sum()) if self.transition is None else self.transition
-        static = np.hstack([basis[:, ~self.drifts], effects])
-        return StateSpace(origin, self.origins, basis[:, self.drifts], static, transition)
+        static, shared = basis.compress(~self.drifts, axis=1), None
+        places, place = np.unique(origin * ages + age, return_inverse=True)
+        if len(places) < len(origin) and terms:
+            shared = SharedColumns(place, effects.reshape(-1, terms)[places])
+        else:
+            static = np.hstack([static, effects[origin, age]])
+        drifting = basis.compress(self.drifts, axis=1)
+        return StateSpace(origin, self.origins, drifting, static, transition, shared)
+
+    @cached_property
+    def varies_by_origin(self) -> Bools:
+        """Which basis terms' formulas do."""
+        return np.array(["i" in parse_formula(term.formula).variables for term in self.terms])
 
     @cached_property
     def start_mean(self) -> Floats:

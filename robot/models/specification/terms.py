@@ -32,6 +32,7 @@ class BasisTerm:
     start: PriorSd
     drift: PriorSd
     basis: str | None = None
+    departure: tuple[int, str] | None = None  # A segment, and the formula that this is within it.
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +81,8 @@ def _of_segment(
     """A segment's departure from the first, as in equation 5.2. Only its level drifts."""
     start = replace(term.start, sd=term.start.sd * priors.SEGMENT_SHARE)
     if not is_level:
-        return BasisTerm(f"I(L = {segment}) * ({term.formula})", 0, start, PriorSd(0), term.basis)
+        formula = f"I(L = {segment}) * ({term.formula})"
+        return BasisTerm(formula, 0, start, PriorSd(0), term.basis, (segment, term.formula))
     if specification.level is None:
         start = PriorSd(priors.SEGMENT_LEVEL_SD)
     drift = PriorSd(term.drift.sd * priors.SEGMENT_SHARE, "segment drift")

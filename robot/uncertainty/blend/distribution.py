@@ -78,12 +78,10 @@ def _by_period(
     )
     shares = (weights[..., None] * multiple).astype(np.float32)
     by_period = np.zeros((future.cash_flows + 1, BLOCK))
-    for step, (age, origins) in enumerate(future.steps):
-        paid = sum(
-            share[:, origins] * part.sample[step]
-            for share, part in zip(shares, bootstrap.models.values(), strict=True)
-        )
-        by_period[future.due[origins, age]] += np.sum(paid, axis=0)
+    of_model = dict(zip(bootstrap.models, shares, strict=True))
+    with np.errstate(over="ignore", invalid="ignore"):  # As when the block was first projected.
+        for name, age, origins, paid in bootstrap.first_block():
+            by_period[future.due[origins, age]] += (of_model[name][:, origins] * paid).sum(axis=0)
     for share, part in zip(shares, bootstrap.models.values(), strict=True):
         if part.rest is not None:
             by_period[1:2] += (share * part.rest).sum(axis=(0, 1))

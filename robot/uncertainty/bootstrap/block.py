@@ -1,6 +1,6 @@
 """Projecting one block of replicates with each of a line's models."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -17,6 +17,10 @@ from robot.models.projection.grid import ProjectionGrid
 from robot.models.projection.part_period import PartPeriod
 from robot.uncertainty.bootstrap.part_period_risk import PartDraws
 
+# A model, a development period, the origins yet to reach it, and their counted payments by
+# (segment, origin, replicate).
+Step = tuple[str, int, slice, Floats]
+
 
 @dataclass(frozen=True, eq=False)
 class Projection:
@@ -24,8 +28,7 @@ class Projection:
 
     totals: Floats  # (segment, origin, replicate)
     cells: Floats  # (segment, origin, development): the mean
-    sample: list[Floats]  # The first block in full, for each of `ProjectionGrid.steps`.
-    rest: Floats | None = None  # Likewise, for the rest of a part period.
+    rest: Floats | None = None  # The first block's payments in the rest of a part period.
     shares: Floats | None = None  # Of the first block's variance: process, parameter, calendar.
 
 
@@ -58,22 +61,19 @@ def _with_part_period(
     return replace(projection, totals=projection.totals + rest, cells=cells, rest=rest)
 
 
-def project_block(
-    plan: BootstrapPlan, forecasts: Forecasts, normals: Floats, counts: int, drawn: PartDraws | None
-) -> dict[str, Projection]:
-    """`normals` is by (breaks or sizes, replicate). The first `counts` replicates count."""
-    future, shape = plan.future, plan.future.claims.paid.shape[:2]
+def project_steps(
+    plan: BootstrapPlan, forecasts: Forecasts, normals: Floats, drawn: PartDraws | None
+) -> Iterator[Step]:
+    """`normals` is by (breaks or sizes, replicate)."""
     reports = project_reports(forecasts["reported"]) if plan.reports else []
-    projections, sizes = {}, None
+    sizes = None
     if plan.size_sd is not None and normals.any():
         sd = plan.size_sd[:, :, None]
         sizes = np.exp(sd * normals[1] - sd**2 / 2, dtype=np.float32)
     for name, model in plan.models.items():
-        totals = np.zeros((*shape, normals.shape[1]), np.float32)
-        cells, sample = np.zeros((*shape, future.ages)), []
         break_sd = plan.break_sd.get(name, 0.0) * normals.any()
         for (age, origins), paid in zip(
-            future.steps, model.project(forecasts, reports), strict=True
+            plan.future.steps, model.project(forecasts, reports), strict=True
         ):
             paid = _counted(plan, age, origins, paid)
             if sizes is not None:
@@ -82,17 +82,38 @@ def project_block(
                 paid = paid * drawn.share[origins]
             if break_sd:
                 paid = paid * np.exp(break_sd * normals[0] - break_sd**2 / 2, dtype=np.float32)
-            totals[:, origins] += paid
-            cells[:, origins, age] = paid[..., :counts].sum(axis=2)
-            sample.append(paid)
-        if not np.isfinite(totals).all():
+            yield name, age, origins, paid
+
+
+def project_block(
+    plan: BootstrapPlan,
+    forecasts: Forecasts,
+    normals: Floats,
+    counts: int,
+    drawn: PartDraws | None,
+    kept: list[Step] | None = None,
+) -> dict[str, Projection]:
+    """The first `counts` replicates count. Each step is added to `kept`, if that is given."""
+    future, shape = plan.future, plan.future.claims.paid.shape[:2]
+    projections = {
+        name: Projection(
+            np.zeros((*shape, normals.shape[1]), np.float32), np.zeros((*shape, future.ages))
+        )
+        for name in plan.models
+    }
+    for step in project_steps(plan, forecasts, normals, drawn):
+        name, age, origins, paid = step
+        projections[name].totals[:, origins] += paid
+        projections[name].cells[:, origins, age] = paid[..., :counts].sum(axis=2)
+        if kept is not None:
+            kept.append(step)
+    for name, projection in projections.items():
+        if not np.isfinite(projection.totals).all():
             raise ModelError(
                 f"the {name} model's projection has no finite value; "
                 "check its basis and variances, or leave it out with `models.run`",
                 future.claims.line,
             )
-        projection = Projection(totals, cells, sample)
-        projections[name] = (
-            _with_part_period(future, projection, drawn, counts) if drawn else projection
-        )
+        if drawn:
+            projections[name] = _with_part_period(future, projection, drawn, counts)
     return projections

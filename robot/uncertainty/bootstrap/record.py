@@ -24,10 +24,10 @@ def without_newest(fitted: FittedRatio, periods: int) -> Floats:
     """The change in the parameters, were the newest periods unseen. Exact on the linear scale."""
     fit, claims = fitted.fit, fitted.line.claims
     held = claims.positions[fitted.cells[1:]] > claims.latest - periods
-    design, weights = fit.space.design[held], fit.linearised.weights[held]
-    residuals = fit.linearised.values[held] - design @ fit.mean
-    gain = fit.covariance @ (design.T * weights)
-    return -np.linalg.solve(np.eye(len(gain)) - gain @ design, gain @ residuals)
+    space, values, weights = fit.space, fit.linearised.values, fit.linearised.weights * held
+    pull = fit.covariance @ space.score((weights * (values - space.predictor(fit.mean)))[:, None])
+    leverage = space.information(values, weights).times(fit.covariance).T
+    return -np.linalg.solve(np.eye(len(pull)) - leverage, pull[:, 0])
 
 
 def out_of_sample_revisions(plan: BootstrapPlan) -> dict[str, Floats]:

@@ -1,11 +1,12 @@
 """Bootstrapping a line's models in step, in blocks of replicates so that memory stays flat."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from robot.arrays import Floats, Ints
+from robot.arrays import Floats
 from robot.models.model import all_filters
 from robot.models.projection.forecast import (
     Forecast,
@@ -14,11 +15,17 @@ from robot.models.projection.forecast import (
     at_filtered_parameters,
 )
 from robot.models.projection.grid import ProjectionGrid
-from robot.models.projection.process_error import RANKS
 from robot.running import ParallelMap
-from robot.uncertainty.bootstrap.block import BootstrapPlan, Projection, project_block
+from robot.uncertainty.bootstrap.block import (
+    BootstrapPlan,
+    Projection,
+    Step,
+    project_block,
+    project_steps,
+)
 from robot.uncertainty.bootstrap.calendar_risk import future_effects
-from robot.uncertainty.bootstrap.part_period_risk import draw_part, expected_part
+from robot.uncertainty.bootstrap.part_period_risk import PartDraws, draw_part, expected_part
+from robot.uncertainty.bootstrap.ranks import Ranks
 from robot.uncertainty.bootstrap.record import out_of_sample_revisions
 from robot.uncertainty.bootstrap.risk_sources import variance_shares
 from robot.uncertainty.bootstrap.stoffer_wall import Resampler, draw_parameters, resampler
@@ -26,6 +33,8 @@ from robot.uncertainty.bootstrap.stoffer_wall import Resampler, draw_parameters,
 # Each block has a stream of its own, so that a replicate depends on neither the number of
 # replicates nor the number of cores.
 BLOCK = 1000
+# Future cells times models. A larger first block is projected again when it is wanted, not kept.
+MOST_KEPT = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +45,7 @@ class Bootstrap:
     at_filtered_parameters: dict[str, Floats]  # (segment, origin)
     innovations: dict[str, Floats]
     revisions: dict[str, Floats]  # Each model's out-of-sample record.
+    first_block: Callable[[], Iterator[Step]]  # In full.
 
 
 def stratified(random: np.random.Generator) -> Floats:
@@ -43,30 +53,19 @@ def stratified(random: np.random.Generator) -> Floats:
     return (random.permutation(BLOCK) + 0.5) / BLOCK
 
 
-def _ranks(future: ProjectionGrid, random: np.random.Generator) -> dict[int, Ints]:
-    shape = (future.claims.paid.shape[0], -1, BLOCK)
-    ranks = {}
-    for age, origins in future.steps:
-        count = shape[0] * (future.claims.paid.shape[1] - origins.start) * BLOCK
-        # Four ranks from each 64 random bits.
-        bits = random.bit_generator.random_raw(count // 4).view(np.uint16)
-        ranks[age] = (bits & (RANKS - 1)).reshape(shape)
-    return ranks
-
-
 def _forecasts(
     future: ProjectionGrid, samplers: Sequence[Resampler], random: np.random.Generator
 ) -> Forecasts:
     """Filters share their source cells, and those of one measure share their future too."""
     cells = len(samplers[0].pool) if samplers else 1
-    sources = random.integers(cells, size=(cells, BLOCK))
-    futures: dict[str, tuple[Floats, dict[int, Ints]]] = {}
+    sources = random.integers(cells, size=(cells, BLOCK), dtype=np.int32)
+    futures: dict[str, tuple[Floats, Ranks]] = {}
     forecasts, tail = {}, stratified(random.spawn(1)[0])
     for sampler in samplers:
         fitted = sampler.fitted
         if (measure := fitted.specification.measures[0]) not in futures:
             normals = random.standard_normal((3, future.periods, BLOCK), dtype=np.float32)
-            futures[measure] = normals, _ranks(future, random)
+            futures[measure] = normals, Ranks(future, random, BLOCK)
         normals, ranks = futures[measure]
         parameters, dispersion = draw_parameters(sampler, sources, random)
         errors = SimulatedErrors(future_effects(sampler, normals), dispersion, ranks, tail)
@@ -86,19 +85,27 @@ def run_bootstrap(
     numbers = past.cumsum().reshape(past.shape) - 1
     samplers = [resampler(fitted, numbers) for fitted in filters]
 
-    def block(number: int) -> dict[str, Projection]:
+    keeps = len(plan.models) * len(claims.segments) * plan.future.projected <= MOST_KEPT
+
+    def draw(number: int) -> tuple[Forecasts, Floats, PartDraws | None]:
         random = np.random.default_rng(np.random.SeedSequence(seed.entropy, spawn_key=(0, number)))
         normals = random.standard_normal((2, BLOCK))
-        with np.errstate(over="ignore", invalid="ignore"):  # `project_block` refuses what results.
-            forecasts = _forecasts(plan.future, samplers, random)
-            drawn = draw_part(plan.part, random, BLOCK) if plan.part else None
-            parts = project_block(plan, forecasts, normals, replicates - number * BLOCK, drawn)
-            if number == 0:
-                shares = variance_shares(plan, forecasts, normals, drawn, parts)
-                return {name: replace(part, shares=shares[name]) for name, part in parts.items()}
-        return {name: replace(part, sample=[], rest=None) for name, part in parts.items()}
+        forecasts = _forecasts(plan.future, samplers, random)
+        return forecasts, normals, draw_part(plan.part, random, BLOCK) if plan.part else None
 
-    blocks = list(parallel_map(block, range(-(-replicates // BLOCK))))
+    def block(number: int) -> tuple[dict[str, Projection], list[Step] | None]:
+        kept: list[Step] | None = [] if keeps and number == 0 else None
+        with np.errstate(over="ignore", invalid="ignore"):  # `project_block` refuses what results.
+            forecasts, normals, drawn = draw(number)
+            parts = project_block(
+                plan, forecasts, normals, replicates - number * BLOCK, drawn, kept
+            )
+            if number:
+                return {name: replace(part, rest=None) for name, part in parts.items()}, kept
+            shares = variance_shares(plan, forecasts, normals, drawn, parts)
+        return {name: replace(part, shares=shares[name]) for name, part in parts.items()}, kept
+
+    blocks, (kept, *_) = zip(*parallel_map(block, range(-(-replicates // BLOCK))), strict=True)
     expected = expected_part(plan.part) if plan.part else None
     plain = project_block(plan, at_filtered_parameters(filters), np.zeros((2, 1)), 1, expected)
     return Bootstrap(
@@ -113,4 +120,5 @@ def run_bootstrap(
         {name: part.totals[..., 0] for name, part in plain.items()},
         {sampler.fitted.ratio.name: sampler.innovations for sampler in samplers},
         out_of_sample_revisions(plan),
+        partial(iter, kept) if keeps else lambda: project_steps(plan, *draw(0)),
     )

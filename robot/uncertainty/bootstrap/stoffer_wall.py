@@ -16,6 +16,7 @@ import numpy as np
 
 from robot.arrays import Floats, Ints
 from robot.filters.dispersion import DispersionModel
+from robot.filters.state_space import Information
 from robot.filters.whole_state import standardised_innovations
 from robot.models.fitting import FittedRatio
 
@@ -24,6 +25,7 @@ SMALLEST_POOL = 15  # Fewer innovations say nothing of their shape, and the norm
 SMALLEST_TABLE = 64
 # Cells of prior opinion in a replicate's dispersion, which keep a tiny triangle's tails finite.
 PRIOR_CELLS = 6
+ERRORS_AT_ONCE = 8_000_000  # Past cells times replicates.
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,13 +35,11 @@ class Resampler:
     fitted: FittedRatio
     innovations: Floats  # (n,), NaN where they say nothing
     pool: Floats  # Centred and scaled, with an entry for each of the line's past cells.
-    score: Floats  # (m, past cells): what an error in each cell does to the filter's score
+    places: Ints  # (n,): each filtered cell's number among those
+    information: Information
     slots: Ints  # (SLOTS,): each one's candidate
-    means: Floats  # (K, m)
-    covariances: Floats  # (K, m, m)
-    smoothing_error: (
-        Floats  # (K, m, sources): what the filter fails to recover of each step in the path
-    )
+    candidates: Ints  # (K,): each one's number in the fit
+    steps: Floats  # (K, sources): the standard deviation of each step in the parameters' path
     degrees_of_freedom: int  # Of the dispersion; none if it was given.
     sd: Floats  # (K, v), as in the filter's prior
 
@@ -67,31 +67,35 @@ def resampler(fitted: FittedRatio, past: Ints) -> Resampler:
     """`past` numbers the line's past cells, over (segment, origin, development)."""
     fit, places = fitted.fit, past[fitted.cells]
     innovations = standardised_innovations(fit)
-    scaled = fit.space.design.T * np.sqrt(fit.linearised.weights)
-    score = np.zeros((len(scaled), pool_size(past)), np.float32)
-    score[:, places] = scaled
-
     picks = np.searchsorted(fit.weights.cumsum(), (np.arange(SLOTS) + 0.5) / SLOTS)
     used, slots = np.unique(picks, return_inverse=True)
-    covariances, propagation = fit.posterior.covariance[used], fit.space.propagation
-    seen = scaled @ scaled.T @ propagation
-    steps = np.sqrt(fit.variances[used].of_sources(fit.space.rows))
-    smoothing_error = np.empty((len(used), *propagation.shape), np.float32)
-    for number, covariance in enumerate(covariances):
-        smoothing_error[number] = (propagation - covariance @ seen) * steps[number]
     estimated = isinstance(fit.observations.dispersion, DispersionModel)
     return Resampler(
         fitted,
         innovations,
         _pool(innovations, places, pool_size(past)).astype(np.float32),
-        score,
+        places,
+        fit.space.information(fit.linearised.values, fit.linearised.weights),
         slots,
-        (fitted.prior_mean + fit.posterior.mean[used]).astype(np.float32),
-        covariances.astype(np.float32),
-        smoothing_error,
+        used,
+        np.sqrt(fit.variances[used].of_sources(fit.space.rows)),
         max(round(fit.one_less_leverage.sum()), 1) if estimated else 0,
         fit.sd[used],
     )
+
+
+def _scores(sampler: Resampler, sources: Ints) -> tuple[Floats, Floats]:
+    """What the cells' errors do to the filter's score, and the dispersion that they show."""
+    fit, freedom, errors = (
+        sampler.fitted.fit,
+        sampler.degrees_of_freedom,
+        sampler.pool.take(sources),
+    )
+    squares = np.einsum("cr,cr->r", errors[:freedom], errors[:freedom])
+    dispersion = (PRIOR_CELLS + freedom) / (PRIOR_CELLS + squares)
+    errors = errors[sampler.places]
+    errors *= np.sqrt(fit.linearised.weights, dtype=np.float32)[:, None]
+    return fit.space.score(errors) * np.sqrt(dispersion), dispersion
 
 
 def draw_parameters(
@@ -101,18 +105,22 @@ def draw_parameters(
 
     `sources` is the cell from which each past cell takes its innovation, in each replicate.
     """
-    errors, replicates = sampler.pool.take(sources), sources.shape[1]
-    freedom = sampler.degrees_of_freedom
-    dispersion = (PRIOR_CELLS + freedom) / (PRIOR_CELLS + np.square(errors[:freedom]).sum(axis=0))
-    scores = sampler.score @ errors * np.sqrt(dispersion)
-    steps = random.standard_normal((sampler.smoothing_error.shape[2], replicates), dtype=np.float32)
-    parameters = np.empty_like(scores)
-    edges = np.searchsorted(sampler.slots, np.arange(len(sampler.means) + 1))
+    fit, replicates = sampler.fitted.fit, sources.shape[1]
+    batches = np.array_split(sources, -(-sources.size // ERRORS_AT_ONCE), axis=1)
+    scores, dispersion = map(np.hstack, zip(*(_scores(sampler, b) for b in batches), strict=True))
+    normals = random.standard_normal((sampler.steps.shape[1], replicates), dtype=np.float32)
+    # In double precision, since the refit recovers nearly all of the path.
+    path = fit.space.propagate(
+        normals * np.repeat(sampler.steps[sampler.slots].T, replicates // SLOTS, axis=1)
+    )
+    seen = sampler.information.times(path) + scores
+    edges = np.searchsorted(sampler.slots, np.arange(len(sampler.candidates) + 1))
     edges *= replicates // SLOTS
-    for number, mean in enumerate(sampler.means):
+    for number, candidate in enumerate(sampler.candidates):
         own = slice(edges[number], edges[number + 1])
-        parameters[:, own] = mean[:, None] + sampler.smoothing_error[number] @ steps[:, own]
-        parameters[:, own] -= sampler.covariances[number] @ scores[:, own]
+        mean = sampler.fitted.prior_mean + fit.posterior.mean[candidate]
+        path[:, own] += mean[:, None] - fit.posterior.covariance(candidate) @ seen[:, own]
+    parameters = path.astype(np.float32)
     # Deal the slots out in turn, so that the first few replicates are a fair sample of them.
     dealt = np.arange(replicates).reshape(SLOTS, -1).T.ravel()
     return parameters.take(dealt, axis=1), dispersion[dealt]

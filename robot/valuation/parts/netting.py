@@ -102,7 +102,6 @@ class ValuedLine:
             name: Projection(
                 _sum([(main.sign, model.totals[..., :replicates]), *totals]),
                 _sum([(main.sign, model.cells), *cells]),
-                [],
             )
             for name, model in simulated.models.items()
         }
