@@ -55,6 +55,10 @@ def test_the_zeros_of_a_closed_line_are_data(tmp_path, cumulative):
     assert dates_of(tmp_path, cumulative, closed=closed) == ["2025"]
 
 
+def test_a_small_triangle_with_a_nil_newest_diagonal_is_still_padded(tmp_path):
+    assert dates_of(tmp_path, False, tiny=small(False, (1, 0), (3, 1))) == ["2020"]
+
+
 def test_a_short_tail_does_not_move_a_square_s_date(tmp_path):
     assert dates_of(tmp_path, False, short=SQUARE * (np.arange(6) < 3)) == ["2025"]
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from robot.claims.periods import YEAR
 from robot.readers.triangles.entries import LinePart
 
 # So many amounts that stop together, where each should have gone on, do not stop by chance.
@@ -60,7 +61,8 @@ def _shared_end(parts: Sequence[LinePart], dates: Sequence[_Dates], cumulative: 
     if moved == written:
         return written
     edge = max(one.edge for one in dates)
-    padded = not moved or (not cumulative and (moved == edge or parts[0].is_wide))
+    at_edge = 0 <= edge - moved <= YEAR  # A small line may well pay nothing in its newest year.
+    padded = not moved or (not cumulative and (at_edge or parts[0].is_wide))
     if not padded:
         expected = sum(_cut_off(part, moved, cumulative) for part in parts)
         padded = expected >= (1 if cumulative else _TELLING)
