@@ -66,6 +66,17 @@ DECORATED = {
     "units, origins across": under_headings(turned(wide(CUMULATIVE)), ["", *["$000"] * 6]),
     "units, long": under_headings(long(), ["year", "years", "$000"]),
     "units, long, once": under_headings(long(), ["", "", "\u20ac000"]),
+    "numbered columns": under_headings(wide(), [f"({at})" for at in range(1, 8)]),
+    "numbered columns, long": under_headings(long(), ["(1)", "(2)", "(3)"]),
+    "a column of footnote marks": [
+        [*r[:3], "*" * (at == 2), *r[3:]] for at, r in enumerate(wide())
+    ],
+    "long tables, stacked": [*long(COUNTS, headings="origin,development,reported"), [], *long()],
+    "long tables, stacked under titles": [
+        *[["Incurred"], *long(INCURRED, headings="AY,Lag,Amount")],
+        *[["Paid"], *long(CUMULATIVE, headings="AY,Lag,Amount")],
+    ],
+    "R, after a comment": "# From the ledger of 2020\n" + from_r(long()),
     "empty columns": [[part for cell in row for part in (cell, "")] for row in wide()],
     "currency columns": [
         [row[0], *(part for cell in row[1:] for part in ("$" * (at > 0 and cell != ""), cell))]
@@ -158,6 +169,24 @@ def test_a_triangle_with_no_origins_keeps_its_exposure_apart(tmp_path, side):
     same(reading.claims.exposure, np.array(PREMIUMS))
 
 
+@pytest.mark.parametrize(
+    "head",
+    [
+        [["$000"] * 6],
+        [[*range(6)], ["$000"] * 6],
+        [[*range(6)], ["$m"] * 6],
+        [["$000"], [*range(6)]],
+    ],
+)
+def test_units_are_no_origin_of_an_unlabelled_triangle(tmp_path, head):
+    assert is_the_sample(read(save(tmp_path, head + bare(PAID))), first="1")
+
+
+def test_units_do_not_hide_a_title(tmp_path):
+    rows = [["Incurred"], ["", *["$000"] * 6], *wide(INCURRED)]
+    assert [flag.code for flag in read(save(tmp_path, rows)).claims.flags] == ["not_payments"]
+
+
 @pytest.mark.parametrize("future", ["", 0])
 @pytest.mark.parametrize("nil", [(2, slice(4)), (1, slice(3, 5)), (4, 1)])
 def test_an_unlabelled_triangle_may_have_rows_that_end_in_nothing_paid(tmp_path, nil, future):
@@ -211,10 +240,33 @@ def test_the_column_that_tells_repeated_cells_apart_is_named(tmp_path, layout):
     assert read(path, **together).claims.paid_to_date == 3 * 107_280
 
 
+def test_two_columns_may_tell_repeated_cells_apart_together(tmp_path):
+    body = [[basis, cover, *row] for basis in "ab" for cover in "xy" for row in long()[1:]]
+    message = refusal(save(tmp_path, [["Basis", "Cover", *long()[0]], *body]))
+    assert "'Basis' and 'Cover' tell them apart" in message
+
+
+def test_slices_of_a_long_table_are_not_offered_as_triangles(tmp_path):
+    halves = [f"{2015 + at // 2}-{1 + at % 2 * 6:02}" for at in range(6)]
+    rows = long(COUNTS, halves, lambda i, j: halves[i + j], "Semester,Seen,Paid")
+    assert "no column for origin or development" in refusal(save(tmp_path, rows))
+
+
+def test_a_table_with_no_payments_lists_the_columns_that_it_has(tmp_path):
+    rows = with_column(
+        long(2 * INCURRED, headings="AY,Lag,Gross incurred"), "Net incurred", INCURRED
+    )
+    path = save(tmp_path, rows)
+    assert "'Gross incurred', 'Net incurred'" in refusal(path)
+    claims = read(path, columns={"incurred": "Net incurred"}, cumulative=True).claims
+    same(claims.paid.cumsum(axis=2), INCURRED)
+
+
 def listed(origin):
     days = [datetime.date(2015, 1, 1) + datetime.timedelta(11 * at) for at in range(150)]
     return [
-        [at, origin(day), origin(day + datetime.timedelta(99)), 50] for at, day in enumerate(days)
+        [at, origin(day), origin(day + datetime.timedelta(99)), 50 + at]
+        for at, day in enumerate(days)
     ]
 
 

@@ -92,7 +92,10 @@ def _padded(text: str) -> list[list[str]]:
                 for line, wanted in zip(lines, is_data, strict=True)
             ]
     pattern = _WORDS if run_together else _PHRASES
-    return [[cell.strip('"') for cell in pattern.findall(line)] for line in lines]
+    return [
+        [line] if line.startswith("# ") else [cell.strip('"') for cell in pattern.findall(line)]
+        for line in lines
+    ]
 
 
 def _mostly_numbers(line: str) -> bool:

@@ -45,7 +45,11 @@ def is_period_axis(values: Sequence[Value]) -> bool:
 
 
 def is_development_axis(values: Sequence[Value]) -> bool:
-    return is_age_axis(values) or (all(map(is_dated, values)) and is_period_axis(values))
+    """Dates that keep repeating are a long table's keys."""
+    if is_age_axis(values):
+        return True
+    seldom_repeat = 3 * len(set(values)) >= 2 * len(values)
+    return seldom_repeat and all(map(is_dated, values)) and is_period_axis(values)
 
 
 def precedes_origins(origins: Sequence[Label], dates: Sequence[Label], amounts: Floats) -> bool:

@@ -163,7 +163,8 @@ def stray_columns(axes: Axes, rows: list[int]) -> Iterator[str]:
         if not named and 0 < paying(after) <= min(paying(last), len(rows) - 1):
             strays.append(after)
     for column in [at for at in strays if parse_age(heading(at)) is None] or strays:
+        other = "leave it out with --range" if column == after else "head it with what it holds"
         yield (
             f"{sheet.place(axes.header, column)}: {quoted(heading(column))} is not an age, but "
-            "has amounts under it. Mend it, or leave it out with --range"
+            f"has amounts under it. Mend it, or {other}"
         )

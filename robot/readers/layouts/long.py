@@ -1,6 +1,7 @@
 """Finding a long table, one row a cell, on a sheet."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,13 +13,14 @@ from robot.readers.cells.names import AMOUNT, MEASURE, is_total, own_name, role_
 from robot.readers.cells.numbers import NUMBER, TEXT
 from robot.readers.cells.values import Value, as_text
 from robot.readers.formats.sheet import Sheet
-from robot.readers.layouts.decoration import has_only_units
+from robot.readers.layouts.decoration import has_only_units, is_row_of_units
 from robot.readers.layouts.headings import candidates, choose
 from robot.readers.layouts.table import KEYS, Field, InputTable, overrun_faults
 from robot.readers.options import ReadOptions
 
 _TITLE_ROWS = 60  # The headings come within this many rows.
 _SAMPLE_ROWS = 30
+_MOST_STACKED = 50  # Each costs a pass over the sheet. So many are rivals, and are refused.
 _WIDEST = 500  # Columns searched for headings.
 
 
@@ -45,6 +47,33 @@ def _with_subheadings(sheet: Sheet, header: int, headings: dict[int, str]) -> di
         if role_named(sheet.text(header + 1, at))
         and role_named(headings.get(at, "")) in (None, AMOUNT)
     }
+
+
+def find_stacked(sheet: Sheet, options: ReadOptions) -> list[InputTable]:
+    """Long tables, each from its own headings down to the next one's title."""
+    tables = []
+    while table := find_long(sheet, options):
+        tables.append(table)
+        if len(tables) == _MOST_STACKED or (top := _next_table(table)) is None:
+            break
+        tables[-1] = table.take(np.flatnonzero(table.fields["origin"].rows < top))
+        sheet = replace(sheet, codes=sheet.codes[top:], rows=sheet.rows[top:])
+    return tables
+
+
+def _next_table(table: InputTable) -> int | None:
+    """Headings that come again begin a table if they differ, or if its cells begin again too."""
+    sheet, origin = table.sheet, table.fields["origin"]
+    keys = [int(at.columns[0]) for role, at in table.fields.items() if role in KEYS]
+    first, headings = int(origin.rows[0]), sheet.codes[table.header]
+    below = sheet.codes[first:-1, origin.columns[0]]
+    texts = np.flatnonzero(sheet.numbers.kind[below] == TEXT)
+    is_heading = _each(sheet, below[texts], lambda value: role_named(as_text(value)) == "origin")
+    for row in (texts[is_heading] + first).tolist():
+        differs = (sheet.codes[row] != headings)[headings != 0].any()
+        if differs or (sheet.codes[row + 1, keys] == sheet.codes[first, keys]).all():
+            return int(origin.rows[origin.rows < row].max(initial=first)) + 1
+    return None
 
 
 def find_long(sheet: Sheet, options: ReadOptions, by_origin: bool = False) -> InputTable | None:
@@ -126,6 +155,9 @@ def _data_rows(sheet: Sheet, header: int, roles: dict[str, list[int]]) -> Ints:
     wanted[doubtful[~totals]] = True
     wanted[doubtful[~has_amount[doubtful] & (ages[doubtful] == 0)]] = False
     for row in range(min(int(np.argmax(has_origin)), _SAMPLE_ROWS)):
-        wanted[row] &= has_age[row] or not has_only_units(sheet, body[row, amounts])
+        units = has_only_units(sheet, body[row, amounts]) or is_row_of_units(
+            sheet, header + 1 + row
+        )
+        wanted[row] &= has_age[row] or not units
     rows: Ints = np.flatnonzero(wanted) + header + 1
     return rows

@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from robot.readers.cells.vocabulary import words
 from robot.readers.formats.sheet import Sheet
 from robot.readers.layouts.headings import candidates
 from robot.readers.layouts.long import heading_rows
-from robot.readers.layouts.table import InputTable
+from robot.readers.layouts.table import KEYS, InputTable
 from robot.readers.options import ReadOptions
 
 _SHOWN = 12  # Headings or tables that are named.
@@ -83,16 +84,31 @@ def told_apart(table: InputTable, entries: Ints, cells: Ints) -> str | None:
         return None
     read = {int(field.columns[0]) for field in table.fields.values()}
     read |= set(table.fields["development"].columns.tolist())
-    keys = []
-    for column in sorted(set(range(len(sheet.columns))) - read):
-        heading = sheet.text(table.header, column)
-        values, codes = np.unique(sheet.codes[rows, column], return_inverse=True)
-        if heading and len(np.unique(cells * len(values) + codes)) == len(cells):
-            keys.append((len(values), column, heading, values))
-    if not keys:
-        many = len(cells) > _NAMED * distinct
-        return _LISTING.format("as it has many rows for each cell") if many else None
-    count, _, heading, values = min(keys)
+    unread = {
+        heading: np.unique(sheet.codes[rows, column], return_inverse=True)
+        for column in range(len(sheet.columns))
+        if column not in read and (heading := sheet.text(table.header, column))
+    }
+
+    def with_key(cells: Ints, heading: str) -> Ints:
+        values, codes = unread[heading]
+        return np.unique(cells * len(values) + codes, return_inverse=True)[1]
+
+    def is_unique(cells: Ints) -> bool:
+        return int(cells.max()) + 1 == len(cells)
+
+    by_size = sorted(unread, key=lambda heading: len(unread[heading][0]))
+    few = [heading for heading in by_size if 1 < len(unread[heading][0]) <= len(cells) // distinct]
+    heading = next((heading for heading in by_size if is_unique(with_key(cells, heading))), "")
+    if heading not in few and len(few) > 1 and is_unique(reduce(with_key, few, cells)):
+        names = " and ".join(map(repr, few))
+        return f"its cells repeat, and {names} tell them apart: join them in a column headed line"
+    if not heading:
+        amounts = table.fields[table.quantities[0]].codes[entries]
+        many = np.unique([cells, amounts], axis=1).shape[1] > _NAMED * distinct
+        return _LISTING.format("as it has many amounts for each cell") if many else None
+    values = unread[heading][0]
+    count = len(values)
     if 2 * count > len(cells):  # A key that names few rows each is a claim's, or the row's own.
         is_claims = words(heading) & {"claim", "policy", "id", "ref", "reference", "transaction"}
         return _LISTING.format(f"one for each {heading!r}") if is_claims else None
@@ -107,15 +123,40 @@ def told_apart(table: InputTable, entries: Ints, cells: Ints) -> str | None:
     return f"its cells repeat, and {heading!r} ({names}) tells them apart: {remedy}"
 
 
+def not_headed(wanted: str, tables: Sequence[InputTable]) -> str:
+    """What the tables hold instead, and how to say that one of them is what is wanted."""
+    cause = f"nothing in it is headed {wanted}"
+    usable = [table for table in tables if "development" in table.fields or wanted != "paid"]
+    if not usable:
+        return f"{cause}: it has one row for each origin, and no development"
+    table, sheet = usable[0], usable[0].sheet
+    if len(usable) > 1 or table.layout == "wide" or table.header is None:
+        return f"{cause}. If one of these tables holds it, say which:{by_title(usable, tables)}"
+    keys = [table.fields[role].columns[0] for role in KEYS if role in table.fields]
+    has_numbers = (sheet.numbers.kind[sheet.codes[table.fields["origin"].rows]] == NUMBER).any(
+        axis=0
+    )
+    headings = [
+        sheet.text(table.header, at) for at in np.flatnonzero(has_numbers) if at not in keys
+    ]
+    incurred = ", or --column incurred=HEADING for incurred amounts" * (wanted == "paid")
+    return (
+        f"{cause}. Its numbers are {', '.join(map(quoted, filter(None, headings[:_SHOWN])))}. "
+        f"Name one with --column {wanted}=HEADING{incurred}"
+    )
+
+
 def by_title(tables: Sequence[InputTable], among: Sequence[InputTable]) -> str:
     """Each on a line of its own, with the options that read it alone."""
     lines = []
     for table in tables[:_SHOWN]:
-        titles = [table.fields[name].heading.split("\n")[0] for name in table.quantities]
-        title = max(titles[-1:], default="") if table.layout == "wide" else ", ".join(titles)
+        titles = [table.fields[name].heading for name in table.quantities]
+        title = titles[-1].split("\n")[0] if table.layout == "wide" else ", ".join(titles)
         options = [f"--sheet {shlex.quote(table.sheet.name)}"] if table.sheet.name else []
         if not options or sum(other.sheet.name == table.sheet.name for other in among) > 1:
             options.append(f"--range {table.own_cells}")
-        lines.append(f"{quoted(title) if title else 'untitled'}: {' '.join(options)}")
+        lines.append(
+            f"{quoted(' '.join(title.split())) if title else 'untitled'}: {' '.join(options)}"
+        )
     more = [f"and {len(tables) - _SHOWN} more"] if len(tables) > _SHOWN else []
     return "\n  ".join(["", *lines, *more])

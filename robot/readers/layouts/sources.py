@@ -23,8 +23,8 @@ from robot.readers.incurred import incurred_flags
 from robot.readers.layouts.contents import named, other_than_paid, with_money_told_from_counts
 from robot.readers.layouts.decoration import undecorated
 from robot.readers.layouts.headings import by_measure, with_names_alike, without_totals
-from robot.readers.layouts.long import find_long
-from robot.readers.layouts.refusals import by_title, listing, nothing_found
+from robot.readers.layouts.long import find_long, find_stacked
+from robot.readers.layouts.refusals import by_title, listing, not_headed, nothing_found
 from robot.readers.layouts.table import InputTable
 from robot.readers.layouts.unlabelled import find_unlabelled
 from robot.readers.layouts.wide import find_triangles
@@ -123,9 +123,7 @@ def _tables(sheets: list[Sheet], options: ReadOptions) -> list[InputTable]:
     if not shown:
         raise DataError(f"there is nothing in {options.range or 'it'}")
     tables: list[InputTable] = []
-    for sheet in (
-        sheet for sheet in shown if options.layout == "wide" or not listing(sheet, options)
-    ):
+    for sheet in shown:
         with errors_at(sheet.name and f"sheet {sheet.name}"):
             tables += _on_sheet(sheet, options)
     if not any("development" in table.fields for table in tables) and options.layout != "long":
@@ -137,8 +135,10 @@ def _tables(sheets: list[Sheet], options: ReadOptions) -> list[InputTable]:
 
 
 def _on_sheet(sheet: Sheet, options: ReadOptions) -> list[InputTable]:
-    if options.layout != "wide" and (table := find_long(sheet, options)):
-        return [table]
+    if options.layout != "wide" and listing(sheet, options):
+        return []
+    if options.layout != "wide" and (tables := find_stacked(sheet, options)):
+        return tables
     if options.layout != "long" and (triangles := find_triangles(sheet, options)):
         return triangles
     return list(filter(None, [find_long(sheet, options, by_origin=True)]))
@@ -177,15 +177,7 @@ def _found_as(tables: list[InputTable], holders: dict[str, list[InputTable]], wa
     measures = [name for name in holders if name not in ORIGIN_COLUMNS] or list(holders)
     if len(tables) == 1 and len(measures) == 1 and "development" in tables[0].fields:
         return measures[0]
-    if wanted == "paid" and not holders:  # Rival columns were all left unread.
-        raise DataError(
-            "nothing in it is headed paid, and it has several columns of another measure. "
-            "Name the one to value with --column incurred=HEADING, or --column paid=HEADING"
-        )
-    raise DataError(
-        f"nothing in it is headed {wanted}, though it has {', '.join(holders) or 'keys'}. "
-        f"Say where that is with --column {wanted}=HEADING, --sheet or --range"
-    )
+    raise DataError(not_headed(wanted, tables))
 
 
 def _without_repeats(tables: list[InputTable], quantity: str) -> list[InputTable]:

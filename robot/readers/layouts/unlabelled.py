@@ -1,6 +1,8 @@
 """A triangle that lacks its ages, its origins or both, and is known by its shape."""
 
+import re
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from robot.readers.cells.numbers import NUMBER, TEXT
 from robot.readers.cells.values import Value
 from robot.readers.formats.sheet import Sheet
 from robot.readers.layouts.axes import check_origins_run_down, is_age_axis, is_period_axis
+from robot.readers.layouts.decoration import is_row_of_units
 from robot.readers.layouts.headings import candidates, choose
 from robot.readers.layouts.table import Field, InputTable
 from robot.readers.layouts.wide import titles
@@ -27,12 +30,12 @@ def find_unlabelled(sheet: Sheet, options: ReadOptions) -> InputTable | None:
         sheet = sheet.turned()
     is_number = sheet.numbers.kind[sheet.codes] == NUMBER
     rows = np.flatnonzero(is_number.any(axis=1))
-    rows = rows[[not is_total(sheet.text(row, 0)) for row in rows.tolist()]] if rows.size else rows
-    if (
-        not 2 <= rows.size <= MAX_AGE + 2
-        or len(sheet.columns) > MAX_AGE + 2
-        or (np.diff(rows) > 1).any()
-    ):
+    if max(rows.size, len(sheet.columns)) > MAX_AGE + 4:
+        return None
+    units = [row for row in rows[:2].tolist() if is_row_of_units(sheet, row)]
+    totals = [row for row in rows.tolist() if is_total(sheet.text(row, 0))]
+    rows = np.setdiff1d(rows, units + totals)
+    if rows.size < 2:
         return None
     columns = np.flatnonzero(is_number[rows].any(axis=0))
     columns = np.arange(columns[0], columns[-1] + 1)
@@ -41,11 +44,16 @@ def find_unlabelled(sheet: Sheet, options: ReadOptions) -> InputTable | None:
     beside = {
         role: at for role, at in candidates(headings, options).items() if role in ORIGIN_COLUMNS
     }
-    ages = columns[~np.isin(columns, [at for each in beside.values() for at in each])]
+    headed = [at for at in headings if sheet.numbers.kind[sheet.codes[rows[0], at]] == TEXT]
+    ages = np.setdiff1d(columns, [at for at in headed if parse_age(headings[at]) is None])
     first = int(columns[0])
-    if _counts_ages([sheet.value(rows[0], column) for column in ages.tolist()]):
+    # A heading with no word in it is a mistyped age, and its column must not be dropped.
+    worded = all(re.search(r"[^\W\d]{4}", headings[at]) for at in np.setdiff1d(columns, ages))
+    if worded and _counts_ages([sheet.value(rows[0], column) for column in ages.tolist()]):
         header, rows, columns = int(rows[0]), rows[1:], ages
-    origin = _origin_column(sheet, rows, first, first in columns)
+    if (np.diff(rows) > 1).any() or (np.diff(columns) > 1).any():
+        return None
+    origin = _origin_column(sheet, rows, first, first not in chain(*beside.values()))
     columns = columns[columns != origin]
     amounts = sheet.numbers.either(sheet.codes[np.ix_(rows, columns)])
     if _ends_in_totals(amounts):

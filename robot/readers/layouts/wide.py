@@ -19,6 +19,7 @@ from robot.readers.layouts.axes import (
     precedes_origins,
 )
 from robot.readers.layouts.blocks import Axes, Block, find_blocks, stray_columns
+from robot.readers.layouts.decoration import is_row_of_units
 from robot.readers.layouts.headings import candidates, choose
 from robot.readers.layouts.table import Field, InputTable, overrun_faults
 from robot.readers.options import ReadOptions
@@ -67,6 +68,8 @@ def _under(
     """The triangles under a row of ages: several may share it."""
     columns = ages
     if ages[0] == 0 and ages[-1] + 1 < len(sheet.columns) and is_dated(sheet.value(header + 1, 0)):
+        if sheet.numbers.kind[sheet.codes[header, ages[-1] + 1]] == NUMBER:
+            return  # A long table's keys, and then its amount.
         columns = [column + 1 for column in ages]  # R writes no corner cell.
     near = range(columns[0] - 1, max(columns[0] - 1 - _KEY_COLUMNS, -1), -1)
     grouped = any(role_named(sheet.text(header, column)) in _GROUPS for column in near)
@@ -75,6 +78,8 @@ def _under(
         if taken[header + 1, origin] or is_dated(corner):
             return
         if parse_label(corner) is not None or parse_number(corner)[0] == NUMBER:
+            continue
+        if not dated and role_named(as_text(corner)) in ORIGIN_COLUMNS:
             continue
         axes = Axes(sheet, header, origin, ages, columns)
         blocks = find_blocks(axes, grouped)
@@ -168,7 +173,8 @@ def titles(sheet: Sheet, top: int, columns: range, taken: Bools) -> list[str]:
     lines: list[str] = []
     for row in range(top - 1, max(top - 1 - _TITLE_ROWS, -1), -1):
         kinds = sheet.numbers.kind[sheet.codes[row]]
-        if taken[row, columns].any() or (kinds[columns] == NUMBER).sum() > 1:
+        has_amounts = (kinds[columns] == NUMBER).sum() > 1 and not is_row_of_units(sheet, row)
+        if taken[row, columns].any() or has_amounts:
             break
         own = [at for at in columns if kinds[at] == TEXT]
         margin = [at for at in range(columns[0]) if kinds[at] == TEXT and not taken[top, at]]
