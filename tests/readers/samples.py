@@ -44,6 +44,14 @@ def with_column(rows, heading, cells):
     return [[*rows[0], heading], *([*row, v] for row, v in zip(rows[1:], values, strict=True))]
 
 
+def merged(rows, column):
+    """A key is written once, at the head of its run."""
+    return [
+        [*row[:column], "" if row[column] == above[column] else row[column], *row[column + 1 :]]
+        for above, row in zip([[None] * 9, *rows], rows, strict=False)
+    ]
+
+
 def turned(rows):
     return [list(column) for column in zip(*rows, strict=True)]
 

@@ -16,6 +16,7 @@ from tests.readers.samples import (
     YEARS,
     is_the_sample,
     long,
+    merged,
     offered,
     read,
     refusal,
@@ -33,14 +34,6 @@ INCURRED = CUMULATIVE + PAID
 
 def under_headings(rows, row):
     return [rows[0], row, *rows[1:]]
-
-
-def merged(rows, column):
-    """A key is written once, at the head of its run."""
-    return [
-        [*row[:column], "" if row[column] == above[column] else row[column], *row[column + 1 :]]
-        for above, row in zip([[None] * 9, *rows], rows, strict=False)
-    ]
 
 
 def from_r(rows, separator=" ", name=str):
@@ -248,8 +241,24 @@ def test_two_columns_may_tell_repeated_cells_apart_together(tmp_path):
 
 def test_slices_of_a_long_table_are_not_offered_as_triangles(tmp_path):
     halves = [f"{2015 + at // 2}-{1 + at % 2 * 6:02}" for at in range(6)]
-    rows = long(COUNTS, halves, lambda i, j: halves[i + j], "Semester,Seen,Paid")
+    rows = long(COUNTS, halves, lambda i, j: halves[i + j], "Band,Seen,Paid")
     assert "no column for origin or development" in refusal(save(tmp_path, rows))
+
+
+def test_half_years_are_known_by_their_headings(tmp_path):
+    halves = [f"{2015 + at // 2}-{1 + at % 2 * 6:02}" for at in range(6)]
+    rows = long(
+        PAID, halves, lambda i, j: halves[i + j], "Accident Half-Year,Calendar Half-Year,Paid"
+    )
+    assert read(save(tmp_path, rows)).claims.paid_to_date == 107_280
+
+
+def test_a_block_of_forecast_counts_does_not_move_the_valuation_date(tmp_path):
+    forecast = [
+        ["Number of claims notified, actual and forecast"],
+        *wide(np.nan_to_num(COUNTS) + 1),
+    ]
+    assert is_the_sample(read(save(tmp_path, [["Paid"], *wide(), *forecast])))
 
 
 def test_a_table_with_no_payments_lists_the_columns_that_it_has(tmp_path):

@@ -12,9 +12,11 @@ from robot.claims.checks import with_checks
 from robot.definition.loading import load_definition
 from robot.errors import DataError, RobotError
 from robot.models.specification.formula import parse_formula
-from robot.readers.reading import read_index, read_yield_curve
+from robot.readers.options import ReadOptions
+from robot.readers.reading import read_index, read_lines, read_yield_curve
 from robot.readers.triangles.ledger import reconciliation_flags
-from tests.readers.samples import CUMULATIVE, YEARS, long, read, save, text, turned, wide
+from tests.readers.dress import one_of, triangles
+from tests.readers.samples import CUMULATIVE, YEARS, long, offered, read, save, text, wide
 
 DEFINITION = """name = "motor"
 [data]
@@ -38,134 +40,62 @@ SCRAPS = [
 ]
 
 
-def one_of(*choices):
-    return st.sampled_from(choices)
-
-
-@st.composite
-def payments(draw):
-    """Noise comes from a drawn seed: cells chosen one by one could make increments look like
-    totals, and then no reader could tell."""
-    size = draw(st.integers(6, 12))
-    ages = draw(st.just(size) | st.integers(6, size))
-    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
-    decay, hump, scale = rng.uniform(0.5, 1.2), rng.uniform(0, 1.5), 10 ** rng.uniform(2.5, 7)
-    origin, age = np.indices((size, ages))
-    paid = scale * (age + 1) ** hump * np.exp(-decay * age) * rng.lognormal(0, 0.25, age.shape)
-    odd = rng.random(age.shape)
-    paid *= np.select([(odd < 0.05) & (age > 1), (odd > 0.95) & (age > 2)], [0, -0.2], 1)
-    return np.where(origin + age < size, paid, np.nan)
-
-
-@st.composite
-def spellings(draw, digits, separator):
-    """How an amount is written, and its decimal mark."""
-    thousands, decimal = draw(one_of(("", "."), (",", "."), (".", ","), (" ", ","), ("'", ".")))
-    if separator == "," and decimal == "," and digits in (0, 3):
-        thousands, decimal = ",", "."  # A comma between columns implies a decimal point.
-    money = draw(one_of("{}", "\u20ac{}", "{} EUR"))
-    negative, zero = draw(one_of("-{}", "({})")), draw(one_of(None, "-"))
-
-    def spell(amount):
-        number = f"{abs(amount):,.{digits}f}".translate({44: thousands, 46: decimal})
-        number = money.format(number)
-        return negative.format(number) if amount < 0 else (amount == 0 and zero) or number
-
-    return spell, decimal
-
-
-@st.composite
-def layouts(draw, cells, spell):
-    """The rows, and the first origin's name."""
-    size, ages = cells.shape
-    per_year, first = draw(one_of(1, 4)), draw(st.integers(1990, 2010))
-    forms = ["{0}", "AY {0}"] if per_year == 1 else ["{0}Q{1}", "Q{1} {0}", "{0}-{2:02}"]
-    form = draw(one_of(*forms))
-    periods = [(first + at // per_year, at % per_year + 1) for at in range(size + ages)]
-    ends = [(year, part, part * 12 // per_year) for year, part in periods]
-    dates = [f"{31 - (month in (6, 9))}.{month:02}.{year}" for year, _, month in ends]
-    counting = draw(one_of("from 0", "from 1", "months", "dates"))
-
-    def age(i, j):
-        labels = {"from 0": j, "from 1": j + 1, "months": (j + 1) * 12 // per_year}
-        return labels.get(counting, dates[i + j])
-
-    future = draw(one_of("", "NA", "-", "#N/A", spell(0)))
-    spelt = [[future if np.isnan(cell) else spell(cell) for cell in row] for row in cells]
-    order = range(size)[:: draw(one_of(1, -1))]
-    origins = [form.format(*end) for end in ends]
-    if draw(one_of("wide", "long")) == "long":
-        rows = [draw(one_of(["AY", "Dev", "Paid"], ["Origin period", "Valuation", "Amount"]))]
-        rows += [[origins[i], age(i, j), spelt[i][j]] for i in order for j in range(ages)]
-    else:
-        labels = [age(0, j) for j in range(size if counting == "dates" else ages)]
-        shifts = range(size) if counting == "dates" else [0] * size
-        rows = [[draw(one_of("", "Origin")), *labels]]
-        rows += [
-            [origins[i], *([""] * shifts[i] + spelt[i] + [""] * size)[: len(labels)]] for i in order
-        ]
-        rows += draw(one_of([], [["Total", *(spell(7.3e6 / n) for n in range(1, len(rows[0])))]]))
-        rows = draw(one_of(rows, turned(rows)))
-    rows = draw(one_of([], [["Motor, at year-end"], []])) + rows
-    rows += draw(one_of([], [[], ["Source: ledger 12"]]))
-    margin = [""] * draw(st.integers(0, 2))
-    return [margin + row for row in rows], f"{first}" + "Q1" * (per_year == 4)
-
-
-@st.composite
-def triangles(draw):
-    """Payments, their first origin, their rows, a separator, and the options that are true."""
-    digits, separator = draw(one_of(0, 2, 3)), draw(one_of(*",;\t|"))
-    paid, cumulative = draw(payments()).round(digits), draw(st.booleans())
-    spell, decimal = draw(spellings(digits, separator))
-    rows, first = draw(layouts(paid.cumsum(axis=1) if cumulative else paid, spell))
-    return paid, first, rows, separator, {"cumulative": cumulative, "decimal": decimal}
-
-
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     return tmp_path_factory.mktemp("examples")
 
 
-def reads_back(path, paid, first, truth):
-    """Whether it needed no option. A misread fails, as does a refusal that no option mends."""
+def advised(cause, truth):
+    """What a user who knows the file does with a refusal. The wanted table is the first offered."""
+    if offers := offered(cause):
+        if offers[0] == {"columns": {"development": "HEADING"}}:
+            return {"columns": {"development": "Seen"}}
+        return offers[0]
+    (asked,) = (name for name in truth if f"--{name}" in cause)
+    return {asked: truth[asked]}
+
+
+def reads_back(path, triangle):
+    """The options that it needed. A misread fails, as does a refusal whose advice does not work."""
     options = {}
     while True:
         try:
-            reading = read(path, **options)
+            reading, *_ = read_lines(path, ReadOptions(**options)).values()
+            if isinstance(reading, DataError):
+                raise reading
             break
         except DataError as error:
-            (asked,) = (name for name in truth.keys() - options if f"--{name}" in error.cause)
-            options[asked] = truth[asked]
-    claims = reading.claims
-    for position in (claims.latest, claims.latest - 2):
-        cut, month = claims.up_to(position), claims.grid.end(position)
-        assert cut.paid_to_date == pytest.approx(np.nansum(paid[claims.positions <= position]))
-        assert not list(reconciliation_flags(cut, reading.ledger, month))
-    assert (claims.origins[0], claims.latest) == (first, len(paid) - 1)
+            advice = advised(error.cause, triangle.truth)
+            if "columns" in advice:
+                advice["columns"] |= options.get("columns", {})
+            assert options | advice != options, error
+            options |= advice
+    claims, paid = reading.claims, triangle.paid
+    assert (claims.origins[0], claims.latest) == (triangle.first, len(paid) - 1)
     np.testing.assert_allclose(claims.paid[0], paid, rtol=0, atol=1e-5)
-    return not options
+    in_file = reading.ledger.amounts_to(reading.ledger.last_month).sum()
+    assert in_file == pytest.approx(np.nansum(paid))
+    assert not list(reconciliation_flags(claims, reading.ledger, reading.ledger.last_month))
+    return options
 
 
-def test_a_triangle_in_text_reads_back_exactly_and_seldom_needs_an_option(folder):
+def test_a_triangle_in_text_reads_back_exactly_and_its_form_seldom_needs_an_option(folder):
     unaided = []
 
     @settings(max_examples=180)
     @given(triangles(), one_of("utf-8", "utf-8-sig", "utf-16", "cp1252"))
     def check(triangle, encoding):
-        paid, first, rows, separator, truth = triangle
-        path = save(folder, text(rows, separator).encode(encoding))
-        unaided.append(reads_back(path, paid, first, truth))
+        path = save(folder, text(triangle.rows, triangle.separator).encode(encoding))
+        unaided.append(not reads_back(path, triangle).keys() & triangle.truth)
 
     check()
     assert np.mean(unaided) > 0.7  # Loose, as examples come in families of near copies.
 
 
 @settings(max_examples=6)
-@given(triangles())
+@given(triangles().filter(lambda triangle: len(triangle.rows[0]) != 3))  # R saves no workbooks.
 def test_a_triangle_in_a_workbook_reads_back_exactly(folder, triangle):
-    paid, first, rows, _, truth = triangle
-    reads_back(save(folder, {"Sheet1": rows}, "motor.xlsx"), paid, first, truth)
+    reads_back(save(folder, {"Sheet1": triangle.rows}, "motor.xlsx"), triangle)
 
 
 def damaged(content):

@@ -103,6 +103,8 @@ def _quantity(title: str) -> str | None:
         return recoveries
     if said & _FINALISED and (counted or not (paid or said & _MONEY)):
         return "forecast_finalised" if "forecast" in said else "finalised"
+    if "forecast" in said and counted:
+        return WORKINGS
     if said & _REPORTED and not paid:
         return "incurred" if said & (_MONEY | _INCURRED) and not counted else "reported"
     if (said & _OPEN and not paid and not said & (_MONEY | _CASE)) or (counted and said & _CASE):

@@ -137,7 +137,9 @@ def not_headed(wanted: str, tables: Sequence[InputTable]) -> str:
         axis=0
     )
     headings = [
-        sheet.text(table.header, at) for at in np.flatnonzero(has_numbers) if at not in keys
+        sheet.text(table.header, at)
+        for at in np.flatnonzero(has_numbers).tolist()
+        if at not in keys
     ]
     incurred = ", or --column incurred=HEADING for incurred amounts" * (wanted == "paid")
     return (
