@@ -10,7 +10,7 @@ from robot.claims.experience import ORIGIN_COLUMNS
 from robot.errors import DataError
 from robot.readers.cells.labels import is_dated, parse_age, parse_label
 from robot.readers.cells.names import AMOUNT, MEASURE, is_total, own_name, role_named
-from robot.readers.cells.numbers import NUMBER, TEXT
+from robot.readers.cells.numbers import DASH, NUMBER, TEXT
 from robot.readers.cells.values import Value, as_text
 from robot.readers.formats.sheet import Sheet
 from robot.readers.layouts.decoration import has_only_units, is_row_of_units
@@ -146,7 +146,9 @@ def _data_rows(sheet: Sheet, header: int, roles: dict[str, list[int]]) -> Ints:
     ages = body[:, roles.get("development", roles["origin"])[0]]
     has_origin = _each(sheet, origins, parse_label)
     has_age = _each(sheet, ages, lambda value: parse_age(value) is not None or is_dated(value))
-    has_amount = (sheet.numbers.kind[body[:, amounts]] == NUMBER).any(axis=1)
+    kinds = sheet.numbers.kind[body[:, amounts]]
+    under_merged = (has_age & (origins == 0)) | (has_origin & (ages == 0))
+    has_amount = (kinds == NUMBER).any(axis=1) | (under_merged & (kinds == DASH).any(axis=1))
     wanted = has_origin & has_age
     doubtful = np.flatnonzero(~wanted & (has_amount | has_origin) & ((origins != 0) | (ages != 0)))
     totals = np.zeros(len(doubtful), bool)

@@ -61,6 +61,8 @@ def find_unlabelled(sheet: Sheet, options: ReadOptions) -> InputTable | None:
     spare = _beyond_a_triangle(amounts, dated=origin is not None)
     if spare is None or (header is None and _has_headings(sheet, rows, columns)):
         return None
+    if origin is None and first and sheet.codes[rows, first - 1].any():
+        raise DataError("these labels are not origins", sheet.place(rows[0], first - 1))
     if spare and header is None:
         _check_first_column(amounts, sheet.place(rows[0], columns[0]))
     if origin is None and header is None and options.origins is None:
@@ -90,8 +92,6 @@ def _origin_column(sheet: Sheet, rows: Ints, first: int, or_first: bool) -> int 
             return column
         if 2 * sum(map(is_dated, values)) > len(rows) and is_period_axis(values):
             return column
-        if column < first and any(map(str, filter(None, values))):
-            raise DataError("these labels are not origins", sheet.place(rows[0], column))
     return None
 
 
