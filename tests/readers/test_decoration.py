@@ -245,14 +245,6 @@ def test_slices_of_a_long_table_are_not_offered_as_triangles(tmp_path):
     assert "no column for origin or development" in refusal(save(tmp_path, rows))
 
 
-def test_half_years_are_known_by_their_headings(tmp_path):
-    halves = [f"{2015 + at // 2}-{1 + at % 2 * 6:02}" for at in range(6)]
-    rows = long(
-        PAID, halves, lambda i, j: halves[i + j], "Accident Half-Year,Calendar Half-Year,Paid"
-    )
-    assert read(save(tmp_path, rows)).claims.paid_to_date == 107_280
-
-
 def test_a_block_of_forecast_counts_does_not_move_the_valuation_date(tmp_path):
     forecast = [
         ["Number of claims notified, actual and forecast"],

@@ -73,9 +73,10 @@ def reads_back(path, triangle):
     claims, paid = reading.claims, triangle.paid
     assert (claims.origins[0], claims.latest) == (triangle.first, len(paid) - 1)
     np.testing.assert_allclose(claims.paid[0], paid, rtol=0, atol=1e-5)
-    in_file = reading.ledger.amounts_to(reading.ledger.last_month).sum()
-    assert in_file == pytest.approx(np.nansum(paid))
-    assert not list(reconciliation_flags(claims, reading.ledger, reading.ledger.last_month))
+    for position in (claims.latest, claims.latest - 2):
+        cut, month = claims.up_to(position), claims.grid.end(position)
+        assert cut.paid_to_date == pytest.approx(np.nansum(paid[claims.positions <= position]))
+        assert not list(reconciliation_flags(cut, reading.ledger, month))
     return options
 
 
