@@ -18,6 +18,10 @@ class DataError(RobotError):
     """Claims, an index or a yield curve that cannot be read or used."""
 
 
+class StaleDataError(DataError):
+    """Claims that stop short of the valuation date. They may only be late."""
+
+
 class DefinitionError(RobotError):
     """A line definition or an option that is not valid."""
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar, Literal, Self
 
-from robot.errors import RobotError
+from robot.errors import RobotError, StaleDataError
 
 
 @dataclass(frozen=True)
@@ -17,22 +17,24 @@ class Failure:
         cause: What went wrong. The store keeps only the `message`, so a stored failure has all
             of that here.
         place: The file, line of business or setting at fault, where it is known.
+        stale: Whether its data stops short of the valuation date. That is not stored.
     """
 
     line: str
     cause: str
     place: str | None = None
+    stale: bool = False
 
     status: ClassVar[Literal["failed"]] = "failed"  # Where a result has its own.
 
     @classmethod
     def of(cls, line: str, error: Exception) -> Self:
         refusal = as_refusal(error)
-        return cls(line, refusal.cause, refusal.place)
+        return cls(line, refusal.cause, refusal.place, isinstance(refusal, StaleDataError))
 
     @property
     def error(self) -> RobotError:
-        return RobotError(self.cause, self.place)
+        return (StaleDataError if self.stale else RobotError)(self.cause, self.place)
 
     @property
     def message(self) -> str:

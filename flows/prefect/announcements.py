@@ -2,12 +2,14 @@
 
 import html
 import re
+from dataclasses import replace
 
 from prefect.artifacts import create_markdown_artifact
 from prefect.events import emit_event
 
 from flows.run_table import cells, headings, most_pressing, rows_of, title, total_row
 from flows.terminal import printable
+from robot.book.line_job import JobOutcome
 from robot.book.run import BookRun
 from robot.failures import Failure
 from robot.numerals import count
@@ -17,11 +19,17 @@ from robot.valuation.line_summary import LineSummary
 EVENTS = {"review": "reserving-robot.line.flagged", "failed": "reserving-robot.line.failed"}
 
 
-def announce(done: BookRun) -> None:
+def announce(done: BookRun, awaiting_data: bool = False) -> None:
     key = f"valuation-{done.period or 'unread'}".lower()
     create_markdown_artifact(summary_markdown(done), key=key, description="The valuation in brief")
+    announce_lines(done, awaiting_data)
+
+
+def announce_lines(done: BookRun, awaiting_data: bool = False) -> None:
+    """While data is awaited, a line that is merely stale is not yet said to have failed."""
     for outcome, row in zip(done.outcomes, rows_of(done), strict=True):
-        if row.status not in EVENTS:
+        awaited = awaiting_data and outcome.failure and outcome.failure.stale
+        if row.status not in EVENTS or awaited:
             continue
         emit_event(
             EVENTS[row.status],
@@ -45,7 +53,19 @@ def _why(line: LineSummary | Failure) -> str:
     return " ".join(flag.message for flag in line.review_flags)
 
 
+def _whole_book(done: BookRun) -> BookRun:
+    """With the lines that the run left alone, since its table takes the place of the quarter's."""
+    own = {outcome.line: outcome for outcome in done.outcomes}
+    missing = {gap.line: Failure(gap.line, gap.reason) for gap in done.total.missing}
+    others = {
+        line: JobOutcome(line, number, missing.get(line))
+        for line, number in done.total.revisions.items()
+    }
+    return replace(done, outcomes=list((others | own).values()))
+
+
 def summary_markdown(done: BookRun) -> str:
+    done = _whole_book(done)
     rows, total = rows_of(done), total_row(done)
     shown = most_pressing(rows)
     scale = max(abs(row.mean or 0) for row in (*rows, total))

@@ -1,15 +1,20 @@
 """Serving a book's two deployments: the quarterly valuation, and the rerun of one line."""
 
 import asyncio
+from contextlib import suppress
+from functools import partial
 from typing import Any
+from uuid import UUID
 
-from prefect import serve
+from prefect import get_client
+from prefect.runner import Runner
 from prefect.schedules import Cron
 from prefect.server.schemas.schedules import CronSchedule
 from prefect.types.entrypoint import EntrypointType
 
 from flows.prefect.flows import quarterly_valuation, rerun_one_line
 from flows.prefect.timetable import quarter_due
+from flows.prefect.watch import UNANNOUNCED, Watch
 from flows.running.choice import EngineChoice
 from flows.terminal import say, show
 from robot.book.run import RunRequest
@@ -23,6 +28,7 @@ def serve_book(
     cron: str,
     time_zone: str,
     lag_days: int,
+    retry_days: int,
     api: str,
 ) -> None:
     try:
@@ -36,6 +42,7 @@ def serve_book(
     parameters = {
         "book": str(request.book),
         "lag_days": lag_days,
+        "retry_days": retry_days,
         "time_zone": time_zone,
         "engine": choice.name.value,
         "workers": choice.workers,
@@ -43,17 +50,38 @@ def serve_book(
         "read_options": request.read_options.model_dump(exclude_none=True),
         **vars(request.options),
     }
-    by_module = EntrypointType.MODULE_PATH  # A path to a file would not work from a wheel.
-    deployments: list[Any] = [
-        quarterly_valuation.to_deployment(
-            name, schedule=timetable, parameters=shared | parameters, entrypoint_type=by_module
-        ),
-        rerun_one_line.to_deployment(name, parameters=shared, entrypoint_type=by_module),
-    ]
+    # Runs take turns, so that quarters are valued in order. One that falls due while this is
+    # stopped starts when it is served again.
+    runner = Runner(pause_on_shutdown=False, limit=1)
+    # A flow that is added whole is handed to each run's process. One named by a deployment would be
+    # imported there with the working folder first on the path, where a user may have a `flows.py`.
+    add: Any = partial(
+        runner.add_flow, name=name, tags=[UNANNOUNCED], entrypoint_type=EntrypointType.MODULE_PATH
+    )
+    valuation = add(quarterly_valuation, schedule=timetable, parameters=shared | parameters)
+    rerun = add(rerun_one_line, parameters=shared)
     show(f"Serving quarterly-valuation/{name} and rerun-line/{name} at {api.removesuffix('/api')}")
     say(
         f"The next run is on {first:%Y-%m-%d} at {first:%H:%M} ({time_zone}), and values "
         f"{quarter_due(first, time_zone, lag_days)}. Leave this running; Ctrl-C stops it."
     )
-    # A run that falls due while this is stopped starts when it is served again.
-    serve(*deployments, pause_on_shutdown=False, print_starting_message=False)
+    with suppress(KeyboardInterrupt):
+        asyncio.run(_serve(runner, name, valuation, rerun))
+
+
+async def _serve(runner: Runner, name: str, valuation: UUID, rerun: UUID) -> None:
+    """Until the runner is stopped. It never goes on without its watch."""
+    async with get_client() as client:
+        watch = Watch(client, name, valuation, rerun)
+        await watch.recover()
+        serving = asyncio.create_task(runner.start())
+        watching = asyncio.create_task(watch.keep(lambda: runner.stopping))
+        try:
+            await asyncio.wait([serving, watching], return_when=asyncio.FIRST_COMPLETED)
+        finally:
+            if runner.started:
+                await runner.astop()
+            await serving
+        if watching.done():
+            watching.result()
+        watching.cancel()

@@ -2,20 +2,24 @@
 
 import logging
 import time
+from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from prefect import flow, get_client
+from prefect import State, flow, get_client
 from prefect.client.schemas.filters import FlowRunFilter, FlowRunFilterId
 from prefect.client.schemas.sorting import TaskRunSort
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
-from prefect.runtime import flow_run
+from prefect.runtime import deployment, flow_run
+from prefect.states import Completed, Failed, Scheduled
 from threadpoolctl import threadpool_limits
 
-from flows.prefect.announcements import announce
-from flows.prefect.timetable import quarter_due
+from flows.prefect.announcements import announce, announce_lines
+from flows.prefect.tether import end_with_schedule
+from flows.prefect.timetable import RETRY_DAYS, next_try, period_due, zone
+from flows.prefect.watch import AWAITING_DATA
 from flows.running.choice import EngineChoice, EngineName, choose
 from flows.running.local_engine import value_locally
 from flows.running.pool import on_all_cores
@@ -25,7 +29,9 @@ from robot.book.rerun import RerunRequest, rerun_line
 from robot.book.run import BookRun, Engine, RunRequest, run_book
 from robot.definition.loading import parse_read_options
 from robot.errors import DefinitionError, RobotError
-from robot.numerals import count
+from robot.failures import explain
+from robot.numerals import amount, count
+from robot.store.catalogue import Store
 from robot.valuation.options import RunOptions
 
 RECORD_TIMEOUT = 60  # Seconds to wait for the server to record a run's last tasks.
@@ -57,14 +63,57 @@ def quarterly_valuation(
     dask_scheduler: str | None = None,
     read_options: dict[str, Any] | None = None,
     report: bool = True,
-) -> None:
-    """Value a book at `as_at`, or else at the quarter that this run was scheduled for."""
-    # Never by the clock: a run that starts late is still for its own quarter.
-    as_at = str(as_at or quarter_due(flow_run.scheduled_start_time, time_zone, lag_days))
+    retry_days: int = RETRY_DAYS,
+    first_try: datetime | None = None,
+) -> State[Any]:
+    """Value a book at `as_at`, or else at the quarter that this run was scheduled for.
+
+    Without `as_at`, a run that fails sets another for the next day, and gives it `first_try`.
+    """
+    end_with_schedule()
+    due = first_try or flow_run.scheduled_start_time
+    period = period_due(as_at, due, time_zone, lag_days)
     options = RunOptions(replicates, seed, horizon)
     reading = parse_read_options(read_options or {}, "read_options")
-    request = RunRequest(Path(book), Path(out), as_at, (), options, reading, report)
-    _fail_if_failed(_value_book(request, choose(engine, workers, None, dask_scheduler)))
+    request = RunRequest(Path(book), Path(out), period, (), options, reading, report)
+    choice = choose(engine, workers, None, dask_scheduler)
+    if first_try and _is_valued(request):
+        return Completed(message="Nothing was done: the book has a complete total by now.")
+    now = max(datetime.now(UTC), flow_run.scheduled_start_time)
+    again = None if as_at or not deployment.id else next_try(due, now, retry_days)
+    only_late = False
+    try:
+        done = _value_book(request, choice, awaiting_data=again is not None)
+        only_late = not done.problems and all(failure.stale for failure in done.failures)
+        _fail_if_failed(done)
+    except (RobotError, OSError) as error:
+        if again is None:
+            return Failed(message=f"{explain(error).rstrip('.')}.")
+        _schedule_try(again, due)
+        when = f"{again.astimezone(zone(time_zone)):%Y-%m-%d at %H:%M}"
+        message = f"{explain(error).rstrip('.')}. It will be tried again on {when}."
+        return Failed(name=AWAITING_DATA if only_late else "Failed", message=message)
+    mean = done.total.mean
+    return Completed(message=f"The book's reserve is {amount(mean, abs(mean or 0))}.")
+
+
+def _is_valued(request: RunRequest) -> bool:
+    """A person may have run the book meanwhile, and their valuation must stand."""
+    store = Store(request.out.absolute())
+    total = store.total(str(request.as_at), store.relative(request.book))
+    return total is not None and total.manifest.complete
+
+
+def _schedule_try(when: datetime, first_try: datetime) -> None:
+    """A run on the server, which outlasts a restart as a sleeping process would not."""
+    with get_client(sync_client=True) as client:
+        run = client.read_flow_run(flow_run.id)
+        client.create_flow_run_from_deployment(
+            deployment.id,
+            parameters=run.parameters | {"first_try": first_try.isoformat()},
+            state=Scheduled(scheduled_time=when),
+            idempotency_key=f"try at {when.isoformat()}",
+        )
 
 
 @flow(name="rerun-line", flow_run_name="rerun {line}", persist_result=False)
@@ -72,6 +121,7 @@ def rerun_one_line(
     line: str, reason: str, by: str, out: str, as_at: str | int | None = None, report: bool = True
 ) -> None:
     """Value one line again after an intervention, and bring the book's total up to date."""
+    end_with_schedule()
     if not reason.strip() or not by.strip():
         raise DefinitionError("a rerun needs a `reason`, and `by` to say who asks for it")
     with threadpool_limits(1, "blas"):
@@ -79,7 +129,8 @@ def rerun_one_line(
             line, reason, Path(out), str(as_at) if as_at else None, by=by, report=report
         )
         done = rerun_line(wanted, as_task, on_all_cores)
-    announce(done.run)
+    # A rerun that failed changed nothing, so the quarter's table stands.
+    (announce_lines if done.run.failures else announce)(done.run)
     for failure in done.run.failures:
         raise RobotError(f"{line} failed, and nothing was stored: {failure.message}")
     _fail_if_failed(done.run)
@@ -104,10 +155,10 @@ def run_as_flow(request: RunRequest, choice: EngineChoice) -> BookRun:
     return finished[0]
 
 
-def _value_book(request: RunRequest, choice: EngineChoice) -> BookRun:
+def _value_book(request: RunRequest, choice: EngineChoice, awaiting_data: bool = False) -> BookRun:
     with threadpool_limits(1, "blas"):
         done = run_book(request, _engine(choice), as_task, progress)
-    as_task("announce", announce, done)
+    as_task("announce", announce, done, awaiting_data)
     return done
 
 
@@ -122,9 +173,9 @@ def _engine(choice: EngineChoice) -> Engine:
 
 def _fail_if_failed(done: BookRun) -> None:
     """Prefect would call the flow Completed, whatever became of its tasks."""
-    failed = [failure.line for failure in done.failures]
-    if failed:
-        raise RobotError(f"{count(len(failed), 'line')} failed, the first being {failed[0]}")
+    if failures := done.failures:
+        first = min(failures, key=lambda failure: failure.stale)
+        raise RobotError(f"{count(len(failures), 'line')} failed. {first.sentence}")
     if done.problems:
         raise RobotError(" ".join(done.problems))
 

@@ -5,6 +5,7 @@ Prefect reads its settings when it is imported, so it must be imported inside `c
 
 import os
 import secrets
+import signal
 import socket
 import subprocess
 import sys
@@ -16,12 +17,13 @@ from pathlib import Path
 import httpx
 import typer
 
+from flows.prefect import tether
 from flows.running.choice import LOOPBACK
 from flows.terminal import warn
 from robot.errors import DefinitionError, RobotError
 
 START_TIMEOUT = 180  # Seconds. Making the database can take most of a minute.
-STOP_TIMEOUT = 20
+PORT_TIMEOUT = 5  # The server of a schedule that was just killed needs a moment to leave its port.
 
 # Claims data is confidential, so nothing is reported to Prefect's makers.
 NO_OUTBOUND_REPORTING = {
@@ -46,6 +48,9 @@ def connected(api: str | None, port: int | None = None) -> Iterator[str]:
     for name in ("PREFECT_PROFILE", "PREFECT_PROFILES_PATH"):
         os.environ.pop(name, None)
     os.environ.update(NO_OUTBOUND_REPORTING, PREFECT_HOME=str(home()))
+    os.environ["PYTHONSAFEPATH"] = "1"  # No process of ours imports from the working folder.
+    # Left to itself, SIGTERM would end this process without waiting for its server to stop.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     unproxied = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
     os.environ["no_proxy"] = f"{unproxied},{LOOPBACK}" if unproxied else LOOPBACK
     if port is None:  # A run at a desk prints its own account, and Prefect's log is in its UI.
@@ -74,7 +79,7 @@ def _own_server(port: int | None) -> Iterator[str]:
         "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_FLUSH_INTERVAL": "1",
         "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
     }
-    start = [sys.executable, "-m", "prefect", "server", "start"]
+    start = [sys.executable, tether.__file__, "server", "start"]
     start += [f"--host={LOOPBACK}", f"--port={port}"]
     start += [] if lasting else ["--no-ui", "--no-scheduler", "--no-late-runs"]
     log = home() / ("server.log" if lasting else "temporary-server.log")
@@ -83,10 +88,11 @@ def _own_server(port: int | None) -> Iterator[str]:
         server = subprocess.Popen(
             start,
             env=settings | dict(os.environ) | {"PREFECT_API_URL": url},
-            stdin=subprocess.DEVNULL,
+            stdin=subprocess.PIPE,  # It closes when this process ends, however that comes about.
             stdout=output,
             stderr=output,
             cwd=home(),
+            start_new_session=True,  # After Ctrl-C it has still to record how the run ended.
         )
     try:
         _await_start(server, url, log)
@@ -94,21 +100,25 @@ def _own_server(port: int | None) -> Iterator[str]:
     finally:
         server.terminate()
         try:
-            server.wait(STOP_TIMEOUT)
+            server.wait(tether.STOP_TIMEOUT)
         except subprocess.TimeoutExpired:
             server.kill()
             server.wait()
 
 
 def _free_port(port: int) -> int:
-    try:
-        with socket.create_server((LOOPBACK, port)) as probe:
-            return int(probe.getsockname()[1])
-    except OSError as error:
-        raise DefinitionError(
-            f"port {port} of {LOOPBACK} is not free. Give another --port, or if a Prefect server "
-            f"is there, name it with --prefect-api http://{LOOPBACK}:{port}/api"
-        ) from error
+    deadline = time.monotonic() + PORT_TIMEOUT
+    while True:
+        try:
+            with socket.create_server((LOOPBACK, port)) as probe:
+                return int(probe.getsockname()[1])
+        except OSError as error:
+            if time.monotonic() > deadline:
+                raise DefinitionError(
+                    f"port {port} of {LOOPBACK} is not free. Give another --port, or if a Prefect "
+                    f"server is there, name it with --prefect-api http://{LOOPBACK}:{port}/api"
+                ) from error
+            time.sleep(0.2)
 
 
 def _await_start(server: subprocess.Popen[bytes], url: str, log: Path) -> None:

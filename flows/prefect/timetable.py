@@ -7,6 +7,7 @@ from robot.claims.periods import QUARTER, Period
 from robot.errors import DefinitionError
 
 RUN_HOUR = 6
+RETRY_DAYS = 5
 # The fewest days that any quarter has before each of its months, and in any month.
 _DAYS_BEFORE_MONTH = (0, 30, 59)
 _SHORTEST_MONTH = 28
@@ -27,6 +28,17 @@ def quarter_due(scheduled: datetime, time_zone: str, lag_days: int) -> Period:
     day = scheduled.astimezone(zone(time_zone)).date() - timedelta(days=lag_days)
     quarters_ended = (day.month - 1) // QUARTER
     return Period(day.year, quarters_ended) if quarters_ended else Period(day.year - 1, 4)
+
+
+def period_due(as_at: str | int | None, scheduled: datetime, time_zone: str, lag_days: int) -> str:
+    """Never by the clock: a run that starts late is still for its own quarter."""
+    return str(as_at or quarter_due(scheduled, time_zone, lag_days))
+
+
+def next_try(first_try: datetime, now: datetime, retry_days: int) -> datetime | None:
+    """A whole number of days after the first try. None once the days have run out."""
+    days = max((now - first_try).days, 0) + 1
+    return first_try + timedelta(days=days) if days <= retry_days else None
 
 
 def cron_after(lag_days: int) -> str:

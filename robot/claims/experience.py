@@ -8,7 +8,7 @@ import numpy as np
 from robot.arrays import Bools, Floats, Ints
 from robot.claims.measures import MEASURES, ValuedMeasure
 from robot.claims.periods import QUARTER, YEAR, Grid, Period
-from robot.errors import DataError
+from robot.errors import DataError, StaleDataError
 from robot.flags import Code, Flag
 
 CELL_COLUMNS = (*MEASURES, "paid_unallocated", "forecast_finalised")
@@ -180,7 +180,9 @@ class Claims:
         if self.months_to_run and as_at.end >= self.as_at.end:
             position = self.latest + (as_at.end > self.as_at.end)
         if position > self.latest:
-            raise DataError(f"stale data: it stops at {self.as_at}, short of {as_at}", self.line)
+            raise StaleDataError(
+                f"stale data: it stops at {self.as_at}, short of {as_at}", self.line
+            )
         if position < 0:
             raise DataError(f"its first origin, {self.origins[0]}, is after {as_at}", self.line)
         claims = self.up_to(position)

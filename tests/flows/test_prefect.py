@@ -1,5 +1,6 @@
 """The Prefect and Dask engines and the schedule, on the real server that `schedule` starts."""
 
+import asyncio
 import os
 import socket
 import subprocess
@@ -8,15 +9,19 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from uuid import UUID
 
 import httpx
 import pandas as pd
 import psutil
 import pytest
+from prefect.client.orchestration import PrefectClient
 
 from flows.prefect.announcements import literal
 from flows.prefect.server import NO_OUTBOUND_REPORTING
+from flows.prefect.watch import UNANNOUNCED, Watch
 from robot.simulator.example_book import write_example
 from robot.store.catalogue import Store
 
@@ -50,7 +55,7 @@ def free_port():
 
 @contextmanager
 def process(*arguments, **options):
-    started = subprocess.Popen([sys.executable, "-m", *map(str, arguments)], **options)
+    started = subprocess.Popen([sys.executable, "-P", "-m", *map(str, arguments)], **options)
     try:
         yield started
     finally:
@@ -80,9 +85,20 @@ class Served:
         wanted = {"id": {"any_": [run["id"]]}, "state": {"type": {"any_": ENDED}}}
         return eventually(lambda: self.post("/flow_runs/filter", flow_runs=wanted))[0]
 
+    def events(self):
+        wanted = {"event": {"prefix": ["reserving-robot."]}}
+        return self.post("/events/filter", filter=wanted)["events"]
+
+    def ending(self, run):
+        """The one event that tells how a run ended, and its payload."""
+        (told,) = eventually(
+            lambda: [e for e in self.events() if e["payload"].get("run") == run["id"]]
+        )
+        return told["event"].removeprefix("reserving-robot."), told["payload"]
+
     def record_of_run_into(self, out):
         runs = self.post("/flow_runs/filter")
-        (run,) = (run for run in runs if run["parameters"]["out"] == str(out))
+        (run,) = (run for run in runs if run["parameters"].get("out") == str(out))
         return run, self.tasks_of(run)
 
     def tasks_of(self, run):
@@ -104,6 +120,8 @@ def served(tmp_path_factory, steady_cells):
     lines = {"home": steady_cells(), "<b>{marine}</b>": flagged, "old": steady_cells(last=2022)}
     cells = pd.concat(frame.assign(line=name) for name, frame in lines.items())
     cells.to_csv(folder / "book.csv", index=False)
+    for name in ("flows", "robot", "prefect"):  # A user's own files, in the working folder.
+        (folder / f"{name}.py").write_text("raise SystemExit('not ours')")
     env = os.environ | {
         "RESERVING_ROBOT_PREFECT_HOME": str(folder / "home"),
         "PREFECT_RUNNER_POLL_FREQUENCY": "1",
@@ -126,7 +144,15 @@ def served(tmp_path_factory, steady_cells):
         eventually(serving)
         yield found
         children = found.process.children()
-    assert sys.platform == "win32" or not psutil.wait_procs(children, 60)[1]
+        schedule.kill()  # Even so, its server must stop.
+    eventually(lambda: not any(map(is_alive, children)))
+
+
+def is_alive(child):
+    try:
+        return child.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
 
 
 def test_the_server_listens_only_on_loopback_and_reports_to_nobody(served):
@@ -153,22 +179,70 @@ def test_the_served_deployments_value_the_scheduled_quarter_and_rerun_a_line(ser
     assert "<b>" not in artifact["data"]
 
     def events():
-        found = served.post("/events/filter", filter={"event": {"prefix": ["reserving-robot."]}})
-        found = {
-            e["payload"]["line"]: e["event"]
-            for e in found["events"]
-            if e["payload"]["as_at"] == "2024Q4"
-        }
-        return len(found) == 2 and found
+        told = [e for e in served.events() if e["payload"]["as_at"] == "2024Q4"]
+        found = {e["payload"]["line"]: e["event"] for e in told}
+        return len(found) == 3 and found
 
     assert eventually(events) == {
         "<b>{marine}</b>": "reserving-robot.line.flagged",
-        "old": "reserving-robot.line.failed",
+        "old": "reserving-robot.line.failed",  # Its days of grace ran out long ago.
+        "Book book": "reserving-robot.line.run-failed",
     }
 
     asked = {"line": "home", "reason": "A second look", "by": "Reviewer"}
-    assert served.trigger("rerun-line", parameters=asked)["state_type"] == "COMPLETED"
+    assert served.ending(served.trigger("rerun-line", parameters=asked))[0] == "run.completed"
     assert (store.find("home").number, store.find("home").manifest.by) == (2, "Reviewer")
+    latest = served.client.get(f"{served.api}/artifacts/valuation-2024q4/latest").json()
+    assert latest["id"] != artifact["id"] and "3 lines: 1 for review, 1 failed" in latest["data"]
+
+
+def test_late_data_is_tried_again_next_day_and_a_missing_book_is_announced_at_once(
+    served, steady_cells, tmp_path
+):
+    book, due = tmp_path / "late.csv", datetime.now(UTC) - timedelta(days=2, hours=1)
+    steady_cells(last=2022).to_csv(book, index=False)
+    given = {"book": str(book), "out": str(tmp_path / "out"), "first_try": due.isoformat()}
+    event, told = served.ending(served.trigger("quarterly-valuation", parameters=given))
+    assert event == "run.waiting" and "stale data" in told["message"]
+    assert not any(e["payload"]["line"] == "late" for e in served.events())
+    waiting = served.post(
+        "/flow_runs/filter", flow_runs={"state": {"type": {"any_": ["SCHEDULED"]}}}
+    )
+    (again,) = (run for run in waiting if run["parameters"]["book"] == str(book))
+    assert datetime.fromisoformat(again["expected_start_time"]) == due + timedelta(days=3)
+    assert datetime.fromisoformat(again["parameters"]["first_try"]) == due
+
+    book.unlink()
+    event, told = served.ending(served.trigger("quarterly-valuation", parameters=given))
+    assert event == "line.run-failed" and "no such file or folder" in told["message"]
+
+
+def test_a_restart_announces_each_run_that_was_cut_short_and_starts_it_again_once(served):
+    flow = served.post("/flows/", name="not served")["id"]
+    valuation, rerun = (served.post("/deployments/", name=n, flow_id=flow)["id"] for n in "ab")
+
+    def left(deployment, state, *tags):
+        body = {"state": {"type": "RUNNING"}, "parameters": {"as_at": "2020Q1"}, "tags": tags}
+        run = served.post("/flow_runs/", flow_id=flow, deployment_id=deployment, **body)
+        served.post(f"/flow_runs/{run['id']}/set_state", state={"type": state}, force=True)
+        return run
+
+    async def restart():
+        async with PrefectClient(served.api, httpx_settings={"trust_env": False}) as client:
+            await Watch(client, "cut", UUID(valuation), UUID(rerun)).recover()
+
+    killed, stopped = left(valuation, "RUNNING"), left(valuation, "CANCELLED", UNANNOUNCED)
+    not_again = [left(valuation, "RUNNING", "restarted"), left(rerun, "RUNNING")]
+    asyncio.run(restart())
+    asyncio.run(restart())
+    for run in (killed, stopped, *not_again):
+        event, told = served.ending(run)
+        assert event == "line.run-failed" and ("by hand" in told["message"]) == (run in not_again)
+    runs = served.post("/flow_runs/filter", flows={"id": {"any_": [flow]}})
+    assert "RUNNING" not in {run["state_type"] for run in runs}
+    assert sorted(
+        run["expected_start_time"] for run in runs if run["state_type"] == "SCHEDULED"
+    ) == [run["expected_start_time"] for run in (killed, stopped)]
 
 
 def test_the_example_book_is_identical_on_every_engine_and_its_tasks_and_a_retry_are_recorded(

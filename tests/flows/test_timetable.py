@@ -1,8 +1,8 @@
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from flows.prefect.timetable import LONGEST_LAG, cron_after, quarter_due, zone
+from flows.prefect.timetable import LONGEST_LAG, cron_after, next_try, quarter_due, zone
 from robot.errors import DefinitionError
 
 
@@ -29,6 +29,24 @@ def test_the_default_timetable_values_each_quarter_once_whatever_the_lag():
             ]
             quarters = [str(quarter_due(run, "UTC", lag)) for run in runs]
             assert quarters == [f"{year - 1}Q4", f"{year}Q1", f"{year}Q2", f"{year}Q3"]
+
+
+@pytest.mark.parametrize(
+    ("hours_since", "retry_days", "day"),
+    [
+        (-1, 2, 16),
+        (0, 2, 16),
+        (24, 2, 17),
+        (47, 2, 17),
+        (48, 2, None),
+        (900, 2, None),
+        (0, 0, None),
+    ],
+)
+def test_a_run_is_tried_daily_until_its_days_have_run_out(hours_since, retry_days, day):
+    first = datetime(2026, 10, 15, 6, tzinfo=UTC)
+    found = next_try(first, first + timedelta(hours=hours_since), retry_days)
+    assert found == (day and first.replace(day=day))
 
 
 @pytest.mark.parametrize("name", ["Sydney", "", "../etc", "Australia"])

@@ -1,12 +1,11 @@
 """`schedule`: serve the quarterly valuation, and the rerun of one line, on a Prefect server."""
 
-import signal
 from typing import Annotated
 
 import typer
 
 from flows.cli import options
-from flows.prefect.timetable import LONGEST_LAG, cron_after, zone
+from flows.prefect.timetable import LONGEST_LAG, RETRY_DAYS, cron_after, zone
 from flows.running.choice import EngineName, choose
 from robot.errors import DefinitionError
 from robot.readers.options import ReadOptions
@@ -26,6 +25,12 @@ def schedule(
             help="Days after a quarter's end until its data is ready.",
         ),
     ] = 14,
+    retry_days: Annotated[
+        int,
+        typer.Option(
+            metavar="N", min=0, max=90, help="Days on which a run that failed is tried again."
+        ),
+    ] = RETRY_DAYS,
     cron: Annotated[
         str | None,
         typer.Option(metavar="TEXT", help="When to run. Default: 06:00 once the lag has passed."),
@@ -74,8 +79,8 @@ def schedule(
         read_options,
         not no_report,
     )
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that the server is stopped too.
     with connected(prefect_api, port) as api:
         from flows.prefect.deployments import serve_book
 
-        serve_book(request, choice, name, cron or cron_after(lag_days), time_zone, lag_days, api)
+        cron = cron or cron_after(lag_days)
+        serve_book(request, choice, name, cron, time_zone, lag_days, retry_days, api)
