@@ -1,6 +1,6 @@
 """Time the robot and chainladder-python's ODP bootstrap as whole processes, on simulated lines.
 
-    python -m benchmarks.speed [--scale 0.1] [--no-peer]
+    python -m benchmarks.speed [--scale 0.1] [--no-peer] [--segments-only]
 
 Prints Markdown tables. Memory is the peak of the resident memory summed over a command's
 processes, so pages that they share are counted in each.
@@ -38,14 +38,16 @@ class Work:
     periods: int
     quarterly: bool
     replicates: int
+    segments: int = 1
 
     def __str__(self) -> str:
         periods = f"{self.periods} {'quarters' if self.quarterly else 'years'}"
-        return f"{self.lines:,} x {periods}, {self.replicates:,} replicates"
+        segments = f" in {self.segments} segments" if self.segments > 1 else ""
+        return f"{self.lines:,} x {periods}{segments}, {self.replicates:,} replicates"
 
     def write(self, path: Path) -> None:
         frames = []
-        for seed in range(self.lines):
+        for seed in range(self.lines * self.segments):
             line = simulate(
                 seed,
                 "long",
@@ -53,7 +55,10 @@ class Work:
                 periods="quarterly" if self.quarterly else "annual",
                 claims_per_quarter=800 if self.quarterly else 100,
             )
-            frames.append(pd.DataFrame(to_columns(line.claims())).assign(line=f"line{seed}"))
+            frame = pd.DataFrame(to_columns(line.claims()))
+            if self.segments > 1:
+                frame["segment"] = f"segment{seed % self.segments:02}"
+            frames.append(frame.assign(line=f"line{seed // self.segments}"))
         left_out = [] if self.quarterly else ["reported", "finalised"]
         pd.concat(frames).drop(columns=left_out).to_csv(path, index=False)
 
@@ -91,7 +96,7 @@ class Bench:
         self.costs: dict[Work, Cost] = {}
 
     def folder(self, work: Work) -> Path:
-        folder = self.root / f"{work.lines}-{work.periods}-{work.replicates}"
+        folder = self.root / f"{work.lines}-{work.periods}-{work.replicates}-{work.segments}"
         if not folder.exists():
             folder.mkdir()
             work.write(folder / "book.csv")
@@ -106,6 +111,14 @@ class Bench:
             )
         return self.costs[work]
 
+    def growth(self, pairs: list[tuple[Work, Work]]) -> str:
+        rows = []
+        for small, large in pairs:
+            times = self.robot(large).seconds / self.robot(small).seconds
+            rows.append({"From": str(small), "To": str(large), "Times as long": f"{times:.1f}"})
+            rows[-1] |= self.robot(large).columns("Robot")
+        return markdown(rows)
+
     def peer(self, work: Work) -> Cost:
         book = self.folder(work) / "book.csv"
         return measure(sys.executable, PEER, str(book), str(work.replicates))
@@ -114,23 +127,30 @@ class Bench:
 def main() -> None:
     parser = argparse.ArgumentParser(description=(__doc__ or "").splitlines()[0])
     parser.add_argument(
-        "--scale", type=float, default=1, help="of lines and replicates, for a trial"
+        "--scale", type=float, default=1, help="of lines, segments and replicates, for a trial"
     )
     parser.add_argument("--no-peer", action="store_true", help="the peer needs about 8 GB")
+    parser.add_argument("--segments-only", action="store_true", help="just growth with segments")
     options = parser.parse_args()
     deep = Work(1, 40, quarterly=True, replicates=max(round(10_000 * options.scale), 10))
     wide = Work(max(round(200 * options.scale), 1), 10, quarterly=False, replicates=1000)
     usual = replace(deep, replicates=1000)
+    long = replace(usual, periods=80)
+    by_segments = (long, replace(long, segments=max(round(20 * options.scale), 2)))
     growth = [
         (wide, replace(wide, lines=10 * wide.lines)),
         (deep, replace(deep, replicates=10 * deep.replicates)),
         (usual, replace(usual, periods=160)),
+        by_segments,
     ]
     memory = psutil.virtual_memory().total / 2**30
     print(f"{os.cpu_count()} cores, {memory:.0f} GiB, {platform.system()} on {platform.machine()},")
     print(f"Python {platform.python_version()}\n")
     with tempfile.TemporaryDirectory() as root:
         bench = Bench(Path(root))
+        if options.segments_only:
+            print(bench.growth([by_segments]))
+            return
         rows = []
         for work in (deep, wide):
             ours = bench.robot(work)
@@ -142,12 +162,7 @@ def main() -> None:
                 }
         print(markdown(rows), flush=True)
 
-        rows = []
-        for small, large in growth:
-            times = bench.robot(large).seconds / bench.robot(small).seconds
-            rows.append({"From": str(small), "To": str(large), "Times as long": f"{times:.1f}"})
-            rows[-1] |= bench.robot(large).columns("Robot")
-        print(markdown(rows), flush=True)
+        print(bench.growth(growth), flush=True)
 
         stored = ["--out", str(bench.folder(wide) / "reports")]
         quick = {"--help": [], "review": stored, "history": ["line0", *stored]}

@@ -1,9 +1,14 @@
 """Bounds on input, well above real use, so that a mistake is refused before it is expensive."""
 
 MAX_PERIODS = 400  # Origins, development periods or tail: a century of quarters.
+MAX_HORIZON = 2 * MAX_PERIODS  # The longest data, with the longest tail.
 MAX_SEGMENTS = 20
 MIN_REPLICATES = 10
 MAX_REPLICATES = 200_000
+# Each of these three needs several gigabytes at its limit.
+MAX_PROJECTION_CELLS = 1_000_000  # A line's segments by origins by development, tail and all.
+MAX_DRAWS = MAX_PERIODS * MAX_REPLICATES  # Its segments by origins by replicates.
+MAX_PARAMETERS = 10_000  # Of a filter: its static terms, and each origin's drifting ones.
 MAX_FORMULA_LENGTH = 500
 MAX_FORMULA_DEPTH = 30
 MAX_BASIS_TERMS = 200

@@ -12,6 +12,7 @@ from robot.filters.dispersion import DispersionModel, dispersion_at
 from robot.filters.families import Family
 from robot.filters.iterated_glm import Fit, Observations, iterated_glm_filter
 from robot.filters.whole_state import with_update
+from robot.limits import MAX_PARAMETERS
 from robot.models.experience import Experience
 from robot.models.specification import priors
 from robot.models.specification.denominators import net_negatives
@@ -189,6 +190,12 @@ def _design(
     free_level = specification.per_volume and not line.volume.known
     static = effects(line, specification, sizes) + season_effects(line, cells, seasons)
     design = Design(terms, static, sizes, transition, free_level, shape[1])
+    if (size := design.statics + design.origins * len(design.drifting_terms)) > MAX_PARAMETERS:
+        raise refusal(
+            f"{len(design.drifting_terms)} drifting terms over {design.origins} origins make "
+            f"{size:,} parameters, over the limit of {MAX_PARAMETERS:,}. Use fewer terms, or give "
+            "some a `drift_variance` of 0"
+        )
     return design, basis, grid
 
 

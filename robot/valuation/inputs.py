@@ -20,13 +20,14 @@ class Inputs:
     automatic_replicates: bool = False
 
     def __post_init__(self) -> None:
-        RunOptions(self.replicates, self.seed, self.horizon)  # Refuses any that is out of range.
+        # Refuses any that is out of range.
+        RunOptions(self.replicates, self.seed, self.horizon, any_horizon=True)
 
     @property
     def options(self) -> RunOptions:
         """As they were asked for."""
         asked = None if self.automatic_replicates else self.replicates
-        return RunOptions(asked, self.seed, self.horizon)
+        return RunOptions(asked, self.seed, self.horizon, any_horizon=True)
 
     def with_exactly(self, replicates: int) -> "Inputs":
         """For a valuation that is set against another, and so must share its random numbers."""

@@ -23,6 +23,7 @@ from robot.models.specification.formula import parse_formula
 from robot.models.tail.length import lay_out
 from robot.valuation.inputs import Inputs
 from robot.valuation.interventions import applying as interventions
+from robot.valuation.size_limits import check_size
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +85,7 @@ def _experience(
     if part and claims.months_to_run:
         claims, case = part.claims, claims.case_estimate
     future = lay_out(claims, definition.fitting, inputs.horizon)
+    check_size(future, inputs.replicates)
     line = Experience(claims, definition.fitting, future, exposure, weights, (), given)
     return replace(line, recorded_case=case), part, flags
 
