@@ -1,6 +1,7 @@
 """Valuing a line from Python, and opening a stored valuation. See docs/python.md."""
 
 from collections.abc import Mapping
+from dataclasses import asdict
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -84,6 +85,12 @@ class Valuation:
         """The same for payments and recoveries. It is empty if the line is in one piece."""
         rows = to_document(self._result.summary.parts or ())
         return pd.DataFrame(rows, columns=["part", "mean", "sd"]).set_index("part")
+
+    @property
+    def risk_sources(self) -> dict[str, float] | None:
+        """Shares of the variance by source. None if release 0.1.0 stored the valuation."""
+        sources = self._result.summary.risk_sources
+        return None if sources is None else asdict(sources)
 
     @property
     def models(self) -> pd.DataFrame:
