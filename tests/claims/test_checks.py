@@ -136,4 +136,4 @@ def test_an_index_that_is_rebased_or_upside_down_is_sent_for_review(levels, said
     assert [flag.message for flag in found] == ([f"The index {said}."] if said else [])
     for flag in found:
         (size,) = flag.figures.values()
-        assert f" {size:.0%} " in said and said.endswith(flag.period)
+        assert f" {size:.0%} " in said and f"in {flag.period}" in said
