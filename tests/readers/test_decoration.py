@@ -255,11 +255,11 @@ def test_a_block_of_forecast_counts_does_not_move_the_valuation_date(tmp_path):
 
 def test_a_table_with_no_payments_lists_the_columns_that_it_has(tmp_path):
     rows = with_column(
-        long(2 * INCURRED, headings="AY,Lag,Gross incurred"), "Net incurred", INCURRED
+        long(2 * INCURRED, headings="AY,Lag,Gross reported"), "Net reported", INCURRED
     )
     path = save(tmp_path, rows)
-    assert "'Gross incurred', 'Net incurred'" in refusal(path)
-    claims = read(path, columns={"incurred": "Net incurred"}, cumulative=True).claims
+    assert "'Gross reported', 'Net reported'" in refusal(path)
+    claims = read(path, columns={"incurred": "Net reported"}, cumulative=True).claims
     same(claims.paid.cumsum(axis=2), INCURRED)
 
 

@@ -4,7 +4,7 @@ from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import chain, count, islice
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from robot.limits import MAX_CELLS
 from robot.readers.cells.numbers import Numbers
 from robot.readers.cells.values import Value, as_text
 from robot.readers.options import RANGE
+
+_BATCH = 128  # Rows coded at once, which is quicker than one by one.
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,11 +44,12 @@ class Sheet:
     def from_rows(cls, rows: Iterable[Sequence[Value]]) -> "Sheet":
         seen: defaultdict[Value, int] = defaultdict(count().__next__)
         flat, lengths, widest = array("i"), array("i"), seen[""]
-        for row in rows:
-            lengths.append(len(row))
-            widest = max(widest, len(row))
+        unread = iter(rows)
+        while batch := list(islice(unread, _BATCH)):
+            lengths.extend(map(len, batch))
+            widest = max(widest, *lengths[-len(batch) :])
             check_size(len(lengths), widest or 1)
-            flat.extend(map(seen.__getitem__, row))
+            flat.extend(map(seen.__getitem__, chain.from_iterable(batch)))
         values = [value.strip() if isinstance(value, str) else value for value in seen]
         first: dict[Value, int] = {}
         same = np.array([first.setdefault(value, code) for code, value in enumerate(values)])

@@ -14,6 +14,7 @@ from robot.readers.cells.names import (
     WORKINGS,
     is_only_total,
     is_time,
+    may_be_money,
     own_name,
     quantity_named,
     role_named,
@@ -37,6 +38,10 @@ def candidates(headings: Mapping[int, str], options: ReadOptions) -> dict[str, l
         role = named[0] if named else role_named(heading)
         if role not in (None, WORKINGS) and (named or role not in chosen):
             roles[str(role)].append(column)
+    if "reported" not in chosen and may_be_money(chosen.get("incurred", "")):
+        # With `Net reported claims` named as amounts, `Gross reported claims` are no counts.
+        counts = [at for at in roles.pop("reported", []) if not may_be_money(headings[at])]
+        roles |= {"reported": counts} if counts else {}
     if "origin" not in roles and "origin" not in chosen:
         taken = {column for columns in roles.values() for column in columns}
         if times := [at for at, text in headings.items() if is_time(text) and at not in taken]:
