@@ -67,14 +67,20 @@ class Work:
 class Cost:
     seconds: float
     megabytes: float
+    core_seconds: float  # Unlike `seconds`, little changed by other work on the machine.
 
     def columns(self, who: str) -> dict[str, str]:
         return {f"{who}, s": f"{self.seconds:.2f}", f"{who}, MB": f"{self.megabytes:,.0f}"}
 
 
+def _core_seconds() -> float:
+    """Of the processes that have ended. Windows does not count them."""
+    return os.times().children_user + os.times().children_system
+
+
 def measure(*command: str) -> Cost:
     with tempfile.TemporaryFile("w+") as output:
-        began, peak = time.perf_counter(), 0
+        began, used, peak = time.perf_counter(), _core_seconds(), 0
         process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=output)
         while process.poll() is None:
             with suppress(psutil.NoSuchProcess):  # One ended while it was being sampled.
@@ -85,7 +91,7 @@ def measure(*command: str) -> Cost:
         if process.returncode:
             output.seek(0)
             sys.exit(f"{' '.join(command)} failed:\n{output.read()[-2000:]}")
-    return Cost(seconds, peak / 1e6)
+    return Cost(seconds, peak / 1e6, _core_seconds() - used)
 
 
 class Bench:
@@ -117,6 +123,8 @@ class Bench:
             times = self.robot(large).seconds / self.robot(small).seconds
             rows.append({"From": str(small), "To": str(large), "Times as long": f"{times:.1f}"})
             rows[-1] |= self.robot(large).columns("Robot")
+            cores = (f"{self.robot(work).core_seconds:.1f}" for work in (small, large))
+            rows[-1]["Core-seconds"] = " to ".join(cores)
         return markdown(rows)
 
     def peer(self, work: Work) -> Cost:

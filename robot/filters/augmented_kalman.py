@@ -126,10 +126,10 @@ def forward(
     transition, identity, drift = space.transition, np.eye(p), _diagonal(variances.drift)
     mean: Floats = np.zeros((candidates, p, q + 1))
     covariance = _diagonal(variances.start)
-    predicted, scores, columns = np.empty((3, candidates, rows, p, q + 1))
+    scores, columns = (np.empty((candidates, rows, p, q + 1)) for _ in range(2))
     variance_ratios, covariances = np.empty((2, candidates, rows, p, p))
     for row in range(rows):
-        predicted[:, row] = mean = transition @ mean
+        mean = transition @ mean
         covariance = transition @ covariance @ transition.T + drift
         variance_ratios[:, row] = variance_ratio = identity + covariance @ information[row]
         # (P^-1 + X'WX)^-1 with no subtraction, so that it cannot lose its sign.
@@ -138,9 +138,12 @@ def forward(
         columns[:, row] = mean = mean + covariance @ score
 
     # The innovations' weighted sums of squares and products, for every column of the data.
+    # A row takes off cross' @ its predicted mean, and its filtered mean' @ score. The sum is
+    # symmetric, so the first may be transposed and counted with the row before.
     flat = (candidates, rows * p, q + 1)
-    innovation_products = sums.static - cross.reshape(flat[1:]).T @ predicted.reshape(flat)
-    innovation_products -= columns.reshape(flat).mT @ scores.reshape(flat)
+    scores[:, :-1] += transition.T @ cross[1:]
+    explained = columns.reshape(flat).mT @ scores.reshape(flat)
+    innovation_products = sums.static - (explained + explained.mT) / 2
     scale = np.column_stack([np.sqrt(variances.static), np.ones(candidates)])
     innovation_products *= scale[:, :, None] * scale[:, None, :]
     # Bordering by the data's column makes the factor's last entry give the residuals' sum.

@@ -28,7 +28,12 @@ from robot.uncertainty.bootstrap.part_period_risk import PartDraws, draw_part, e
 from robot.uncertainty.bootstrap.ranks import Ranks
 from robot.uncertainty.bootstrap.record import out_of_sample_revisions
 from robot.uncertainty.bootstrap.risk_sources import variance_shares
-from robot.uncertainty.bootstrap.stoffer_wall import Resampler, draw_parameters, resampler
+from robot.uncertainty.bootstrap.stoffer_wall import (
+    Resampler,
+    draw_parameters,
+    draw_sources,
+    resampler,
+)
 
 # Each block has a stream of its own, so that a replicate depends on neither the number of
 # replicates nor the number of cores.
@@ -58,7 +63,7 @@ def _forecasts(
 ) -> Forecasts:
     """Filters share their source cells, and those of one measure share their future too."""
     cells = len(samplers[0].pool) if samplers else 1
-    sources = random.integers(cells, size=(cells, BLOCK), dtype=np.int32)
+    sources = draw_sources(cells, BLOCK, random)
     futures: dict[str, tuple[Floats, Ranks]] = {}
     forecasts, tail = {}, stratified(random.spawn(1)[0])
     for sampler in samplers:

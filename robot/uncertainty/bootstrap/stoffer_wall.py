@@ -25,7 +25,7 @@ SMALLEST_POOL = 15  # Fewer innovations say nothing of their shape, and the norm
 SMALLEST_TABLE = 64
 # Cells of prior opinion in a replicate's dispersion, which keep a tiny triangle's tails finite.
 PRIOR_CELLS = 6
-ERRORS_AT_ONCE = 8_000_000  # Past cells times replicates.
+ERRORS_AT_ONCE = 4_000_000  # Past cells times replicates.
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +82,14 @@ def resampler(fitted: FittedRatio, past: Ints) -> Resampler:
         max(round(fit.one_less_leverage.sum()), 1) if estimated else 0,
         fit.sd[used],
     )
+
+
+def draw_sources(cells: int, replicates: int, random: np.random.Generator) -> Ints:
+    """The cell from which each past cell takes its innovation, in as few bytes as will do."""
+    sources = np.empty((cells, replicates), np.min_scalar_type(cells))
+    for batch in np.array_split(sources, -(-sources.size // ERRORS_AT_ONCE)):
+        batch[:] = random.integers(cells, size=batch.shape)
+    return sources
 
 
 def _scores(sampler: Resampler, sources: Ints) -> tuple[Floats, Floats]:
