@@ -16,7 +16,7 @@ from robot.filters.state_space import StateSpace
 
 # Keeps the backward gain defined for a term that is known exactly. Far below any real variance.
 LEAST_VARIANCE = 1e-12
-MOST_KEPT = 4_000_000  # Entries of joint covariances. Larger ones are built when they are needed.
+MOST_KEPT = 2_000_000  # Entries of joint covariances. Larger ones are built when they are needed.
 
 
 @dataclass(frozen=True, eq=False)
