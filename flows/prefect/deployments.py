@@ -18,7 +18,7 @@ from flows.prefect.watch import UNANNOUNCED, Watch
 from flows.running.choice import EngineChoice
 from flows.terminal import say, show
 from robot.book.run import RunRequest
-from robot.errors import DefinitionError
+from robot.errors import DefinitionError, RobotError
 
 
 def serve_book(
@@ -65,8 +65,13 @@ def serve_book(
         f"The next run is on {first:%Y-%m-%d} at {first:%H:%M} ({time_zone}), and values "
         f"{quarter_due(first, time_zone, lag_days)}. Leave this running; Ctrl-C stops it."
     )
-    with suppress(KeyboardInterrupt):
-        asyncio.run(_serve(runner, name, valuation, rerun))
+    try:
+        with suppress(KeyboardInterrupt):
+            asyncio.run(_serve(runner, name, valuation, rerun))
+    except ExceptionGroup as errors:
+        if errors.subgroup(RuntimeError) is None:  # How the runner gives up on its server.
+            raise
+        raise RobotError(f"the Prefect server at {api} has stopped answering") from errors
 
 
 async def _serve(runner: Runner, name: str, valuation: UUID, rerun: UUID) -> None:

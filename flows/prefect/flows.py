@@ -146,9 +146,11 @@ def run_as_flow(request: RunRequest, choice: EngineChoice) -> BookRun:
         _fail_if_failed(finished[0])
 
     paths = (str(request.book.absolute()), str(request.out.absolute()))
-    state = value_book(*paths, request.as_at, choice.name.value, return_state=True)
-    EventsWorker.drain_all(timeout=RECORD_TIMEOUT)  # While our own server is still there.
-    APILogWorker.drain_all(timeout=RECORD_TIMEOUT)
+    try:
+        state = value_book(*paths, request.as_at, choice.name.value, return_state=True)
+    finally:  # While our own server is still there, or they would keep trying it at exit.
+        EventsWorker.drain_all(timeout=RECORD_TIMEOUT)
+        APILogWorker.drain_all(timeout=RECORD_TIMEOUT)
     if not finished:
         state.result()  # Raises what stopped the flow.
     _await_record(state.state_details.flow_run_id)
