@@ -32,3 +32,7 @@ class ModelError(RobotError):
 
 class StoreError(RobotError):
     """A stored result that is missing, damaged or of a newer format."""
+
+
+class NewerFormatError(StoreError):
+    """A record that a later release stored. It is never worked around, as a damaged one is."""

@@ -21,6 +21,7 @@ from flows.cli.commands.rerun import rerun
 from flows.cli.commands.review import review
 from flows.cli.commands.run import run
 from flows.cli.commands.schedule import schedule
+from flows.cli.commands.verify import verify
 from flows.cli.options import BAD_CALL
 from flows.terminal import say, warn
 from robot.errors import RobotError
@@ -46,6 +47,7 @@ app.command()(rerun)
 app.command()(accept)
 app.command()(history)
 app.command()(report)
+app.command()(verify)
 app.command()(compare)
 app.command()(backtest)
 app.command()(schedule)

@@ -36,6 +36,10 @@ AsAt = Annotated[
 Lines = Annotated[
     list[str] | None, typer.Option("--line", metavar="NAME", help="Only this line. Repeatable.")
 ]
+StoredBook = Annotated[
+    Path | None,
+    typer.Option("--book", metavar="PATH", help="Which book, if the store holds several."),
+]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="Where valuations are stored.")]
 Replicates = Annotated[
     int | None,

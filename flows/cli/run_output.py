@@ -31,6 +31,7 @@ def print_run_json(done: BookRun) -> None:
         sys.stdout.write(json.dumps(line_document(done.summary(outcome)), allow_nan=False))
     sys.stdout.write("\n]}\n")
     print_readings(done, err=True)
+    print_removals(done, err=True)
     print_failures(done)
     print_places(done, err=True)
 
@@ -47,6 +48,7 @@ def print_run(done: BookRun) -> None:
         _print_trends(done)
     if resumed := sum(outcome.resumed for outcome in done.outcomes):
         say(f"{count(resumed, 'line')} kept, unchanged, from a run that left the book unfinished.")
+    print_removals(done)
     print_failures(done)
     if done.period and (flagged := sum(row.status == "review" for row in rows)):
         show(f"{count(flagged, 'line')} for review: {command(done.store, done.period, 'review')}")
@@ -144,10 +146,19 @@ def print_readings(done: BookRun, *, err: bool = False) -> None:
         say("How the other lines were read is in their manifests; `check` shows it.", err=err)
 
 
+def print_removals(done: BookRun, *, err: bool = False) -> None:
+    removals = done.removals
+    for removal in removals:
+        say(removal.sentence + (" That is accepted." if removal.sign_off else ""), err=err)
+    if done.period and (waiting := sum(not removal.sign_off for removal in removals)):
+        review = command(done.store, done.period, "review")
+        show(f"{count(waiting, 'removal')} for review: {review}", err=err)
+
+
 def print_failures(done: BookRun) -> None:
     for failure in done.failures:
         warn(failure.sentence)
-    for problem in done.problems:
+    for problem in (*done.problems, *done.damage):
         warn(problem)
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from robot.store.catalogue import Store
+from robot.store.layout import SUMMARY
 from robot.store.manifests import ValuationManifest
 from robot.store.revision import LineRevision, RevisionStatus, SignOff
 from robot.valuation.line_summary import Movement
@@ -19,14 +20,16 @@ class RevisionHistory:
     mean: float | None
     sd: float | None
     risk_margin: float | None
-    created: str
-    by: str
+    created: str | None  # None if its manifest is damaged, as are `by` and `version`.
+    by: str | None
     reason: str | None  # A rerun's.
-    version: str
+    version: str | None
     flags: tuple[str, ...]  # The codes of those that called for review.
     changed: tuple[str, ...]  # Since the valuation before it: see `changes`.
     sign_offs: tuple[SignOff, ...]
     accepted_as: int | None  # The revision whose sign-off covers this one.
+    line: str  # Its name at the time.
+    book: str | None  # Its path from the store.
 
 
 @dataclass(frozen=True)
@@ -37,12 +40,20 @@ class LineHistory:
 
 
 def line_history(store: Store, line: str) -> LineHistory:
-    store.find(line)  # Refuses an unknown name, and offers the nearest.
-    revisions, last = [], None
+    current = store.find(line)  # Refuses an unknown name, and offers the nearest.
+    revisions, valued = [], list[LineRevision]()
     for revision in store.history(line):
-        revisions.append(_describe(revision, last))
-        last = last if revision.failed else revision
-    return LineHistory(line, tuple(revisions), last.summary().movement if last else None)
+        revisions.append(_describe(revision, _last_before(revision, valued)))
+        valued += [] if revision.failed else [revision]
+    last = _last_before(current, valued) if current.failed else current
+    movement = last.summary().movement if last and not last.faults(SUMMARY) else None
+    return LineHistory(line, tuple(revisions), movement)
+
+
+def _last_before(revision: LineRevision, valued: list[LineRevision]) -> LineRevision | None:
+    if revision.damage:
+        return None
+    return next((one for one in reversed(valued) if revision.book.inherits(one.manifest)), None)
 
 
 def changes(before: LineRevision | None, after: LineRevision | None) -> tuple[str, ...]:
@@ -59,22 +70,24 @@ def changes(before: LineRevision | None, after: LineRevision | None) -> tuple[st
 
 
 def _describe(revision: LineRevision, last: LineRevision | None) -> RevisionHistory:
-    manifest, in_force = revision.manifest, revision.sign_off
+    manifest, in_force = None if revision.damage else revision.manifest, revision.sign_off
     valued = manifest if isinstance(manifest, ValuationManifest) else None
     return RevisionHistory(
         as_at=revision.period,
         revision=revision.number,
         status=revision.status,
-        error=manifest.error,
+        error=revision.failure.message if revision.failure else None,
         mean=valued.mean if valued else None,
         sd=valued.sd if valued else None,
         risk_margin=valued.risk_margin if valued else None,
-        created=manifest.created,
-        by=manifest.by,
-        reason=manifest.reason,
-        version=manifest.version,
+        created=manifest.created if manifest else None,
+        by=manifest.by if manifest else None,
+        reason=manifest.reason if manifest else None,
+        version=manifest.version if manifest else None,
         flags=valued.review if valued else (),
         changed=changes(last, revision),
         sign_offs=tuple(revision.sign_offs),
         accepted_as=in_force.revision if in_force else None,
+        line=revision.line,
+        book=manifest.book if manifest else None,
     )

@@ -10,6 +10,7 @@ from robot.failures import Failure
 from robot.movement.since_last import compare_with_last, not_compared
 from robot.readers.summarising import as_valued
 from robot.running import ParallelMap, StepRunner, directly
+from robot.store.layout import SUMMARY
 from robot.store.provenance import Release
 from robot.store.revision import LineRevision
 from robot.store.stored_inputs import hash_inputs
@@ -54,36 +55,45 @@ def do_job(job: Job, step: StepRunner = directly, parallel_map: ParallelMap = ma
 def _value_and_store(job: Job, step: StepRunner, parallel_map: ParallelMap) -> JobOutcome:
     run, name = job.run, job.line.name
     inputs = job.line.inputs(Period.parse(run.period), job.options)
-    previous, last_result, damage = None, None, None
+    previous, last_result, obstacle = None, None, None
     try:
-        if previous := run.store.previous(run.period, name):
+        if previous := run.store.previous(run.period, [name, *run.former_names(name)], run.book):
+            previous.verify(SUMMARY)
             last_result = step("load last valuation", previous.result)
+        elif _in_another_book(run, name):
+            obstacle = "the store's earlier valuations under this name are of another book"
     except StoreError as error:
-        previous, damage = None, str(error)
+        previous, obstacle = None, str(error)
     if (stored := _left_by_unfinished_run(job, inputs, previous)) is not None:
         return JobOutcome(name, stored.number, resumed=True)
     result: Result = value_line(inputs, step=step, parallel_map=parallel_map)
     if last_result is not None:
         result = step("compare with last", compare_with_last, result, last_result, parallel_map)
-    elif damage is not None:
-        result = not_compared(result, damage)
+    elif obstacle is not None:
+        result = not_compared(result, obstacle)
     reading = job.source.reading and as_valued(job.source.reading, inputs.claims)
     source = replace(job.source, reading=reading)
     return JobOutcome(name, step("store", write_line, run, result, source, previous).number)
 
 
+def _in_another_book(run: Run, line: str) -> bool:
+    earlier = (run.store.revisions(at, line) for at in run.store.periods_before(run.period))
+    return any(not revision.failed for revisions in earlier for revision in revisions)
+
+
 def _left_by_unfinished_run(
     job: Job, inputs: Inputs, previous: LineRevision | None
 ) -> LineRevision | None:
-    latest = job.run.store.latest(job.run.period, job.line.name)
+    latest = job.run.store.latest(job.run.period, job.line.name, job.run.book)
     if latest is None or job.resume_after is None or latest.number <= job.resume_after:
         return None
     try:
         stored = latest.valuation
         if (
             stored.hashes != hash_inputs(inputs)
-            or stored.previous != (previous.key if previous else None)
-            or (stored.book, stored.source) != (job.run.book, job.source.path)
+            or stored.previous != (previous.key_for(job.line.name) if previous else None)
+            or stored.former_names != job.run.former_names(job.line.name)
+            or (stored.book, stored.source) != (job.run.book.path, job.source.path)
             or Release(stored.version, stored.code) != job.run.release
         ):
             return None

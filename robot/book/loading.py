@@ -34,6 +34,7 @@ class BookLine:
     path: Path  # Its definition, or its bare data file.
     loaded: Line | Failure
     hashes: Mapping[Path, str] = field(default_factory=dict)  # Of each file read.
+    former_names: Sequence[str] = ()
 
     @property
     def reading(self) -> Reading | None:
@@ -66,6 +67,7 @@ class Book:
         self.path = path
         self.as_at: Period | None = None  # None only if no line could be read.
         self.names: list[str] = []  # Every line of the book, chosen or not.
+        self.renamed: dict[str, str] = {}  # Each former name's new one.
         self._offsets: dict[str, int] = {}
         self._spool = tempfile.SpooledTemporaryFile(IN_MEMORY)  # noqa: SIM115
         weakref.finalize(self, self._spool.close)
@@ -97,7 +99,7 @@ def open_book(
     needed = chosen if date is not None and date.months < YEAR else set()
     book, paths = Book(path), dict[str, Path]()
     newest: tuple[int, bool, Period] | None = None
-    quarterly = False
+    quarterly, former = False, list[tuple[str, str]]()
     # A folder's lines are valued at one date. A file's need have nothing to do with each other.
     is_book = path.is_dir()
     for line in _read(path, read_options or ReadOptions(), needed, step):
@@ -105,6 +107,7 @@ def open_book(
             clash = f"{paths[line.name]} and {line.path} both define the line {line.name!r}"
             line = BookLine(line.name, line.path, Failure(line.name, clash))
         paths[line.name] = line.path
+        former += [(old, line.name) for old in line.former_names if old != line.name]
         if not chosen or line.name in chosen:
             book._keep(line)
         if line.reading is not None and (is_book or not chosen or line.name in chosen):
@@ -112,6 +115,7 @@ def open_book(
             newest = max(filter(None, (newest, _date_of(claims))), key=lambda found: found[:2])
             quarterly |= claims.grid.period(claims.latest).months < YEAR
     book.names = list(paths)
+    _rename(book, former, paths)
     for name in sorted(chosen - set(paths)):
         nearest = ", ".join(get_close_matches(name, book.names, n=5, cutoff=0))
         raise DefinitionError(f"it has no line {name!r}. The nearest names are: {nearest}", path)
@@ -120,6 +124,30 @@ def open_book(
     else:
         book.as_at = Period(date.year, 4) if quarterly and date.months == YEAR else date
     return book
+
+
+def _rename(book: Book, former: Sequence[tuple[str, str]], paths: Mapping[str, Path]) -> None:
+    """A history passes to one line only. Any other that claims it fails."""
+    refused = {}
+    for old, new in former:
+        heir = old if old in paths else book.renamed.setdefault(old, new)
+        if heir != new:
+            cause = f"`former_names` has {old!r}, whose history belongs to {paths[heir].name}"
+            refused[new] = Failure(new, cause, str(paths[new]))
+    for line in [line for line in book if line.name in refused] if refused else ():
+        book._keep(replace(line, loaded=refused[line.name]))
+
+
+def line_names(folder: Path) -> list[str | None]:
+    """From the definitions alone. None for one at fault, which fails by itself."""
+
+    def name(definition: Path) -> str | None:
+        try:
+            return line_name(definition, load_definition(definition))
+        except DefinitionError:
+            return None
+
+    return list(map(name, definitions_in(folder)))
 
 
 def must_exist(path: Path) -> None:
@@ -184,19 +212,19 @@ def definitions_in(folder: Path) -> list[Path]:
 def _defined_line(
     path: Path, options: ReadOptions, needed: Collection[str], step: StepRunner
 ) -> BookLine:
-    name = path.stem
+    name, former = path.stem, list[str]()
 
     def load() -> BookLine:
-        nonlocal name
+        nonlocal name, former
         definition = load_definition(path)
-        name = line_name(path, definition)
+        name, former = line_name(path, definition), definition.former_names
         if needed and name not in needed:
-            return BookLine(name, path, Failure(name, "it was not read"))
+            return BookLine(name, path, Failure(name, "it was not read"), former_names=former)
         line = load_line(path, definition, options)
         hashes = {file: file_digest(file) for file in (path, *line.reading.files)}
-        return BookLine(name, path, line, hashes=hashes)
+        return BookLine(name, path, line, hashes, former)
 
     try:
         return step(f"load {path.stem}", load)
     except Exception as error:  # noqa: BLE001 - one bad line never stops the others.
-        return BookLine(name, path, Failure.of(name, error))
+        return BookLine(name, path, Failure.of(name, error), former_names=former)

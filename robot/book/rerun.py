@@ -1,22 +1,32 @@
 """Valuing one line again, as a new revision, and bringing the book's total up to date."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from robot.book.identity import with_forerunner
 from robot.book.line_job import Job, do_job
-from robot.book.loading import open_book
+from robot.book.loading import Book, open_book
 from robot.book.run import BookRun, RunRequest, source_of, total_and_report
 from robot.book.settings import book_settings
 from robot.book.total import valued_lines
 from robot.definition.loading import parse_read_options
 from robot.errors import DefinitionError, StoreError
+from robot.failures import Failure
 from robot.readers.options import ReadOptions
 from robot.running import ParallelMap, StepRunner, directly
+from robot.store.books import BookIdentity
 from robot.store.catalogue import Store
+from robot.store.damage import MOST_NAMED
+from robot.store.known_books import book_at, book_of
+from robot.store.layout import SUMMARY
+from robot.store.manifests import LineManifest
 from robot.store.provenance import user
 from robot.store.revision import LineRevision, TotalRevision
 from robot.store.writing import Run
+from robot.valuation.line_summary import LineSummary
 from robot.valuation.options import RunOptions
 
 
@@ -47,27 +57,89 @@ class Rerun:
         """None if the line failed."""
         return next(self.run.revisions(), None)
 
+    @property
+    def summary_before(self) -> LineSummary | Failure:
+        for fault in self.before.faults(*([] if self.before.failed else [SUMMARY])):
+            return Failure.of(self.before.line, fault)
+        return self.before.failure or self.before.summary()
+
 
 def rerun_line(
     wanted: RerunRequest, step: StepRunner = directly, parallel_map: ParallelMap = map
 ) -> Rerun:
     store = Store(wanted.out.absolute())
-    before = store.find(wanted.line, wanted.as_at)
-    request = _as_before(wanted, store, before)
-    (line,) = open_book(request.book, before.period, [wanted.line], request.read_options, step)
-    run = Run(store, before.period, before.manifest.book, wanted.reason, wanted.by or user())
-    total = store.total(run.period, run.book)
-    whole = _whole_book(_located(store, before, run.book), request.book)
-    if total is None:  # The run was interrupted, so only the book itself knows all its lines.
-        names = open_book(whole, before.period, [line.name]).names
+    before = _last_revision(store, wanted)
+    period, identity = before.period, book_of(store, before)
+    manifest = _last_asked(store, before, identity)
+    request = _as_before(wanted, store, before, manifest)
+    book = open_book(request.book, period, [wanted.line], request.read_options, step)
+    (line,) = book
+    identity = identity or BookIdentity.of(manifest)
+    total = store.total(period, identity)
+    whole = _whole_book(_located(store, before, identity.path), request.book)
+    if total is None or _is_behind(store, total):
+        book = open_book(whole, period, [line.name])  # Only the book itself knows all its lines.
     else:
-        names = list(dict.fromkeys([*total.summary().revisions, line.name]))
+        _join(book, total, line.name)
+    names = book.names
+    identity = with_forerunner(store, book, period, identity)
+    run = Run(store, period, identity, wanted.reason, wanted.by or user(), renamed=book.renamed)
     settings = book_settings(whole, valued_lines(run, names))
     job = Job(run, line, source_of(line, store, request.read_options), request.options)
     outcome = do_job(job, step, parallel_map)
     if outcome.failure is not None:
         return Rerun(before, total, BookRun.unstored(run.period, store.root, [outcome.failure]))
-    return Rerun(before, total, total_and_report(request, run, names, settings, [outcome], step))
+    done = total_and_report(request, run, names, settings, [outcome], step)
+    if before.damage:
+        note = (
+            f"{line.name} took its source and options from an older revision, at {manifest.period}."
+        )
+        done = replace(done, damage=(*done.damage, note))
+    gaps = (
+        f"The total is incomplete without {one.line}: {one.reason}" for one in done.total.missing
+    )
+    return Rerun(before, total, replace(done, problems=(*done.problems, *islice(gaps, MOST_NAMED))))
+
+
+def _last_revision(store: Store, wanted: RerunRequest) -> LineRevision:
+    """`--book` picks among books that share the name. Otherwise it is only where to read from."""
+    if wanted.book and (book := book_at(store, wanted.book)):
+        with suppress(StoreError):  # That book has no such line.
+            return store.find(wanted.line, wanted.as_at, book=book)
+    return store.find(wanted.line, wanted.as_at)
+
+
+def _last_asked(store: Store, before: LineRevision, book: BookIdentity | None) -> LineManifest:
+    """How the line was last valued. If that is lost, the revision before it stands in."""
+    if before.damage is None:
+        return before.manifest
+    for period in [before.period, *store.periods_before(before.period)] if book else ():
+        assert book is not None
+        for found in store.newest_first(store.line_folder(period, before.line), book.owns):
+            if found.damage is None:
+                return found.manifest
+    raise StoreError(
+        f"{before.damage.cause}, so it does not say how {before.line} was valued. "
+        "Value it afresh with `reserving-robot run`",
+        before.damage.place,
+    )
+
+
+def _is_behind(store: Store, total: TotalRevision) -> bool:
+    """Whether a later run, interrupted or with its total damaged, may have had other lines."""
+    lines = {found.line for found in store.lines(total.period, total.book)}
+    return bool(store.lost_total(total.period, total) or lines - set(total.summary().revisions))
+
+
+def _join(book: Book, total: TotalRevision, line: str) -> None:
+    """Give a book that was opened for one line the others of its total."""
+    book.names = list(dict.fromkeys([*total.summary().revisions, line]))
+    if clash := next(
+        (old for old, new in book.renamed.items() if new == line and old in book.names), None
+    ):
+        raise DefinitionError(
+            f"`former_names` has {clash!r}, which is still in the total. Run the whole book", line
+        )
 
 
 def _whole_book(stored: Path, source: Path) -> Path:
@@ -79,8 +151,9 @@ def _whole_book(stored: Path, source: Path) -> Path:
     return source.parent if source.suffix.lower() == ".toml" else source
 
 
-def _as_before(wanted: RerunRequest, store: Store, before: LineRevision) -> RunRequest:
-    manifest = before.manifest
+def _as_before(
+    wanted: RerunRequest, store: Store, before: LineRevision, manifest: LineManifest
+) -> RunRequest:
     book, read_options = wanted.book, dict[str, Any]()
     if book is None:
         book, read_options = _located(store, before, manifest.source), dict(manifest.read_options)

@@ -6,8 +6,11 @@ from dataclasses import dataclass
 
 from robot.claims.measures import ValuedMeasure
 from robot.flags import Flag
+from robot.store.books import BookIdentity
 from robot.store.catalogue import Store
-from robot.store.revision import LineRevision, RevisionStatus
+from robot.store.damage import passed_over
+from robot.store.revision import LineRevision, RevisionStatus, TotalRevision
+from robot.store.sign_offs import Removal, removals
 
 WORST_FIRST: tuple[RevisionStatus, ...] = ("failed", "review", "accepted", "ok")
 
@@ -36,6 +39,14 @@ class Review:
     not_valued: Sequence[str]
     left_out: Mapping[str, str]  # Lines that are valued but not in the total, each with why.
     lines: Sequence[ReviewCase]  # Worst first.
+    dropped: Sequence[Removal]  # Lines that have left the book, accepted or not.
+    damaged_total: str | None  # Why the latest total cannot be relied on.
+    notes: Sequence[str]  # What holds nothing up.
+
+    @property
+    def awaited(self) -> bool:
+        """Whether a person has yet to decide on something."""
+        return bool(self.counts["review"]) or any(not one.sign_off for one in self.dropped)
 
     @property
     def gaps(self) -> list[str]:
@@ -43,42 +54,69 @@ class Review:
         gaps = [f"The total leaves out {line}: {why}." for line, why in self.left_out.items()]
         if self.not_valued:
             gaps.append(f"Not yet valued: {', '.join(self.not_valued)}.")
-        if not self.finished:
+        if self.damaged_total:
+            gaps.append(f"The total is damaged: {self.damaged_total}. Run the book again.")
+        elif not self.finished:
             gaps.append("A run did not finish, or is still going, so lines may be missing or old.")
         return gaps
 
 
 def review_book(
-    store: Store, as_at: str | None = None, lines: Sequence[str] = (), everything: bool = False
+    store: Store,
+    as_at: str | None = None,
+    lines: Sequence[str] = (),
+    everything: bool = False,
+    book: BookIdentity | None = None,
 ) -> Review:
     """Review the named `lines`, or else all. `everything` adds settled lines, and flags' notes."""
     period = store.period(as_at)
-    revisions = [store.find(line, period) for line in lines] if lines else store.lines(period)
-    statuses = [revision.status for revision in revisions]
-    cases = [
-        _case(revision, everything)
-        for revision, status in zip(revisions, statuses, strict=True)
-        if everything or status in ("failed", "review")
+    totals = [one for one in store.books(period) if not book or book.owns(one.manifest)]
+    total = totals[0] if totals else None
+    dropped = [
+        one for each in totals for one in removals(store, each) if not lines or one.line in lines
     ]
-    counts = Counter(statuses)
+    if lines:
+        left = {one.line for one in dropped} - set(total.summary().revisions if total else ())
+        revisions = [store.find(line, period, book=book) for line in lines if line not in left]
+    else:
+        revisions = store.lines(period, book)
+    cases = [_case(revision, everything) for revision in revisions]
+    counts = Counter(case.status for case in cases)
+    missing = {one.line: one.reason for one in total.summary().missing} if total else {}
+    latest = {} if lines or not total else {n: store.latest(period, n, total.book) for n in missing}
+    damage = store.lost_total(period, total) or next(iter(total.faults() if total else ()), None)
     return Review(
         as_at=period,
         counts={status: counts[status] for status in WORST_FIRST},
         finished=store.is_totalled(period, revisions),
-        not_valued=[] if lines else store.unvalued(period),
-        left_out={} if lines else store.left_out(period),
-        lines=sorted(cases, key=_urgency),
+        not_valued=[name for name, found in latest.items() if found is None],
+        left_out={n: missing[n] for n, found in latest.items() if found and not found.failed},
+        lines=sorted((c for c in cases if everything or c.status in WORST_FIRST[:2]), key=_urgency),
+        dropped=dropped,
+        damaged_total=str(damage) if damage else None,
+        notes=[*passed_over(store, period), *_other_books(store, totals)],
     )
 
 
-def _case(revision: LineRevision, with_notes: bool) -> ReviewCase:
+def _other_books(store: Store, totals: Sequence[TotalRevision]) -> list[str]:
+    if not totals[1:]:
+        return []
+    last, *others = (str(store.locate(total.book.path or "")) for total in totals)
+    return [
+        f"A name that books share means the line of {last}. Give --book for {', '.join(others)}."
+    ]
+
+
+def _case(revision: LineRevision, everything: bool) -> ReviewCase:
+    line, number = revision.line, revision.number
+    for fault in revision.faults():
+        return ReviewCase(line, "failed", f"{fault}. Run the book again.", None, None, number, ())
     if failure := revision.failure:
-        return ReviewCase(failure.line, "failed", failure.message, None, None, revision.number, ())
-    line = revision.summary()
-    flags = line.flags if with_notes else line.review_flags
-    return ReviewCase(
-        line.line, line.status, None, line.mean, line.sd, revision.number, flags, line.measure
-    )
+        return ReviewCase(line, "failed", failure.message, None, None, number, ())
+    status, valued, flags = revision.status, revision.valuation, tuple[Flag, ...]()
+    if everything or status == "review":
+        flags = revision.summary().flags if everything else revision.summary().review_flags
+    return ReviewCase(line, status, None, valued.mean, valued.sd, number, flags, valued.measure)
 
 
 def _urgency(case: ReviewCase) -> tuple[int, float, float]:

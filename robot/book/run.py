@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from robot.book.identity import identify
 from robot.book.line_job import Job, JobOutcome
-from robot.book.loading import Book, BookLine, open_book
+from robot.book.loading import Book, BookLine, line_names, open_book
 from robot.book.settings import BookSettings, book_settings
 from robot.book.total import lines_to_total, total_of, update_total, valued_lines
 from robot.claims.periods import Period
@@ -15,9 +16,11 @@ from robot.numerals import count
 from robot.readers.options import ReadOptions
 from robot.running import Progress, StepRunner, directly, silently
 from robot.store.catalogue import Store
-from robot.store.layout import STAGING
+from robot.store.damage import passed_over
+from robot.store.layout import REVISION, STAGING
 from robot.store.records import clear_abandoned
-from robot.store.revision import LineRevision
+from robot.store.revision import LineRevision, TotalRevision
+from robot.store.sign_offs import Removal, removals
 from robot.store.total_summary import TotalSummary
 from robot.store.writing import Run, Source, write_failure
 from robot.valuation.line_summary import LineSummary
@@ -52,6 +55,7 @@ class BookRun:
     total: TotalSummary
     report: Path | None = None
     problems: tuple[str, ...] = ()  # What went wrong after the lines were valued.
+    damage: tuple[str, ...] = ()  # Stored records of this date that had to be passed over.
 
     @classmethod
     def unstored(cls, period: str | None, out: Path, failures: Sequence[Failure]) -> "BookRun":
@@ -70,6 +74,19 @@ class BookRun:
     @property
     def stored(self) -> bool:
         return any(outcome.revision for outcome in self.outcomes)
+
+    @property
+    def removals(self) -> list[Removal]:
+        """Lines that have left the book, whether or not that has been accepted."""
+        if self.period is None or self.total.revision is None:
+            return []
+        folder = self.store.total_folder(self.period) / f"{REVISION}{self.total.revision:03d}"
+        return removals(self.store, TotalRevision(folder))
+
+    @property
+    def awaits_review(self) -> bool:
+        flagged = any(revision.status == "review" for revision in self.revisions())
+        return flagged or any(removal.sign_off is None for removal in self.removals)
 
     def revision(self, outcome: JobOutcome) -> LineRevision | None:
         """The stored valuation, unless the line failed."""
@@ -95,8 +112,11 @@ def run_book(
     if book.as_at is None:
         unread = [line.loaded for line in book if isinstance(line.loaded, Failure)]
         return BookRun.unstored(None, store.root, unread)
-    run, names = _place_in_store(store, book, str(book.as_at))
-    whole = book.path if run.book == store.relative(book.path) else book.path.parent
+    period = str(book.as_at)
+    run = Run(store, period, identify(store, book, period), renamed=book.renamed)
+    whole, names = book.path, book.names
+    if run.book.path != store.relative(book.path):
+        whole, names = book.path.parent, _names_beside(run, book)
     settings = book_settings(whole, valued_lines(run, names))
     _make_ready(store)
     outcomes = _value_lines(request, book, run, engine, progress)
@@ -126,7 +146,9 @@ def total_and_report(
         total = total_of(lines_to_total(run, names, own), request.options, settings).summary
         problem = f"The book's total was not stored: {explain(error)}"
         return BookRun(run.store, run.period, outcomes, total, problems=(problem,))
-    done = BookRun(run.store, run.period, outcomes, total)
+    done = BookRun(
+        run.store, run.period, outcomes, total, damage=passed_over(run.store, run.period)
+    )
     if not request.report:
         return done
     try:
@@ -158,14 +180,20 @@ def _make_ready(store: Store) -> None:
     clear_abandoned(store.root)
 
 
-def _place_in_store(store: Store, book: Book, period: str) -> tuple[Run, list[str]]:
-    """The run, and the lines of its total. One definition of a book already run is part of it."""
-    folder = store.relative(book.path.parent)
-    if book.path.suffix.lower() == ".toml" and (whole := store.total(period, folder)):
-        return Run(store, period, folder), list(
-            dict.fromkeys([*whole.summary().revisions, *book.names])
+def _names_beside(run: Run, book: Book) -> list[str]:
+    """The lines of the folder of which `book` is one definition."""
+    found = line_names(book.path.parent)
+    names = list(filter(None, found))
+    if None in found:  # A definition at fault has no name, and its line must not seem to have left.
+        totals = (
+            run.store.total(at, run.book)
+            for at in [run.period, *run.store.periods_before(run.period)]
         )
-    return Run(store, period, store.relative(book.path)), book.names
+        last = next(filter(None, totals), None)
+        names += (
+            [old for old in last.summary().revisions if old not in book.renamed] if last else []
+        )
+    return list(dict.fromkeys([*names, *book.names]))
 
 
 def _value_lines(
@@ -193,7 +221,7 @@ def _value_lines(
 def _last_finished(run: Run) -> Mapping[str, int | None]:
     """The revisions in the book's last complete total. Any later one is from an unfinished run."""
     for total in reversed(run.store.totals(run.period)):
-        if total.manifest.book == run.book and total.manifest.complete:
+        if run.book.owns(total.manifest) and total.manifest.complete:
             return total.summary().revisions
     return {}
 

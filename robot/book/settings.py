@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from robot.book.loading import definitions_in
+from robot.book.loading import line_names
 from robot.definition.book import is_book_file, load_book_table
-from robot.definition.loading import line_name, load_definition, within
+from robot.definition.loading import within
 from robot.errors import DefinitionError
 from robot.readers.series.correlations import CorrelationMatrix, read_correlations
 
@@ -34,7 +34,7 @@ def _correlation(
 ) -> float | CorrelationMatrix | None:
     if given is None or (isinstance(given, float) and given >= 0):
         return given
-    names = [_name(definition) for definition in definitions_in(path.parent)]
+    names = line_names(path.parent)
     lines = dict.fromkeys([*filter(None, names), *stored])
     if isinstance(given, str):
         matrix = read_correlations(within(path.parent, given), lines, names.count(None))
@@ -48,11 +48,3 @@ def _correlation(
             path,
         )
     return given
-
-
-def _name(definition: Path) -> str | None:
-    """None for a line whose definition is at fault. It fails by itself, and stops no other."""
-    try:
-        return line_name(definition, load_definition(definition))
-    except DefinitionError:
-        return None

@@ -13,6 +13,7 @@ from robot.errors import StoreError
 from robot.failures import Failure
 from robot.numerals import amount, count
 from robot.store.revision import LineRevision
+from robot.store.since_last_total import beside_last_total
 from robot.store.total_summary import MissingLine, TotalProvision, TotalSummary
 from robot.store.writing import Run, write_total
 from robot.uncertainty.total.aggregation import LineRisk, book_total
@@ -40,6 +41,7 @@ def update_total(
     while True:
         total = total_of(used, options, settings)
         summary = replace(total.summary, notes=(*total.summary.notes, *_other_books(run, names)))
+        summary = beside_last_total(run.store, run.period, run.book, summary, run.renamed)
         stored = write_total(run, summary, total.tables)
         # Two reruns at once would each store a total without the other's line.
         if (now := lines_to_total(run, names, own)) == used:
@@ -57,7 +59,7 @@ def lines_to_total(
         if isinstance(given, int):
             return run.store.revision(run.period, name, given)
         unvalued = Failure(name, f"it has not been valued at {run.period}")
-        return given or run.store.latest(run.period, name) or unvalued
+        return given or run.store.latest(run.period, name, run.book) or unvalued
 
     return {name: revision(name) for name in names}
 
@@ -65,7 +67,7 @@ def lines_to_total(
 def valued_lines(run: Run, names: Sequence[str]) -> Iterator[str]:
     """Those that have a result at the run's date already."""
     for name in names:
-        if (latest := run.store.latest(run.period, name)) and not latest.failed:
+        if (latest := run.store.latest(run.period, name, run.book)) and not latest.failed:
             yield name
 
 
@@ -181,11 +183,22 @@ def _notes(lines: Sequence[_CountedLine]) -> Iterator[str]:
 
 def _other_books(run: Run, names: Sequence[str]) -> Iterator[str]:
     """The latest total at a date is the one that is reported, so it says what it displaces."""
-    latest = run.store.totals_by_book(run.period)
-    latest.pop(run.book, None)
-    others = {name for total in latest.values() for name in total.summary().revisions} - set(names)
+    totals = [one for one in run.store.books(run.period) if not run.book.owns(one.manifest)]
+    others = {name for total in totals for name in total.summary().revisions}
+    if shared := others & set(names):
+        yield (
+            f"Another book in this store also has {count(len(shared), 'line')} of the same name "
+            "at this date. This total uses only its own."
+        )
+    others -= shared
     if others:
         yield (
             f"This total leaves out {count(len(others), 'line')} of another book, stored in the "
             "same folder at this date. Give each book its own --out."
+        )
+    earlier = [one for at in run.store.periods_before(run.period) for one in run.store.books(at)]
+    if earlier and not any(run.book.inherits(total.manifest) for total in earlier):
+        yield (
+            f"There is no movement: the total at {earlier[0].period} is of another book, "
+            f"{run.store.locate(earlier[0].book.path or '')}."
         )

@@ -63,6 +63,7 @@ class MoneySettings(SettingsTable):
 
 class Definition(SettingsTable):
     name: Annotated[str, Field(min_length=1)] | None = None  # By default, the file's stem.
+    former_names: list[Annotated[str, Field(min_length=1)]] = Field(default_factory=list)
     description: str | None = None
     units: str | None = None
     data: DataSettings = Field(default_factory=DataSettings)

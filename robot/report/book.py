@@ -1,14 +1,15 @@
 """What a report covers: the book's total, and the little that it keeps of each line."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Self
 
 from robot.claims.measures import ValuedMeasure
 from robot.flags import Flag
 from robot.report import words
 from robot.store.revision import SignOff
-from robot.store.total_summary import TotalProvision, TotalSummary
+from robot.store.sign_offs import Removal
+from robot.store.total_summary import BookMovement, TotalProvision, TotalSummary
 from robot.valuation.line_summary import LineSummary, MovementSteps, ProvisionFigures
 
 
@@ -76,6 +77,7 @@ class ReportedBook:
     entries: Sequence[ReportedLine]
     total: TotalSummary | None  # None if a run stopped before making one.
     warnings: Sequence[str]
+    removals: Sequence[Removal] = ()
 
     @property
     def counted(self) -> list[ReportedLine]:
@@ -101,15 +103,8 @@ class ReportedBook:
         return self.total.measure if self.total else "paid"
 
     @property
-    def movement(self) -> MovementSteps | None:
-        """The sum over those lines of the total that have an earlier valuation."""
-        moved = [figures.movement for figures in self._counted_figures if figures.movement]
-        sums = (sum(getattr(one, step.name) for one in moved) for step in fields(MovementSteps))
-        return MovementSteps(*sums) if moved else None
-
-    @property
-    def lines_without_movement(self) -> int:
-        return sum(figures.movement is None for figures in self._counted_figures)
+    def movement(self) -> BookMovement | None:
+        return self.total.movement if self.total else None
 
     @property
     def figures(self) -> Headline | None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from robot import numerals
 from robot.arrays import Floats
 from robot.report import line_tables, words
 from robot.report.book import Headline, ReportedBook, ReportedLine
@@ -93,8 +92,6 @@ def _lines(
 def _movement(book: ReportedBook) -> Chart | None:
     if (moved := book.movement) is None:
         return None
-    note = "The sum of the lines' movements."
-    if without := book.lines_without_movement:
-        note += f" It leaves out {numerals.count(without, 'line')} with no valuation to compare."
-    steps = words.movement_steps(moved)
-    return reserve.waterfall("Movement since each line's last valuation", note, steps, book.units)
+    title = f"Movement from {moved.opening_date} to {moved.closing_date}"
+    note = "From the book's last total to this one."
+    return reserve.waterfall(title, note, words.book_movement_steps(moved), book.units)

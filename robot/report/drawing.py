@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from robot import numerals
@@ -13,9 +14,11 @@ from robot.report.line_page import line_page
 from robot.report.pages import BOOK_PAGE, LINE_PAGES, WORKBOOK
 from robot.report.workbook import Workbook
 from robot.store.catalogue import Store
+from robot.store.damage import passed_over
 from robot.store.layout import CLAIMS, entries, safe_name
 from robot.store.revision import LineRevision, TotalRevision
-from robot.store.total_summary import TotalSummary
+from robot.store.sign_offs import removals
+from robot.store.since_last_total import beside_last_total
 from robot.valuation.result import Result
 
 REPORT = "report"
@@ -52,6 +55,10 @@ def _draw(
     store: Store, period: str, total: TotalRevision | None, folder: Path, on_line: OnLine | None
 ) -> None:
     lines, summary = lines_of(store, period, total), None if total is None else total.summary()
+    if total and summary and summary.movement is None:  # Release 0.1.0 stored none.
+        summary = replace(
+            summary, movement=beside_last_total(store, period, total.book, summary, {}).movement
+        )
     missing = {one.line: one.reason for one in summary.missing} if summary else {}
     drawn, measure = [], summary.measure if summary else "paid"
     with (
@@ -67,8 +74,11 @@ def _draw(
             drawn.append(entry)
             if on_line is not None:
                 on_line(entry)
-        book = ReportedBook(period, drawn, summary, list(_warnings(store, period, drawn, summary)))
-        draws = None if total is None else total.table("draws", ["blend"])["blend"]
+        warnings = list(_warnings(store, period, drawn, total))
+        book = ReportedBook(
+            period, drawn, summary, warnings, removals(store, total) if total else ()
+        )
+        draws = total.table("draws", ["blend"])["blend"] if total and not total.faults() else None
         files.write_page(folder / BOOK_PAGE, book_page(book, draws))
         files.remove_other_pages(folder, {entry.page for entry in drawn})
         workbook.add_total(book)
@@ -87,6 +97,7 @@ def _draw_line(
     store: Store, revision: LineRevision, in_total: bool, folder: Path, name: str
 ) -> tuple[ReportedLine, Result | None]:
     try:
+        revision.verify()
         result = None if revision.failed else revision.result()
     except RobotError as error:
         return ReportedLine(name, "failed", in_total, error=str(error), unreadable=True), None
@@ -111,13 +122,28 @@ def _draw_line(
     return entry, result
 
 
+def total_damage(store: Store, period: str, total: TotalRevision | None) -> str | None:
+    """A warning, if the latest total is not whole. `total` is the latest that can be read."""
+    if lost := store.lost_total(period, total):
+        shown = " This report shows an older one." if total else ""
+        return f"The latest total is damaged: {lost}.{shown} Run the book again."
+    for fault in total.faults() if total else ():
+        return f"The total's distribution cannot be drawn: {fault}. Run the book again."
+    return None
+
+
 def _warnings(
-    store: Store, period: str, drawn: list[ReportedLine], total: TotalSummary | None
+    store: Store, period: str, drawn: list[ReportedLine], stored: TotalRevision | None
 ) -> Iterator[str]:
     """Whatever would make the total misleading if it stood alone."""
-    if total is None:
-        yield "There is no total, because the run did not finish. Run the book again."
+    if damage := total_damage(store, period, stored):
+        yield damage
+    yield from passed_over(store, period)
+    if stored is None:
+        if not damage:
+            yield "There is no total, because the run did not finish. Run the book again."
         return
+    total = stored.summary()
     if left_out := [one.line for one in total.missing]:
         yield f"The total is incomplete. It leaves out {_listed(left_out)}."
     if damaged := [entry.line for entry in drawn if entry.unreadable and entry.in_total]:
@@ -125,7 +151,7 @@ def _warnings(
     if overtaken := [
         name
         for name, number in total.revisions.items()
-        if (latest := store.latest(period, name)) and latest.number != number
+        if (latest := store.latest(period, name, stored.book)) and latest.number != number
     ]:
         yield (
             f"There is a later revision of {_listed(overtaken)} than this report and its total "

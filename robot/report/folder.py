@@ -66,7 +66,9 @@ def is_current(page: Path, stamp: str) -> bool:
     if not page.is_file():
         return False
     with page.open("rb") as file:
-        return stamp.encode() in file.read(_STAMP_WITHIN)
+        head = file.read(_STAMP_WITHIN)
+        file.seek(max(file.seek(0, 2) - _STAMP_WITHIN, 0))
+        return stamp.encode() in head and b"</html>" in file.read()  # It may have been cut short.
 
 
 def remove_other_pages(folder: Path, kept: Collection[str | None]) -> None:

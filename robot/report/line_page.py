@@ -82,7 +82,11 @@ def _earlier_claims(store: Store, revision: LineRevision, result: Result | None)
     """Read only where a flag needs them."""
     previous = revision.valuation.previous if result else None
     if result and previous and any(flag.code is Code.RESTATED for flag in result.summary.flags):
-        return store.revision(previous.period, revision.line, previous.revision).inputs().claims
+        return (
+            store.revision(previous.period, previous.line or revision.line, previous.revision)
+            .inputs()
+            .claims
+        )
     return None
 
 

@@ -180,21 +180,28 @@ def history(revisions: Sequence[LineRevision], shown: LineRevision) -> ReportTab
         (
             revision.period,
             revision.number,
-            numerals.moment(revision.manifest.created),
+            "" if revision.damage else numerals.moment(revision.manifest.created),
             None if revision.failed else revision.valuation.mean,
             None if revision.failed else revision.valuation.risk_margin,
             revision.status,
-            "\n".join(_remarks(revision, revision == shown)),
+            "\n".join(_remarks(revision, shown)),
         )
         for revision in reversed(revisions)
     ]
     return ReportTable(columns, rows)
 
 
-def _remarks(revision: LineRevision, shown: bool) -> Iterator[str]:
-    manifest = revision.manifest
+def _remarks(revision: LineRevision, on_page: LineRevision) -> Iterator[str]:
+    if revision.damage:
+        yield str(revision.damage)
+        return
+    manifest, shown = revision.manifest, revision == on_page
     if shown:
         yield "Shown on this page."
+    if revision.line != on_page.line:
+        yield f"Then called {revision.line}."
+    if not on_page.book.inherits(manifest):
+        yield f"Of another book, {manifest.book}."
     if manifest.reason:
         yield f"Rerun by {manifest.by}: {manifest.reason}"
     if manifest.error and not shown:

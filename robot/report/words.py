@@ -1,6 +1,7 @@
 """The report's names for things."""
 
 from robot.claims.measures import IBNR_MEANING, ValuedMeasure, worded
+from robot.store.total_summary import BookMovement
 from robot.valuation.inputs import Inputs
 from robot.valuation.line_summary import MovementSteps
 
@@ -15,6 +16,12 @@ MOVEMENT = {
     "new_origins": "New origins",
     "settings": "Settings",
     "closing": "Closing reserve",
+}
+BOOK_STEPS = {
+    "lines_added": "Lines added",
+    "lines_removed": "Lines removed",
+    "lines_left_out": "Lines left out",
+    "not_analysed": "Not analysed",
 }
 MONEY = {
     "inflated": "With future inflation",
@@ -33,6 +40,12 @@ def over(part: float | None, whole: float | None) -> float | None:
 def movement_steps(movement: MovementSteps) -> dict[str, float]:
     """From the opening reserve to the closing one, by title."""
     return {title: getattr(movement, name) for name, title in MOVEMENT.items()}
+
+
+def book_movement_steps(movement: BookMovement) -> dict[str, float]:
+    *steps, closing = movement_steps(movement).items()
+    own = [(title, getattr(movement, name)) for name, title in BOOK_STEPS.items()]
+    return dict([*steps, *own, closing])
 
 
 def heading(key: str) -> str:

@@ -20,6 +20,7 @@ from robot.report.settings import settings_of
 from robot.report.sheet import Styles, Worksheet
 from robot.report.table import Column, ColumnKind, ReportRow
 from robot.report.words import over
+from robot.store.sign_offs import Removal
 from robot.valuation.result import Result
 
 TOTAL = "Whole book"
@@ -77,6 +78,7 @@ _SHEETS = {
         [
             *_columns("text", "From", "To"),
             *_columns("amount", *words.MOVEMENT.values(), "Actual payments", "Restated payments"),
+            *_columns("amount", *words.BOOK_STEPS.values()),
         ],
     ),
     "Flags": (
@@ -154,7 +156,13 @@ class Workbook:
                 summary.add((name, *blank, margin), scale, total=True)
             self._sheets["Percentiles"].skip_row()
             self._sheets["Percentiles"].add((TOTAL, *total.percentiles), scale, total=True)
-        for warning in book.warnings:
+        if moved := book.movement:
+            dates = (moved.opening_date, moved.closing_date)
+            steps = (*words.movement_steps(moved).values(), None, None)
+            own = (getattr(moved, step) for step in words.BOOK_STEPS)
+            self._sheets["Movement"].skip_row()
+            self._sheets["Movement"].add((TOTAL, *dates, *steps, *own), moved.closing, total=True)
+        for warning in (*book.warnings, *map(_removal, book.removals)):
             summary.add(("Warning", *[None] * 13, warning), total=True)
 
     def __enter__(self) -> Self:
@@ -184,6 +192,12 @@ def _remark(entry: ReportedLine) -> str:
     return " ".join(remarks if entry.in_total else ["Not in the total.", *remarks])
 
 
+def _removal(removal: Removal) -> str:
+    if given := removal.sign_off:
+        return f"{removal.sentence} Accepted by {given.by}: {given.reason}"
+    return f"{removal.sentence} Its removal awaits review."
+
+
 def _records(result: Result, table: str, *columns: str) -> Iterator[ReportRow]:
     return zip(*(result.tables[table][name].tolist() for name in columns), strict=True)
 
@@ -209,7 +223,16 @@ def _rows(result: Result) -> Iterator[tuple[str, ReportRow]]:
     if moved := summary.movement:
         steps = words.movement_steps(moved).values()
         paid = (moved.actual_payments, moved.restated_payments)
-        yield "Movement", (moved.opening_date, moved.closing_date, *steps, *paid)
+        yield (
+            "Movement",
+            (
+                moved.opening_date,
+                moved.closing_date,
+                *steps,
+                *paid,
+                *[None] * len(words.BOOK_STEPS),
+            ),
+        )
     for flag in summary.flags:
         kind = (flag.severity, flag.code.value, flag.filter)
         yield "Flags", (*kind, flag.worth, flag.message, flag.remedy)

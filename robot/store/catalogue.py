@@ -1,14 +1,20 @@
-"""Finding what a store holds. No table is read, so this needs neither numpy nor pandas."""
+"""Finding what a store holds. No table is read, so this needs neither numpy nor pandas.
+
+A damaged total is passed over. A damaged revision of a line counts as a failure, so that an older
+one is never taken for it. `damage.py` names both.
+"""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
 
 from robot.claims.periods import PERIOD, Period
 from robot.errors import StoreError
+from robot.store.books import BookIdentity
 from robot.store.layout import LINES, REVISION, TOTAL, entries, numbered, safe_name
+from robot.store.manifests import RevisionManifest
 from robot.store.revision import LineRevision, TotalRevision
 
 
@@ -18,6 +24,9 @@ class Store:
 
     def line_folder(self, period: str, line: str) -> Path:
         return self.root / period / LINES / safe_name(line)
+
+    def line_folders(self, period: str) -> list[Path]:
+        return sorted(entries(self.root / period / LINES))
 
     def total_folder(self, period: str) -> Path:
         return self.root / period / TOTAL
@@ -37,6 +46,11 @@ class Store:
         names = [path.name for path in entries(self.root) if PERIOD.fullmatch(path.name)]
         return sorted(names, key=lambda name: (Period.parse(name).end, name))
 
+    def periods_before(self, period: str) -> list[str]:
+        """Newest first."""
+        end = Period.parse(period).end
+        return [one for one in reversed(self.periods()) if Period.parse(one).end < end]
+
     def period(self, as_at: str | None = None) -> str:
         """The stored period that `as_at` means; by default the latest."""
         periods = self.periods()
@@ -51,28 +65,55 @@ class Store:
         raise StoreError(f"nothing is stored at {as_at}. It has {', '.join(periods)}", self.root)
 
     def revisions(self, period: str, line: str) -> list[LineRevision]:
-        return [LineRevision(path) for path in numbered(self.line_folder(period, line), REVISION)]
+        """Those of every book, oldest first."""
+        return _revisions_in(self.line_folder(period, line))
 
     def revision(self, period: str, line: str, number: int) -> LineRevision:
         return LineRevision(self.line_folder(period, line) / f"{REVISION}{number:03d}")
 
-    def latest(self, period: str, line: str) -> LineRevision | None:
-        return next(reversed(self.revisions(period, line)), None)
+    def latest(self, period: str, line: str, book: BookIdentity) -> LineRevision | None:
+        return next(self.newest_first(self.line_folder(period, line), book.owns), None)
+
+    def newest_first(
+        self, folder: Path, wanted: Callable[[RevisionManifest], bool]
+    ) -> Iterator[LineRevision]:
+        """One book's revisions of a line. A damaged one is its own, unless only others used it."""
+        for found in reversed(_revisions_in(folder)):
+            if found.damage is None:
+                records: list[RevisionManifest] = [found.manifest]
+            else:
+                totals = self.totals(found.period)
+                records = [total.manifest for total in totals if total.uses(found)]
+            if not records or any(map(wanted, records)):
+                yield found
 
     def history(self, line: str) -> list[LineRevision]:
-        """Every revision of a line, oldest first."""
-        return [found for period in self.periods() for found in self.revisions(period, line)]
+        """Every revision under a line's name or its former names, oldest first."""
+        names, found = [line], list[LineRevision]()
+        for period in reversed(self.periods()):
+            for name in names:  # It grows as former names come to light.
+                for revision in reversed(self.revisions(period, name)):
+                    found.append(revision)
+                    names += [old for old in revision.former_names if old not in names]
+        return found[::-1]
 
-    def find(self, line: str, as_at: str | None = None, number: int | None = None) -> LineRevision:
-        """A line's revision: by default the latest, in the latest period that has one."""
-        periods = self.periods()
-        for period in reversed(_meant_by(as_at, periods)):
-            revisions = self.revisions(period, line)
-            if wanted := [found for found in revisions if number in (None, found.number)]:
-                return wanted[-1]
-            if revisions:
+    def find(
+        self,
+        line: str,
+        as_at: str | None = None,
+        number: int | None = None,
+        book: BookIdentity | None = None,
+    ) -> LineRevision:
+        """A line's revision: by default the one that `lines` gives, at the last date with one."""
+        for period in reversed(_meant_by(as_at, self.periods())):
+            folder = self.line_folder(period, line)
+            if number is not None and (revisions := _revisions_in(folder)):
+                if wanted := [found for found in revisions if found.number == number]:
+                    return wanted[0]
                 raise StoreError(f"{line} has no revision {number} at {period}")
-        names = [found.line for found in self.lines(self.period(as_at))]
+            if current := self._current(folder, book, self.total(period)):
+                return current
+        names = [found.line for found in self.lines(self.period(as_at), book)]
         nearest = ", ".join(get_close_matches(line, names, n=5, cutoff=0))
         raise StoreError(
             f"no line {line!r} is stored{f' at {as_at}' if as_at else ''}."
@@ -80,71 +121,88 @@ class Store:
             self.root,
         )
 
-    def previous(self, period: str, line: str) -> LineRevision | None:
-        """The line's last valuation at an earlier date."""
-        end = Period.parse(period).end
-        for earlier in reversed(self.periods()):
-            if Period.parse(earlier).end < end:
-                for revision in reversed(self.revisions(earlier, line)):
-                    if not revision.failed:
+    def previous(
+        self, period: str, names: Sequence[str], book: BookIdentity
+    ) -> LineRevision | None:
+        """A line's last valuation at an earlier date, by any of its names. It may be damaged."""
+        for earlier in self.periods_before(period):
+            for name in names:
+                for revision in self.newest_first(self.line_folder(earlier, name), book.inherits):
+                    if revision.damage or not revision.failed:
                         return revision
         return None
 
-    def lines(self, period: str) -> list[LineRevision]:
+    def lines(self, period: str, book: BookIdentity | None = None) -> list[LineRevision]:
         """Each line's latest revision, by name, less any that its book has since dropped."""
-        folders = [numbered(path, REVISION) for path in entries(self.root / period / LINES)]
-        latest = [LineRevision(revisions[-1]) for revisions in folders if revisions]
-        totals = self.totals_by_book(period)
-        members = {book: set(total.summary().revisions) for book, total in totals.items()}
+        totals = self.books(period)
+        last = totals[0] if totals else None
 
         def dropped(revision: LineRevision) -> bool:
-            book = revision.manifest.book
+            if revision.damage:  # It has no book or time, so go by whether a total once used it.
+                held = any(revision.line in total.summary().revisions for total in totals)
+                return not held and any(total.uses(revision) for total in self.totals(period))
+            total = next((one for one in totals if one.book.owns(revision.manifest)), None)
             return (
-                book in totals
-                and revision.line not in members[book]
-                and revision.manifest.created < totals[book].manifest.created
+                total is not None
+                and revision.line not in total.summary().revisions
+                and revision.manifest.created < total.manifest.created
             )
 
-        return sorted((found for found in latest if not dropped(found)), key=lambda f: f.line)
+        latest = (self._current(folder, book, last) for folder in self.line_folders(period))
+        return sorted((one for one in latest if one and not dropped(one)), key=lambda f: f.line)
 
-    def unvalued(self, period: str) -> list[str]:
-        """Lines of the latest total's book that have no revision at all."""
-        total = self.total(period)
-        revisions = total.summary().revisions if total else {}
-        absent = [line for line, number in revisions.items() if not number]
-        return [line for line in absent if self.latest(period, line) is None]
+    def _current(
+        self, folder: Path, book: BookIdentity | None, last: TotalRevision | None
+    ) -> LineRevision | None:
+        """With no `book`, a name that two books share means the line of the `last` total's."""
+        if book is not None:
+            return next(self.newest_first(folder, book.owns), None)
 
-    def left_out(self, period: str) -> dict[str, str]:
-        """Lines of the latest total's book that are valued but are not in it, each with why."""
-        total = self.total(period)
-        return {
-            one.line: one.reason
-            for one in (total.summary().missing if total else ())
-            if (latest := self.latest(period, one.line)) and not latest.failed
-        }
+        def of_last(record: RevisionManifest) -> bool:
+            # The second is a book that has moved, and whose run has yet to finish.
+            return not last or last.book.owns(record) or BookIdentity.of(record).owns(last.manifest)
+
+        own = next(self.newest_first(folder, of_last), None)
+        return own or next(reversed(_revisions_in(folder)), None)
 
     def is_totalled(self, period: str, revisions: Iterable[LineRevision]) -> bool:
         """Whether each of these is in its book's latest total. A run stores its total last."""
-        members = {
-            book: total.summary().revisions for book, total in self.totals_by_book(period).items()
-        }
-        return bool(members) and all(
-            members.get(found.manifest.book, {}).get(found.line) == found.number
-            for found in revisions
-        )
+        totals = self.books(period)
+        return bool(totals) and all(any(one.uses(found) for one in totals) for found in revisions)
 
-    def totals_by_book(self, period: str) -> dict[str | None, TotalRevision]:
-        """Each book's latest total."""
-        return {total.manifest.book: total for total in self.totals(period)}
+    def books(self, period: str) -> list[TotalRevision]:
+        """Each book's latest total, newest first."""
+        latest: list[TotalRevision] = []
+        for total in reversed(self.all_totals(period)):
+            if total.manifest_damage or any(one.book.owns(total.manifest) for one in latest):
+                continue
+            if total.damage is None:
+                latest.append(total)
+        return latest
 
-    def totals(self, period: str) -> list[TotalRevision]:
-        """Revisions of the book's total, oldest first."""
+    def all_totals(self, period: str) -> list[TotalRevision]:
+        """Oldest first, damaged or not."""
         return [TotalRevision(path) for path in numbered(self.total_folder(period), REVISION)]
 
-    def total(self, period: str, book: str | None = None) -> TotalRevision | None:
-        """The latest total, of one book if it is named."""
-        totals = reversed(self.totals(period))
-        return next((total for total in totals if book in (None, total.manifest.book)), None)
+    def totals(self, period: str) -> list[TotalRevision]:
+        """Those that can be read, of every book, oldest first."""
+        return [total for total in self.all_totals(period) if total.damage is None]
+
+    def total(self, period: str, book: BookIdentity | None = None) -> TotalRevision | None:
+        """The latest total that can be read, of one book if it is named."""
+        totals = self.books(period)
+        return next((one for one in totals if book is None or book.owns(one.manifest)), None)
+
+    def lost_total(self, period: str, last: TotalRevision | None) -> StoreError | None:
+        """The damage to a total that is later than `last`, and may be of the same book."""
+        for total in reversed(self.all_totals(period)):
+            if last and total.number <= last.number:
+                break
+            if total.damage and (
+                not last or total.manifest_damage or total.book.owns(last.manifest)
+            ):
+                return total.damage
+        return None
 
     def lines_in(self, total: TotalRevision) -> list[LineRevision]:
         """The revisions that a total was made from, failures included, in the book's order."""
@@ -153,6 +211,10 @@ class Store:
             for line, number in total.summary().revisions.items()
             if number is not None
         ]
+
+
+def _revisions_in(folder: Path) -> list[LineRevision]:
+    return [LineRevision(path) for path in numbered(folder, REVISION)]
 
 
 def _meant_by(as_at: str | None, periods: list[str]) -> list[str]:

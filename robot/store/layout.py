@@ -15,6 +15,7 @@ TOTAL = "total"
 STAGING = ".staging"
 REVISION = "r"
 SIGN_OFF = "s"
+REMOVAL = "x"
 
 LONGEST_NAME = 40  # Leaves room within Windows' 260 characters for a path.
 _PLAIN = re.compile(r"[a-z0-9]+(?:[_-][a-z0-9]+)*")
@@ -42,6 +43,11 @@ def numbered(parent: Path, prefix: str) -> list[Path]:
     pattern = re.compile(prefix + "[0-9]{3,}")
     found = [path for path in entries(parent) if pattern.fullmatch(path.name)]
     return sorted(found, key=number_of)
+
+
+def period_of(folder: Path) -> str:
+    """The date of a revision, of a line or of a total."""
+    return folder.parents[2 if folder.parents[1].name == LINES else 1].name
 
 
 def number_of(folder: Path) -> int:

@@ -5,10 +5,11 @@ that what was stored without it still opens.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from robot.claims.measures import ValuedMeasure
+from robot.documents import ABSENT_IF_NONE
 from robot.readers.summary import ReadingSummary
 from robot.valuation.line_summary import Status
 
@@ -27,6 +28,7 @@ class RevisionKey:
 
     period: str
     revision: int
+    line: str | None = field(default=None, metadata=ABSENT_IF_NONE)  # Only a former name.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,8 +58,21 @@ class RevisionManifest(Manifest):
 
     reason: str | None  # A rerun's.
     book: str | None
+    # Where the book used to be, each with the time up to which records from there are its own.
+    moved_from: Mapping[str, str] = field(default_factory=dict)
+    # Books whose data it carries on, such as last quarter's extract, each with the last date taken.
+    follows: Mapping[str, str] = field(default_factory=dict)
     version: str  # The release.
     code: str  # The hash of the library's source.
+
+
+@dataclass(frozen=True, kw_only=True)
+class RemovalManifest(RevisionManifest):
+    """A sign-off of a line's leaving its book."""
+
+    line: str
+    last: RevisionKey  # Its last valuation.
+    mean: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,6 +88,7 @@ class LineManifest(RevisionManifest):
     """What was asked for a line, whether or not it could then be valued."""
 
     line: str
+    former_names: tuple[str, ...] = ()
     replicates: int  # The number used.
     automatic_replicates: bool = False  # No number was asked for.
     seed: int

@@ -9,15 +9,16 @@ import os
 import shutil
 import time
 import uuid
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 from robot.documents import from_document, to_document
-from robot.errors import StoreError
+from robot.errors import NewerFormatError, StoreError
 from robot.store.layout import FORMAT, MANIFEST, STAGING, digest, entries, number_of, numbered
 from robot.store.manifests import Manifest
 
@@ -28,6 +29,10 @@ ABANDONED_AFTER = 24 * 3600  # Seconds. A write takes a moment, so this one's pr
 
 def new_id() -> str:
     return uuid.uuid4().hex
+
+
+def now() -> str:
+    return datetime.now(UTC).isoformat(timespec="microseconds")
 
 
 def to_json(value: object, *, canonical: bool = False, indent: int | None = None) -> bytes:
@@ -43,7 +48,7 @@ def new_manifest(period: str, run: str, by: str, files: Mapping[str, bytes]) -> 
     """The part that every kind of manifest has, for a record of these files made now."""
     return Manifest(
         format=FORMAT,
-        created=datetime.now(UTC).isoformat(timespec="microseconds"),
+        created=now(),
         period=period,
         run=run,
         by=by,
@@ -123,12 +128,12 @@ def manifest_document(folder: Path) -> dict[str, Any]:
     path = folder / MANIFEST
     try:
         document = json.loads(read_file(path))
-    except ValueError as error:
-        raise StoreError(f"it is damaged: {error}", path) from error
+    except (ValueError, RecursionError) as error:
+        raise StoreError("it is damaged: it is empty, cut short or not JSON", path) from error
     if not isinstance(document, dict) or not isinstance(document.get("format"), int):
         raise StoreError("it is damaged: it does not state its format", path)
     if document["format"] > FORMAT:
-        raise StoreError(
+        raise NewerFormatError(
             f"it is in format {document['format']}, and this release reads up to format "
             f"{FORMAT}. Upgrade reserving-robot to open it",
             path,
@@ -141,3 +146,22 @@ def read_file(path: Path) -> bytes:
         return path.read_bytes()
     except (FileNotFoundError, NotADirectoryError) as error:
         raise StoreError("it is missing from the store", path) from error
+    except OSError as error:
+        raise StoreError(f"it cannot be read: {error.strerror}", path) from error
+
+
+def damage_in(read: Callable[[], object]) -> StoreError | None:
+    """What stops a record from being read, if anything does."""
+    try:
+        read()
+    except NewerFormatError:
+        raise
+    except StoreError as error:
+        return error
+    return None
+
+
+def sound_manifests(kind: type[M], parent: Path, prefix: str) -> list[M]:
+    """Those of a folder's records that can be read, oldest first."""
+    readers = [partial(read_manifest, kind, folder) for folder in numbered(parent, prefix)]
+    return [read() for read in readers if damage_in(read) is None]

@@ -3,13 +3,14 @@
 import json
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 from robot.documents import from_document
 from robot.errors import StoreError
 from robot.failures import Failure
+from robot.store.books import BookIdentity
 from robot.store.layout import (
     CLAIMS,
     INPUTS,
@@ -17,9 +18,12 @@ from robot.store.layout import (
     REVISION,
     SIGN_OFF,
     SUMMARY,
+    TOTAL,
     digest,
     number_of,
     numbered,
+    period_of,
+    safe_name,
 )
 from robot.store.manifests import (
     FailureManifest,
@@ -29,7 +33,13 @@ from robot.store.manifests import (
     TotalManifest,
     ValuationManifest,
 )
-from robot.store.records import manifest_document, read_file, read_manifest
+from robot.store.records import (
+    damage_in,
+    manifest_document,
+    read_file,
+    read_manifest,
+    sound_manifests,
+)
 from robot.store.total_summary import TotalSummary
 from robot.valuation.line_summary import LineSummary, Status
 
@@ -40,6 +50,8 @@ if TYPE_CHECKING:
     from robot.valuation.result import Result
 
 T = TypeVar("T")
+
+_HEADLINE = ("line", "status", "mean", "sd", "risk_margin", "complete")
 
 RevisionStatus = Status | Literal["failed"]
 
@@ -71,7 +83,39 @@ class Revision(ABC):
     @property
     def period(self) -> str:
         """The book's valuation date. An annual line's own may be earlier."""
-        return self.manifest.period
+        return period_of(self.folder)
+
+    @property
+    def book(self) -> BookIdentity:
+        return BookIdentity.of(self.manifest)
+
+    @cached_property
+    def manifest_damage(self) -> StoreError | None:
+        return damage_in(lambda: self._agree({"period": self.period}, "its folder"))
+
+    @property
+    def damage(self) -> StoreError | None:
+        """What stops it from being opened at all. `faults` looks at every file."""
+        return self.manifest_damage
+
+    def faults(self, *names: str) -> list[StoreError]:
+        """What is wrong with its manifest, and with its files or those named."""
+        if self.manifest_damage:
+            return [self.manifest_damage]
+        found = [damage_in(partial(self._checked, name)) for name in names or self.manifest.files]
+        return list(filter(None, found if any(found) else [damage_in(self._check_headline)]))
+
+    def _check_headline(self) -> None:
+        """Nothing holds a manifest's own hash, but its summary repeats the figures."""
+        if not getattr(self.manifest, "error", None):
+            summary = json.loads(self._checked(SUMMARY))
+            self._agree({key: summary[key] for key in _HEADLINE if key in summary}, SUMMARY)
+
+    def _agree(self, expected: dict[str, object], source: str) -> None:
+        for key, value in expected.items():
+            if getattr(self.manifest, key) != value:
+                cause = f"it is damaged: its {key!r} does not agree with {source}"
+                raise StoreError(cause, self.folder / MANIFEST)
 
     @property
     def table_names(self) -> list[str]:
@@ -85,8 +129,8 @@ class Revision(ABC):
 
     def verify(self, *names: str) -> None:
         """Refuse a revision whose files, or those named, no longer match their hashes."""
-        for name in names or self.manifest.files:
-            self._checked(name)
+        for fault in self.faults(*names):
+            raise fault
 
     def _summary(self, kind: type[T]) -> T:
         return from_document(kind, json.loads(self._checked(SUMMARY)), self.folder / SUMMARY)
@@ -106,13 +150,24 @@ class TotalRevision(Revision):
     def manifest(self) -> TotalManifest:
         return read_manifest(TotalManifest, self.folder)
 
+    @cached_property
+    def damage(self) -> StoreError | None:
+        return next(iter(self.faults(SUMMARY)), None) or damage_in(self.summary)
+
     def summary(self) -> TotalSummary:
+        return self._kept_summary
+
+    @cached_property
+    def _kept_summary(self) -> TotalSummary:
         return self._summary(TotalSummary)
+
+    def uses(self, line: "LineRevision") -> bool:
+        return self.summary().revisions.get(line.line) == line.number
 
 
 @dataclass(frozen=True)
 class LineRevision(Revision):
-    """A valuation of a line, or the record that one failed."""
+    """A valuation of a line, or the record that one failed. A damaged one counts as failed."""
 
     @cached_property
     def manifest(self) -> ValuationManifest | FailureManifest:
@@ -130,11 +185,20 @@ class LineRevision(Revision):
 
     @property
     def line(self) -> str:
-        return self.manifest.line
+        if self.damage is None:
+            return self.manifest.line
+        folder = self.folder.parent
+        totals = map(TotalRevision, numbered(folder.parents[1] / TOTAL, REVISION))
+        names = (name for one in totals if not one.damage for name in one.summary().revisions)
+        return next((name for name in names if safe_name(name) == folder.name), folder.name)
 
     @property
-    def key(self) -> RevisionKey:
-        return RevisionKey(self.period, self.number)
+    def former_names(self) -> tuple[str, ...]:
+        return () if self.damage else self.manifest.former_names
+
+    def key_for(self, line: str) -> RevisionKey:
+        """As a later valuation of `line` refers to it."""
+        return RevisionKey(self.period, self.number, None if self.line == line else self.line)
 
     @property
     def failed(self) -> bool:
@@ -142,6 +206,8 @@ class LineRevision(Revision):
 
     @property
     def failure(self) -> Failure | None:
+        if self.damage:
+            return Failure.of(self.line, self.damage)
         return None if self.manifest.error is None else Failure(self.line, self.manifest.error)
 
     @property
@@ -160,15 +226,19 @@ class LineRevision(Revision):
     @property
     def sign_off(self) -> SignOff | None:
         """The one in force: this revision's own, or that of one which it merely repeats."""
-        earlier = [given for given in self._line_sign_offs() if given.revision <= self.number]
-        if not earlier:
+        if self.damage or not (signed := self._line_sign_offs()):
+            return None
+        revisions = map(LineRevision, numbered(self.folder.parent, REVISION))
+        own = {
+            one.number: one
+            for one in revisions
+            if one.number <= self.number and (one.damage or self.book.owns(one.manifest))
+        }
+        if not (earlier := [given for given in signed if given.revision in own]):
             return None
         newest = max(reversed(earlier), key=lambda given: given.revision)
-        repeats = all(
-            LineRevision(folder)._signed_for() == self._signed_for()
-            for folder in numbered(self.folder.parent, REVISION)
-            if newest.revision <= number_of(folder) < self.number
-        )
+        since = (one for number, one in own.items() if number >= newest.revision)
+        repeats = all(one._signed_for() == self._signed_for() for one in since)
         return newest if repeats else None
 
     def _signed_for(self) -> tuple[object, ...]:
@@ -179,8 +249,7 @@ class LineRevision(Revision):
         return valued.status, valued.hashes, valued.mean, valued.sd, valued.review
 
     def _line_sign_offs(self) -> list[SignOff]:
-        folders = numbered(self.folder.parent, SIGN_OFF)
-        return [SignOff.of(read_manifest(SignOffManifest, folder)) for folder in folders]
+        return list(map(SignOff.of, sound_manifests(SignOffManifest, self.folder.parent, SIGN_OFF)))
 
     def summary(self) -> LineSummary:
         """The line's figures, with today's status. A line that failed raises `StoreError`."""

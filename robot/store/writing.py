@@ -7,6 +7,7 @@ from typing import Any
 from robot.claims.long_format import Columns, to_columns
 from robot.failures import Failure
 from robot.readers.summary import ReadingSummary
+from robot.store.books import BookIdentity
 from robot.store.catalogue import Store
 from robot.store.layout import CLAIMS, INPUTS, REVISION, SUMMARY
 from robot.store.manifests import (
@@ -32,11 +33,15 @@ class Run:
 
     store: Store
     period: str
-    book: str | None = None  # Relative to the store, as are all the paths in a manifest.
+    book: BookIdentity = field(default_factory=BookIdentity)
     reason: str | None = None
     by: str = field(default_factory=user)
     release: Release = field(default_factory=release)
     id: str = field(default_factory=new_id)
+    renamed: Mapping[str, str] = field(default_factory=dict)  # Each former name's new one.
+
+    def former_names(self, line: str) -> tuple[str, ...]:
+        return tuple(old for old, new in self.renamed.items() if new == line)
 
     def again(self) -> "Run":
         return replace(self, id=new_id())
@@ -75,7 +80,7 @@ def write_line(
         units=inputs.definition.units,
         measure=summary.measure,
         hashes=hash_inputs(inputs),
-        previous=previous.key if previous else None,
+        previous=previous.key_for(inputs.claims.line) if previous else None,
     )
     return _publish_line(run.store, manifest, files)
 
@@ -103,7 +108,9 @@ def _revision_manifest(run: Run, files: Mapping[str, bytes]) -> RevisionManifest
     return RevisionManifest(
         **vars(new_manifest(run.period, run.id, run.by, files)),
         reason=run.reason,
-        book=run.book,
+        book=run.book.path,
+        moved_from=run.book.moved_from,
+        follows=run.book.follows,
         version=run.release.version,
         code=run.release.code,
     )
@@ -115,6 +122,7 @@ def _line_manifest(
     return LineManifest(
         **vars(_revision_manifest(run, files)),
         line=line,
+        former_names=run.former_names(line),
         replicates=options.first_replicates,
         automatic_replicates=options.replicates is None,
         seed=options.seed,

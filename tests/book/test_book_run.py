@@ -73,5 +73,5 @@ def test_a_damaged_manifest_is_refused_with_its_file_and_key(run):
     for damaged, cause in [(without_mean, "it has no 'mean'"), (whole | {"sd": "lost"}, "sd: ")]:
         path.write_text(json.dumps(damaged))
         with pytest.raises(StoreError, match=f"it is damaged: {cause}") as refusal:
-            review_book(store)
+            store.find("home").summary()
         assert refusal.value.place == str(path)

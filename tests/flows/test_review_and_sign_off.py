@@ -32,15 +32,6 @@ def test_review_lists_failures_first_and_then_flags_with_a_remedy(
     assert "--cumulative" in robot_command("review").words
 
 
-def test_review_forgets_a_line_that_its_book_has_dropped(
-    robot_command, run_quickly, small_book, valued
-):
-    (small_book / "marine.toml").unlink()
-    run_quickly(small_book)
-    assert "Nothing awaits review" in robot_command("review").out
-    assert robot_command("history", "marine").status == 0
-
-
 def test_review_says_which_lines_have_not_been_valued(robot_command, run_quickly, small_book):
     run_quickly(small_book, "--line", "home")
     done = robot_command("review")

@@ -10,6 +10,7 @@ from robot.book.settings import BookSettings
 from robot.claims.yield_curve import YieldCurve
 from robot.definition.loading import parse_definition
 from robot.simulator import simulate
+from robot.store.books import BookIdentity
 from robot.store.catalogue import Store
 from robot.store.stored_inputs import hash_inputs
 from robot.store.writing import Run, Source, write_line
@@ -75,9 +76,9 @@ def test_the_previous_valuation_is_the_last_one_of_an_earlier_date(result, tmp_p
     for period in ("9", "10", "2024Q3", "2024", "2024", "2025Q4"):
         write_line(Run(store, period), result, Source())
     assert store.periods() == ["9", "10", "2024Q3", "2024", "2025Q4"]
-    previous = store.previous("2025", "simulated")
+    previous = store.previous("2025", ["simulated"], BookIdentity())
     assert (previous.period, previous.number) == ("2024", 2)
-    assert store.previous("9", "simulated") is None
+    assert store.previous("9", ["simulated"], BookIdentity()) is None
     assert store.period("2025") == "2025Q4"
 
 

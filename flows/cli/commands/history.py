@@ -49,7 +49,7 @@ def _print_history(line: str, records: Sequence[RevisionHistory]) -> None:
         [
             record.as_at,
             str(record.revision),
-            moment(record.created).removesuffix(" UTC"),
+            moment(record.created).removesuffix(" UTC") if record.created else "",
             amount(record.mean, scale),
             amount(record.risk_margin, scale),
             record.status,
@@ -60,7 +60,10 @@ def _print_history(line: str, records: Sequence[RevisionHistory]) -> None:
     headings = ("As at", "Rev", "Made (UTC)", "Reserve", "Risk margin", "Status", "Changed")
     print_table(headings, rows, text_columns=(0, 5, 6))
     for record in records:
-        if remarks := _remarks(record):
+        remarks = [f"Then called {record.line}."] if record.line != line else []
+        if record.book and len({one.book for one in records} - {None}) > 1:
+            remarks.append(f"Of the book {record.book}.")
+        if remarks := remarks + _remarks(record):
             show("")
             say(f"{record.as_at}, revision {record.revision}")
             for remark in remarks:

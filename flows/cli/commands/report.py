@@ -9,6 +9,7 @@ from flows.cli.hints import short
 from flows.terminal import print_json, progress, show, warn
 from robot.numerals import count
 from robot.store.catalogue import Store
+from robot.store.damage import passed_over
 
 if TYPE_CHECKING:
     from robot.report.book import ReportedLine
@@ -20,7 +21,7 @@ def report(
     as_json: options.Json = False,
 ) -> None:
     """Draw the pages and the workbook of a stored valuation."""
-    from robot.report.drawing import draw_report, lines_of
+    from robot.report.drawing import draw_report, lines_of, total_damage
     from robot.report.pages import WORKBOOK
 
     store = Store(out.absolute())
@@ -44,5 +45,9 @@ def report(
         show(f"Workbook: {short(workbook)}")
     for line, error in unreadable.items():
         warn(f"{line} has no page: {error}")
-    if unreadable:
+    for sentence in passed_over(store, period):
+        warn(sentence)
+    if damage := total_damage(store, period, store.total(period)):
+        warn(damage)
+    if unreadable or damage:
         raise typer.Exit(options.LINE_FAILED)

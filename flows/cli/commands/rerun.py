@@ -40,7 +40,7 @@ def rerun(
     read_options: ReadOptions,
 ) -> None:
     """Value one line again after an intervention, and show before and after."""
-    from flows.cli.run_output import print_failures, print_places, print_readings
+    from flows.cli.run_output import print_failures, print_places, print_readings, print_removals
     from flows.running.pool import on_all_cores
     from robot.book.rerun import RerunRequest, rerun_line
 
@@ -59,11 +59,12 @@ def rerun(
     print_readings(done.run, err=as_json)
     if not as_json:
         _print_before_and_after(done, done.after.summary())
+    print_removals(done.run, err=as_json)
     print_failures(done.run)
     print_places(done.run, err=as_json)
     if done.run.failed:
         raise typer.Exit(options.LINE_FAILED)
-    if strict and done.after.status == "review":
+    if strict and done.run.awaits_review:
         raise typer.Exit(options.AWAITS_REVIEW)
 
 
@@ -75,7 +76,7 @@ def _document(done: "Rerun") -> dict[str, object]:
         "as_at": before.period,
         "line": before.line,
         "changed": changes(before, done.after),
-        "before": line_document(before.failure or before.summary()),
+        "before": line_document(done.summary_before),
         "after": line_document(done.run.summary(done.run.outcomes[0])),
         "total_before": total_before,
         "total": total_document(done.run.total) if done.after else total_before,
@@ -85,7 +86,7 @@ def _document(done: "Rerun") -> dict[str, object]:
 def _print_before_and_after(done: "Rerun", after: LineSummary) -> None:
     from flows.cli.run_output import print_total
 
-    before = None if done.before.failed else done.before.summary()
+    before = done.summary_before if isinstance(done.summary_before, LineSummary) else None
     show("")
     say(f"{after.line} at {done.before.period}, revision {after.revision}", bold=True)
     print_table(("", "Before", "After", "Change", ""), _rows(done, before, after))

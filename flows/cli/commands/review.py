@@ -11,8 +11,9 @@ from robot.book.review import Review, ReviewCase, review_book
 from robot.claims.measures import worded
 from robot.documents import to_document
 from robot.flags import Flag
-from robot.numerals import amount, count, share
+from robot.numerals import amount, count, moment, share
 from robot.store.catalogue import Store
+from robot.store.known_books import named_book
 
 
 def review(
@@ -24,21 +25,22 @@ def review(
     ] = False,
     as_json: options.Json = False,
     strict: options.Strict = False,
+    book: options.StoredBook = None,
 ) -> None:
     """List the lines that need a person, worst first, with evidence and a remedy."""
     store = Store(out.absolute())
-    found = review_book(store, as_at, lines or (), everything)
+    found = review_book(store, as_at, lines or (), everything, named_book(store, book))
     if as_json:
         print_json({"format": options.JSON_FORMAT, **to_document(found)})
     else:
-        _print_review(store, found)
+        _print_review(store, found, ["--book", str(book)] if book else [])
     if strict and (found.counts["failed"] or found.gaps):
         raise typer.Exit(options.LINE_FAILED)
-    if strict and found.counts["review"]:
+    if strict and found.awaited:
         raise typer.Exit(options.AWAITS_REVIEW)
 
 
-def _print_review(store: Store, found: Review) -> None:
+def _print_review(store: Store, found: Review, of_book: list[str]) -> None:
     period, counts, gaps = found.as_at, found.counts, found.gaps
     tally = ", ".join(
         f"{lines:,} {'for review' if status == 'review' else status}"
@@ -47,8 +49,20 @@ def _print_review(store: Store, found: Review) -> None:
     )
     stored = count(sum(counts.values()), "line")
     say(f"As at {period}, {stored}: {tally or 'none stored'}.", bold=True)
-    for gap in gaps:
+    for gap in (*gaps, *found.notes):
         say(gap)
+    for removal in found.dropped:
+        show("")
+        say(removal.sentence, bold=not removal.sign_off)
+        if given := removal.sign_off:
+            say(f"Accepted by {given.by}, {moment(given.created)}: {given.reason}", 2)
+            continue
+        say(
+            "If it was renamed, put this name in the new definition's `former_names`, and run "
+            "the book. If it has gone for good:",
+            2,
+        )
+        show("  " + command(store, period, "accept", removal.line, "--reason", "TEXT", *of_book))
     for case in found.lines:
         show("")
         _print_case(case)
@@ -56,8 +70,8 @@ def _print_review(store: Store, found: Review) -> None:
         show("")
         say("Add an intervention to a line's definition and rerun it, or accept it as it stands:")
         for verb in ("rerun", "accept"):
-            show("  " + command(store, period, verb, "LINE", "--reason", "TEXT"))
-    elif not counts["failed"] and not gaps:
+            show("  " + command(store, period, verb, "LINE", "--reason", "TEXT", *of_book))
+    elif not counts["failed"] and not gaps and not found.awaited:
         say("Nothing awaits review.")
 
 

@@ -49,7 +49,7 @@ def run(
     (print_run_json if as_json else print_run)(done)
     if done.failed:
         raise typer.Exit(options.LINE_FAILED)
-    if strict and any(revision.status == "review" for revision in done.revisions()):
+    if strict and done.awaits_review:
         raise typer.Exit(options.AWAITS_REVIEW)
 
 
