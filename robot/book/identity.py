@@ -27,26 +27,28 @@ def identify(store: Store, book: Book, period: str) -> BookIdentity:
     if path.suffix.lower() == ".toml" and book_at(store, path.parent):
         path = path.parent
     totals, identity = known_books(store), BookIdentity(store.relative(path))
-    for total in reversed(totals):
-        if total.manifest.book == identity.path or same_place(store, total.manifest.book, path):
-            identity = _with_history_of(identity, total.book)
-    gone = [one for one in totals if one.book.path and not store.locate(one.book.path).exists()]
-    gone = [one for one in gone if not identity.owns(one.manifest)]
-    if any(identity.owns(total.manifest) for total in totals):
-        moved = [one for one in gone if identity.path in one.book.moved_from]  # And moved back.
-    else:
-        moved = [one for one in gone if _carries_on(store, book, one)]
-        if not moved and len(gone) == 1 and set(gone[0].summary().revisions) == set(book.names):
-            moved = gone  # If its data differs too, its lines are flagged as restated.
-    if moved:
-        identity = _with_history_of(identity, moved[0].book)
+    same = [total for total in totals if same_place(store, total.book.path, path)]
+    for total in same or _moved(store, book, totals):
+        identity = _with_history_of(identity, total.book)
+    others = (total.book for total in totals if not identity.owns(total.manifest))
+    vacated = [other.moved_from.get(store.relative(path), "") for other in others]
+    identity = replace(identity, since=max([identity.since, *vacated]))
     return with_forerunner(store, book, period, identity)
+
+
+def _moved(store: Store, book: Book, totals: list[TotalRevision]) -> list[TotalRevision]:
+    """The stored book, if any, that has gone from its place and is this one."""
+    gone = [one for one in totals if one.book.path and not store.locate(one.book.path).exists()]
+    if found := next((one for one in gone if _carries_on(store, book, one)), None):
+        return [found]
+    # With the same lines and other data, it is taken on trust, and its lines flagged as restated.
+    return gone if len(gone) == 1 and set(gone[0].summary().revisions) == set(book.names) else []
 
 
 def with_forerunner(store: Store, book: Book, period: str, identity: BookIdentity) -> BookIdentity:
     """A book with no earlier total of its own follows the last one whose data it carries on."""
     earlier = [total for at in store.periods_before(period) for total in store.books(at)]
-    if any(total.manifest.book == identity.path for total in earlier):
+    if any(one.book.path == identity.path and identity.owns(one.manifest) for one in earlier):
         return identity
     for total in earlier:
         if identity.inherits(total.manifest):
@@ -64,6 +66,7 @@ def _with_history_of(identity: BookIdentity, other: BookIdentity) -> BookIdentit
         identity.path,
         {path: time for path, time in moved.items() if path and path != identity.path},
         {**identity.follows, **other.follows},
+        other.since if other.path == identity.path else identity.since,
     )
 
 

@@ -16,13 +16,14 @@ class BookIdentity:
     path: str | None = None
     moved_from: Mapping[str, str] = field(default_factory=dict)
     follows: Mapping[str, str] = field(default_factory=dict)
+    since: str = ""
 
     @classmethod
     def of(cls, manifest: RevisionManifest) -> Self:
-        return cls(manifest.book, manifest.moved_from, manifest.follows)
+        return cls(manifest.book, manifest.moved_from, manifest.follows, manifest.book_since)
 
     def owns(self, record: RevisionManifest) -> bool:
-        return _within(record.book, self.path) or any(
+        return (_within(record.book, self.path) and record.created > self.since) or any(
             _within(record.book, path) and record.created <= moved
             for path, moved in self.moved_from.items()
         )

@@ -62,6 +62,7 @@ class RevisionManifest(Manifest):
     moved_from: Mapping[str, str] = field(default_factory=dict)
     # Books whose data it carries on, such as last quarter's extract, each with the last date taken.
     follows: Mapping[str, str] = field(default_factory=dict)
+    book_since: str = ""  # Until this time its path was that of a book which has moved away.
     version: str  # The release.
     code: str  # The hash of the library's source.
 

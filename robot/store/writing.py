@@ -111,6 +111,7 @@ def _revision_manifest(run: Run, files: Mapping[str, bytes]) -> RevisionManifest
         book=run.book.path,
         moved_from=run.book.moved_from,
         follows=run.book.follows,
+        book_since=run.book.since,
         version=run.release.version,
         code=run.release.code,
     )
