@@ -17,6 +17,7 @@ from robot.store.layout import safe_name
 from robot.valuation.line_summary import LineSummary
 
 EVENTS = {"review": "reserving-robot.line.flagged", "failed": "reserving-robot.line.failed"}
+DROPPED = "reserving-robot.line.dropped"
 
 
 def announce(done: BookRun, awaiting_data: bool = False) -> None:
@@ -29,22 +30,31 @@ def announce_lines(done: BookRun, awaiting_data: bool = False) -> None:
     """While data is awaited, a line that is merely stale is not yet said to have failed."""
     for outcome, row in zip(done.outcomes, rows_of(done), strict=True):
         awaited = awaiting_data and outcome.failure and outcome.failure.stale
-        if row.status not in EVENTS or awaited:
-            continue
-        emit_event(
-            EVENTS[row.status],
-            resource={
-                "prefect.resource.id": f"reserving-robot.line.{safe_name(row.line)}",
-                "prefect.resource.name": row.line,
-            },
-            payload={
-                "line": row.line,
-                "as_at": done.period,
-                "revision": outcome.revision,
-                "mean": row.mean,
-                "message": _why(done.summary(outcome)),
-            },
-        )
+        if row.status in EVENTS and not awaited:
+            why = _why(done.summary(outcome))
+            _emit(EVENTS[row.status], row.line, done.period, outcome.revision, row.mean, why)
+    for left in done.removals:
+        if left.sign_off is None:
+            _emit(DROPPED, left.line, done.period, left.revision, left.mean, left.sentence)
+
+
+def _emit(
+    event: str, line: str, as_at: str | None, revision: int | None, mean: float | None, message: str
+) -> None:
+    emit_event(
+        event,
+        resource={
+            "prefect.resource.id": f"reserving-robot.line.{safe_name(line)}",
+            "prefect.resource.name": line,
+        },
+        payload={
+            "line": line,
+            "as_at": as_at,
+            "revision": revision,
+            "mean": mean,
+            "message": message,
+        },
+    )
 
 
 def _why(line: LineSummary | Failure) -> str:
@@ -80,6 +90,7 @@ def summary_markdown(done: BookRun) -> str:
             f"{statuses.count('failed'):,} failed. {len(shown):,} shown.",
             "",
             *(f"| {' | '.join(row)} |" for row in table),
+            *(f"\n{literal(left.sentence)}" for left in done.removals),
         ]
     )
 

@@ -159,8 +159,11 @@ class Store:
             return next(self.newest_first(folder, book.owns), None)
 
         def of_last(record: RevisionManifest) -> bool:
-            # The second is a book that has moved, and whose run has yet to finish.
-            return not last or last.book.owns(record) or BookIdentity.of(record).owns(last.manifest)
+            if last is None or last.book.owns(record):
+                return True
+            # Its book may have moved since, in a run that has yet to finish.
+            later = record.created > last.manifest.created
+            return later and BookIdentity.of(record).owns(last.manifest)
 
         own = next(self.newest_first(folder, of_last), None)
         return own or next(reversed(_revisions_in(folder)), None)

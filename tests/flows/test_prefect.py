@@ -161,12 +161,17 @@ def test_the_server_listens_only_on_loopback_and_reports_to_nobody(served):
     assert NO_OUTBOUND_REPORTING.items() <= server.environ().items()
 
 
-def test_the_served_deployments_value_the_scheduled_quarter_and_rerun_a_line(served):
+def test_the_served_deployments_value_the_scheduled_quarter_and_rerun_a_line(served, run_quickly):
+    book = served.out.with_name("book.csv")
+    cells = pd.read_csv(book)
+    pd.concat([cells, cells[cells.line == "home"].assign(line="sold")]).to_csv(book, index=False)
+    run_quickly(book, "--as-at", 2023, "--line", "sold", "--out", served.out)
+    cells.to_csv(book, index=False)
     # In Sydney it is 15 January, when 2024's last quarter falls due. In UTC it is not yet.
     state = {"type": "SCHEDULED", "state_details": {"scheduled_time": "2025-01-14T19:00:00Z"}}
     run = served.trigger("quarterly-valuation", state=state)
     store = Store(served.out)
-    assert store.periods() == ["2024Q4"]
+    assert store.periods() == ["2023", "2024Q4"]
     assert [line.status for line in store.lines("2024Q4")] == ["review", "ok", "failed"]
     assert run["state_type"] == "FAILED" and "old" in run["state"]["message"]
     stale = served.tasks_of(run)["value old"]
@@ -181,16 +186,18 @@ def test_the_served_deployments_value_the_scheduled_quarter_and_rerun_a_line(ser
     def events():
         told = [e for e in served.events() if e["payload"]["as_at"] == "2024Q4"]
         found = {e["payload"]["line"]: e["event"] for e in told}
-        return len(found) == 3 and found
+        return len(found) == 4 and found
 
     assert eventually(events) == {
         "<b>{marine}</b>": "reserving-robot.line.flagged",
         "old": "reserving-robot.line.failed",  # Its days of grace ran out long ago.
+        "sold": "reserving-robot.line.dropped",
         "Book book": "reserving-robot.line.run-failed",
     }
 
     asked = {"line": "home", "reason": "A second look", "by": "Reviewer"}
-    assert served.ending(served.trigger("rerun-line", parameters=asked))[0] == "run.completed"
+    event, told = served.ending(served.trigger("rerun-line", parameters=asked))
+    assert event == "line.run-failed" and "incomplete without old" in told["message"]
     assert (store.find("home").number, store.find("home").manifest.by) == (2, "Reviewer")
     latest = served.client.get(f"{served.api}/artifacts/valuation-2024q4/latest").json()
     assert latest["id"] != artifact["id"] and "3 lines: 1 for review, 1 failed" in latest["data"]

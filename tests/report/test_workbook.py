@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from robot.documents import to_document
+from robot.report.workbook import TOTAL
 from tests.report.books import AWKWARD, MARKUP, REASON, SEGMENTS, full_cells
 
 pytestmark = pytest.mark.xdist_group("report")
@@ -45,7 +46,13 @@ def test_the_summary_shows_failures_and_sign_offs(rows, store):
     assert (broken["Status"], broken["Reserve"]) == ("Failed", None)
     assert broken["Remark"] == f"Not in the total. {store.find('broken').manifest.error}"
     assert marine["Status"] == "Accepted" and marine["Remark"].endswith(REASON)
-    assert "incomplete" in rows("Summary", "Warning")["Remark"].item()
+    assert "The total is incomplete" in rows("Summary", "Warning")["Remark"].iloc[0]
+
+
+def test_the_book_s_movement_adds_up_to_its_total(rows, store):
+    moved = rows("Movement", TOTAL).iloc[0].drop(["Line", "From", "To"]).dropna()
+    assert moved["Opening reserve"] == pytest.approx(store.total("2024").manifest.mean)
+    assert moved.drop("Closing reserve").sum() == pytest.approx(store.total("2025").manifest.mean)
 
 
 @pytest.mark.parametrize("line", ["shocked", MARKUP])
