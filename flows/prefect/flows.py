@@ -32,6 +32,7 @@ from robot.errors import DefinitionError, RobotError
 from robot.failures import explain
 from robot.numerals import amount, count
 from robot.store.catalogue import Store
+from robot.store.known_books import book_at
 from robot.valuation.options import RunOptions
 
 RECORD_TIMEOUT = 60  # Seconds to wait for the server to record a run's last tasks.
@@ -100,7 +101,8 @@ def quarterly_valuation(
 def _is_valued(request: RunRequest) -> bool:
     """A person may have run the book meanwhile, and their valuation must stand."""
     store = Store(request.out.absolute())
-    total = store.total(str(request.as_at), store.relative(request.book))
+    book = book_at(store, request.book)
+    total = store.total(str(request.as_at), book) if book else None
     return total is not None and total.manifest.complete
 
 

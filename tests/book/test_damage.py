@@ -95,6 +95,13 @@ def test_a_rerun_exits_with_1_until_the_total_is_complete(reports, rerun):
     assert (healed.status, healed.json["total"]["mean"]) == (0, mean)
 
 
+def test_a_rerun_makes_a_new_total_where_the_only_one_is_damaged(reports, rerun, robot_command):
+    mean = Store(reports).total("2024").manifest.mean
+    (reports / "2024/total/r001/manifest.json").write_bytes(b"")
+    assert rerun("home").json["total"]["mean"] == mean
+    assert robot_command("review", "--strict").status == 0
+
+
 def test_a_damaged_sign_off_is_no_sign_off(tmp_path, robot_command):
     shutil.copytree(Path(__file__).parents[1] / "store/format_1/stored", tmp_path / "reports")
     (path,) = tmp_path.rglob("s001/manifest.json")

@@ -195,12 +195,13 @@ def test_the_served_deployments_value_the_scheduled_quarter_and_rerun_a_line(ser
         "Book book": "reserving-robot.line.run-failed",
     }
 
-    asked = {"line": "home", "reason": "A second look", "by": "Reviewer"}
-    event, told = served.ending(served.trigger("rerun-line", parameters=asked))
-    assert event == "line.run-failed" and "incomplete without old" in told["message"]
-    assert (store.find("home").number, store.find("home").manifest.by) == (2, "Reviewer")
+    mended = cells[cells.line == "home"].assign(line="old")
+    pd.concat([cells[cells.line != "old"], mended]).to_csv(book, index=False)
+    asked = {"line": "old", "reason": "Its data has come", "by": "Reviewer"}
+    assert served.ending(served.trigger("rerun-line", parameters=asked))[0] == "run.completed"
+    assert (store.find("old").number, store.find("old").manifest.by) == (2, "Reviewer")
     latest = served.client.get(f"{served.api}/artifacts/valuation-2024q4/latest").json()
-    assert latest["id"] != artifact["id"] and "3 lines: 1 for review, 1 failed" in latest["data"]
+    assert latest["id"] != artifact["id"] and "3 lines: 1 for review, 0 failed" in latest["data"]
 
 
 def test_late_data_is_tried_again_next_day_and_a_missing_book_is_announced_at_once(
