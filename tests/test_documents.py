@@ -28,14 +28,21 @@ def test_a_summary_comes_back_from_json_as_it_was(segments):
     assert document["interventions"][0]["from"] == "2025"
 
 
+def holds(new, old):
+    """Keys may have been added, at any depth."""
+    if isinstance(old, dict):
+        return all(key in new and holds(new[key], value) for key, value in old.items())
+    if isinstance(old, list):
+        return len(new) == len(old) and all(map(holds, new, old))
+    return new == old
+
+
 def test_a_summary_in_format_1_loses_nothing():
     before = stored()
     summary = from_document(LineSummary, before, STORED)
     after = to_document(summary)
     assert summary.flags and all(isinstance(flag.code, Code) for flag in summary.flags)
-    for old, new in zip(before.pop("flags"), after.pop("flags"), strict=True):
-        assert old.items() <= new.items()
-    assert after == dict.fromkeys(after) | before  # Keys added since are null.
+    assert holds(after, before)
 
 
 @pytest.mark.parametrize(

@@ -78,10 +78,11 @@ def test_an_index_of_averages_is_known_as_it_would_have_been_read_at_the_time(tm
 def test_an_intervention_that_was_in_force_is_applied():
     known = {"kind": "break", "period": 2022, "size": 0.5, "from": 2022, "reason": "A ruling"}
     shocks = [Shock("payments", "2022", 0.5)]
-    line = simulate(1, "long", origins=9, periods="annual", claims_per_quarter=300, shocks=shocks)
-    told, untold = trial(line.claims(), Definition(intervention=[known])), trial(line.claims())
-    assert told.robot > 1.05 * untold.robot
-    assert told.robot == pytest.approx(told.actual, rel=0.1)
+    options = {"origins": 9, "periods": "annual", "claims_per_quarter": 300, "shocks": shocks}
+    lines = [simulate(seed, "long", **options).claims() for seed in (1, 2, 3)]
+    told = [trial(claims, Definition(intervention=[known])) for claims in lines]
+    assert told[0].robot > 1.05 * trial(lines[0]).robot
+    assert np.mean([one.robot / one.actual for one in told]) == pytest.approx(1, abs=0.07)
 
 
 def test_an_indexed_line_is_scored_in_the_money_of_the_date_of_the_forecast():

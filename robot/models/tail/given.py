@@ -52,10 +52,10 @@ def with_given_tail(
     """It is as uncertain, for its size, as the tail that was estimated."""
     spread = np.ones(1) if quantiles is None else multiple(estimated.quantiles(quantiles))
     spread = (given.share * spread / spread.mean()).astype(np.float32)
-    cumulative = np.repeat(_paid_so_far(future, estimated)[..., None], len(spread), axis=2)
+    cumulative = _paid_so_far(future, estimated)[..., None]
     for (age, origins), paid in zip(future.steps, payments, strict=True):
         if age < future.seen_ages:
-            cumulative[:, origins] += paid
+            cumulative = cumulative + np.pad(paid, ((0, 0), (origins.start, 0), (0, 0)))
             yield paid
             continue
         share = np.exp(-given.decay * (age - future.seen_ages))
