@@ -8,6 +8,7 @@ MULTIPLE_FROM = 3  # In a sentence, a ratio this large is so many times, and not
 LARGEST_PERCENTAGE = 10  # In a table, likewise.
 LARGEST_MULTIPLE = 1000  # Beyond it the divisor is as good as nil, and the figure says nothing.
 SMALLEST_RATIO = 0.01
+MILLION = 1e6
 
 
 def decimals(scale: float) -> int:
@@ -18,8 +19,20 @@ def amount(value: float | None, scale: float | None = None, signed: bool = False
     """`scale` is the largest figure that it stands beside."""
     if value is None:
         return ""
-    places = decimals(value if scale is None else scale)
+    return fixed(value, decimals(value if scale is None else scale), signed)
+
+
+def fixed(value: float, places: int, signed: bool = False) -> str:
     return f"{value:{'+' if signed and round(value, places) else ''}z,.{places}f}"
+
+
+def brief(value: float | None, scale: float | None = None, signed: bool = False) -> str:
+    """As `amount`, for a sentence or a label: millions are rounded, as in 1.23m and 118.9m."""
+    if value is None or abs(value) < MILLION:
+        return amount(value, scale, signed)
+    millions = value / MILLION
+    places = 2 if abs(millions) < 10 else 1 if abs(millions) < 1000 else 0
+    return fixed(millions, places, signed) + "m"
 
 
 def percent(value: float, signed: bool = False) -> str:

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import median
 from typing import Self
 
 from robot.claims.measures import ValuedMeasure
 from robot.flags import Flag
 from robot.report import words
+from robot.report.scale import Scale
 from robot.store.revision import SignOff
 from robot.store.sign_offs import Removal
 from robot.store.total_summary import BookMovement, TotalProvision, TotalSummary
@@ -92,6 +94,14 @@ class ReportedBook:
         if self.mixed_units:
             return "each line's own units"
         return next((entry.units for entry in self.entries if entry.units), words.NO_UNITS)
+
+    @property
+    def scale(self) -> Scale | None:
+        """By the middle line's reserve, so that the total does not round the lines away."""
+        sizes = [abs(entry.mean) for entry in self.entries if entry.mean]
+        if self.mixed_units or not sizes:
+            return None
+        return Scale.of(median(sizes), None if self.units == words.NO_UNITS else self.units)
 
     @property
     def basis(self) -> str:

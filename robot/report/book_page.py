@@ -44,7 +44,7 @@ def book_page(book: ReportedBook, draws: Floats | None) -> str:
         money=total and line_tables.money(total.mean, total.money),
         percentiles=total and line_tables.percentiles(total.percentiles),
     )
-    return render("book.html", **relabelled(context, book.measure))
+    return render("book.html", book.scale, **relabelled(context, book.measure))
 
 
 def _correlations(total: TotalSummary) -> ReportTable:

@@ -15,6 +15,7 @@ from robot.report.charts import blend, evidence, fit, reserve, triangles
 from robot.report.charts.chart import Chart
 from robot.report.incurred import relabelled
 from robot.report.pages import render
+from robot.report.scale import Scale
 from robot.report.settings import settings_of
 from robot.store.catalogue import Store
 from robot.store.revision import LineRevision
@@ -75,7 +76,8 @@ def line_page(store: Store, revision: LineRevision, result: Result | None, stamp
         settings=settings_of(result),
         interventions=line_tables.interventions(summary),
     )
-    return render("line.html", **relabelled(context, claims.measure))
+    scale = Scale.of(summary.mean, result.inputs.definition.units)
+    return render("line.html", scale, **relabelled(context, claims.measure))
 
 
 def _earlier_claims(store: Store, revision: LineRevision, result: Result | None) -> Claims | None:

@@ -28,7 +28,8 @@ INTERVENTIONS = [
 def by_origin(result: Result, segment: str | None = None) -> ReportTable:
     """McGuire's Tables 5.1 to 5.3 side by side, for a segment or for the whole line.
 
-    Standard deviations do not add, so a CV is blank where only its parts were stored.
+    Standard deviations do not add, so a CV is blank where only its parts were stored. It is
+    blank on an immaterial origin too.
     """
     summary, claims = result.summary, result.inputs.claims
     columns = [Column("Origin"), Column("Paid to date", "amount")]
@@ -48,7 +49,7 @@ def by_origin(result: Result, segment: str | None = None) -> ReportTable:
         columns += [Column(mean, "amount", name), Column("CV", "share", name)]
         means = summed_by_origin(result, model, segment).tolist()
         sds, sd = _spreads(result, model, segment)
-        body += [means, list(map(over, sds, means))]
+        body += [means, [words.cv(*each, sum(means)) for each in zip(sds, means, strict=True)]]
         total += [sum(means), over(sd, sum(means))]
     rows = list(zip(claims.origins, *body, strict=True))
     return ReportTable(columns, rows, [("Total", *total)])

@@ -16,6 +16,7 @@ from robot.report.charts import blend, fit, reserve, triangles
 from robot.report.charts.chart import THEME, Chart, plain
 from robot.report.incurred import relabelled
 from robot.report.pages import render
+from robot.report.scale import Scale
 from robot.validation.comparison import compare
 from robot.valuation.result import Result
 
@@ -24,7 +25,9 @@ TITLE_ROOM = 50  # Pixels. A page sets a chart's title in its own text.
 
 def as_html(result: Result) -> str:
     table = relabelled(line_tables.by_origin(result), result.summary.measure)
-    return render("notebook.html", summary=result.summary, inputs=result.inputs, by_origin=table)
+    summary, inputs = result.summary, result.inputs
+    scale = Scale.of(summary.mean, inputs.definition.units)
+    return render("notebook.html", scale, summary=summary, inputs=inputs, by_origin=table)
 
 
 def _one_of(what: str, wanted: object, choices: Collection[str]) -> str:

@@ -1,6 +1,8 @@
 """The templates, in which all text is escaped."""
 
+from dataclasses import replace
 from functools import cache
+from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
@@ -8,7 +10,8 @@ from robot import numerals
 from robot.claims.measures import worded
 from robot.report import words
 from robot.report.charts.chart import THEME
-from robot.report.table import is_blank
+from robot.report.scale import Scale
+from robot.report.table import ReportTable, is_blank
 from robot.version import VERSION
 
 BOOK_PAGE = "index.html"
@@ -43,5 +46,16 @@ def _environment() -> Environment:
     return environment
 
 
-def render(template: str, **context: object) -> str:
-    return _environment().get_template(template).render(context)
+def render(template: str, scale: Scale | None = None, /, **context: object) -> str:
+    """Every table in `context` is shown in `scale`, and says so."""
+    return _environment().get_template(template).render(_scaled(context, scale))
+
+
+def _scaled(found: Any, scale: Scale | None) -> Any:
+    if isinstance(found, ReportTable):
+        return replace(found, shown_in=scale)
+    if type(found) in (list, tuple):
+        return [_scaled(each, scale) for each in found]
+    if type(found) is dict:
+        return {key: _scaled(each, scale) for key, each in found.items()}
+    return found

@@ -30,6 +30,7 @@ class Styles:
         amount = "#,##0.00" if cents else "#,##0"
         formats = {
             "whole": "0",
+            "number": "#,##0.00",
             "amount": amount,
             "change": f"+{amount};-{amount};{amount}",
             "share": "0.0%",

@@ -8,12 +8,24 @@ from math import isfinite
 from typing import Any, Literal
 
 from robot.numerals import amount, percent
+from robot.report.scale import Scale
 
 # A `change` and a `growth` are an amount and a share that show their sign. A `line` is a Link.
+# A page scales each `amount` and `change`, so a count, an exposure or an average is a `number`.
 ColumnKind = Literal[
-    "text", "prose", "line", "status", "whole", "amount", "change", "share", "growth", "any"
+    "text",
+    "prose",
+    "line",
+    "status",
+    "whole",
+    "number",
+    "amount",
+    "change",
+    "share",
+    "growth",
+    "any",
 ]
-FIGURES = ("whole", "amount", "change", "share", "growth")
+FIGURES = ("whole", "number", "amount", "change", "share", "growth")
 ReportRow = Sequence[Any]
 
 
@@ -44,6 +56,7 @@ class ReportTable:
     rows: Sequence[ReportRow]
     totals: Sequence[ReportRow] = ()
     title: str = ""
+    shown_in: Scale | None = None  # Set by its page.
 
     @property
     def groups(self) -> list[tuple[str, int]]:
@@ -51,21 +64,36 @@ class ReportTable:
         names = [column.group for column in self.columns]
         return [(name, len(list(run))) for name, run in groupby(names)] if any(names) else []
 
+    @property
+    def unit(self) -> str:
+        """What its caption must say of its amounts."""
+        scaled = any(one.kind in ("amount", "change") for one in self.columns)
+        return f"In {self.shown_in.name}" if self.shown_in and scaled else ""
+
+    @cached_property
+    def _largest(self) -> dict[Column, float]:
+        largest = dict.fromkeys(self.columns, 0.0)
+        for row in (*self.rows, *self.totals):
+            for column, value in zip(self.columns, row, strict=True):
+                if column.kind in ("number", "amount", "change") and not is_blank(value):
+                    largest[column] = max(largest[column], abs(value))
+        return largest
+
     @cached_property
     def scale(self) -> float:
-        amounts = [
-            abs(value)
-            for row in (*self.rows, *self.totals)
-            for column, value in zip(self.columns, row, strict=True)
-            if column.kind in ("amount", "change") and not is_blank(value)
-        ]
-        return float(max(amounts, default=0))
+        """The largest amount, which sets the decimals of all where they are not scaled."""
+        return max((size for one, size in self._largest.items() if one.kind != "number"), default=0)
 
     def text(self, column: Column, value: Any) -> str:
         if is_blank(value):
             return ""
+        if column.kind == "number":
+            return amount(value, self._largest[column])
         if column.kind in ("amount", "change"):
-            return amount(value, self.scale, column.kind == "change")
+            signed = column.kind == "change"
+            if self.shown_in:
+                return self.shown_in.text(value, signed)
+            return amount(value, self.scale, signed)
         if column.kind in ("share", "growth"):
             return percent(value, column.kind == "growth")
         return str(value)

@@ -6,6 +6,7 @@ from robot.valuation.inputs import Inputs
 from robot.valuation.line_summary import MovementSteps
 
 NO_UNITS = "the data's units"
+LEAST_SHARE_FOR_CV = 0.005
 
 STATUSES = {"failed": "Failed", "review": "For review", "accepted": "Accepted", "ok": "OK"}
 MOVEMENT = {
@@ -35,6 +36,11 @@ MONEY = {
 
 def over(part: float | None, whole: float | None) -> float | None:
     return part / abs(whole) if part is not None and whole else None
+
+
+def cv(sd: float | None, mean: float, whole: float) -> float | None:
+    """Of a part of `whole`. Where the part is all but nil its CV is huge, and says nothing."""
+    return over(sd, mean) if abs(mean) >= LEAST_SHARE_FOR_CV * abs(whole) else None
 
 
 def movement_steps(movement: MovementSteps) -> dict[str, float]:

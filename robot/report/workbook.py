@@ -19,7 +19,6 @@ from robot.report.book import Headline, ReportedBook, ReportedLine
 from robot.report.settings import settings_of
 from robot.report.sheet import Styles, Worksheet
 from robot.report.table import Column, ColumnKind, ReportRow
-from robot.report.words import over
 from robot.store.sign_offs import Removal
 from robot.valuation.result import Result
 
@@ -208,7 +207,7 @@ def _rows(result: Result) -> Iterator[tuple[str, ReportRow]]:
     for segment, model, *first, mean, sd, p75, tail, weight in _records(
         result, "origins", *names, "p75", "tail", "weight"
     ):
-        figures = (mean, sd, over(sd, mean), p75, tail, weight)
+        figures = (mean, sd, words.cv(sd, mean, summary.mean), p75, tail, weight)
         yield "Origins", (segment, words.model_name(model), *first, *figures)
     fan = ("p05", "p25", "p50", "p75", "p95")
     for row in _records(

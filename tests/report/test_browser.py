@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from robot.documents import to_document
+from robot.numerals import brief
 from tests.report.books import AWKWARD, MARKUP, REASON, SEGMENTS, UNITS
 
 pytestmark = pytest.mark.xdist_group("report")
@@ -74,21 +75,22 @@ def test_a_flagged_line_is_followed_to_its_charts_and_stored_figures(page, store
     total = to_document(store.total("2025").summary())
     stored = to_document(store.find("shocked").summary())
     for key in ("mean", "risk_margin", "diversification_benefit"):
-        expect(page.locator(".tiles")).to_contain_text(f"{total[key]:,.0f}")
+        expect(page.locator(".tiles")).to_contain_text(brief(total[key]))
     reason = stored["flags"][0]["message"]
     expect(page.locator("#flagged tr", has_text="shocked")).to_contain_text(reason)
 
     follow(page, "shocked", "flagged")
     for key in ("mean", "sd", "risk_margin", "paid_to_date"):
-        expect(page.locator(".tiles")).to_contain_text(f"{stored[key]:,.0f}")
-    assert column(page, "origins", 4) == [f"{row['mean']:,.0f}" for row in stored["by_origin"]]
+        expect(page.locator(".tiles")).to_contain_text(brief(stored[key]))
+    expect(page.locator(".tiles")).to_contain_text(f"{stored['mean']:,.0f}")
+    expect(page.locator("#origins caption")).to_contain_text(f"In {UNITS} thousands")
+    thousands = [f"{row['mean'] / 1000:,.0f}" for row in stored["by_origin"]]
+    assert column(page, "origins", 4) == thousands
     flag = page.locator(".flag").first
     expect(flag).to_contain_text(reason)
     expect(flag.locator(".scatterlayer .point").first).to_be_visible()
-    expect(chart(page, "Movement from 2024")).to_contain_text(
-        f"{stored['movement']['opening']:,.0f}"
-    )
-    expect(chart(page, "Distribution")).to_contain_text(f"Mean {stored['mean']:,.0f}")
+    expect(chart(page, "Movement from 2024")).to_contain_text(brief(stored["movement"]["opening"]))
+    expect(chart(page, "Distribution")).to_contain_text(f"Mean {brief(stored['mean'])}")
     reserves = chart(page, "Reserve by origin")
     expect(reserves.locator(".barlayer .point")).to_have_count(10)
     newest = stored["by_origin"][-1]["mean"]
@@ -122,7 +124,7 @@ def test_lines_sort_by_value_with_blanks_last(page, store):
     means = sorted(found.manifest.mean for found in store.lines("2025") if not found.failed)
     for expected in (means[::-1], means):
         page.locator("#lines").get_by_role("button", name="Reserve").click()
-        assert column(page, "lines", 4) == [*(f"{mean:,.0f}" for mean in expected), ""]
+        assert column(page, "lines", 4) == [*(f"{mean / 1000:,.0f}" for mean in expected), ""]
 
 
 def test_users_text_stays_text(page):

@@ -63,7 +63,8 @@ def test_a_notebook_shows_a_table_in_which_names_are_text(store):
     valuation = robot.open_valuation(MARKUP, store.root)
     shown = valuation._repr_html_()
     assert "<table" in shown and "&lt;img" in shown and "<img" not in shown
-    assert all(f">{mean:,.0f}</td>" in shown for mean in valuation.by_origin["mean"])
+    assert "thousands" in shown
+    assert all(f">{mean / 1000:,.0f}</td>" in shown for mean in valuation.by_origin["mean"])
 
 
 def test_a_calendar_shift_is_shaded_on_its_chart(store):

@@ -5,7 +5,6 @@ from robot.report import words
 from robot.report.charts.chart import (
     BLUE,
     GREY,
-    INK,
     STYLES,
     Chart,
     Trace,
@@ -57,7 +56,8 @@ def case_estimates(result: Result) -> Chart | None:
             for column in ("mean", "case_estimate")
         )
         if (case > 0).any():
-            traces.append(series(segment or "Blend", origins, quotient(reserve, case), place))
+            ratio = quotient(reserve, case)
+            traces.append(series(segment or "Blend", origins, ratio, place, BLUE))
     if not traces:
         return None
     return Chart.of(
@@ -100,6 +100,6 @@ def classical(comparison: Comparison, units: str) -> Chart | None:
         traces,
         xaxis=axis(f"Reserve without tail, in {units}", showgrid=True),
         yaxis={"type": "category", "autorange": "reversed", "dtick": 1},
-        shapes=[{"type": "line", "layer": "below", "line": {"color": INK, "width": 1}, **upright}],
+        shapes=[{"type": "line", "layer": "below", "line": {"color": BLUE, "width": 1}, **upright}],
         height=90 + 26 * rows_drawn,
     )

@@ -14,33 +14,31 @@ from robot.numerals import WHOLE_UNITS_FROM
 Trace = dict[str, Any]
 Layout = dict[str, Any]
 
-# Okabe and Ito's colours, which stay distinct in the common kinds of colour blindness.
-BLUE, SKY, GREEN, ORANGE, RED, PINK = (
-    "#0072b2",
-    "#56b4e9",
-    "#009e73",
-    "#e69f00",
-    "#d55e00",
-    "#cc79a7",
-)
-INK, GREY, PALE, RULE = "#1d2733", "#66717e", "#b9c9d8", "#e8ebef"
-BAND, DEEP_BAND = "rgba(0,114,178,0.14)", "rgba(0,114,178,0.26)"
-# Shapes and dashes repeat what colours say, for a page printed in grey.
+# Each colour has one meaning, on every page. The strong ones are Okabe and Ito's, which stay
+# distinct in the common kinds of colour blindness.
+BLUE, PALE = "#0072b2", "#a9cbe2"  # The robot's own figures: fitted, projected or blended.
+BAND, DEEP_BAND = "rgba(0,114,178,0.14)", "rgba(0,114,178,0.26)"  # Their uncertainty.
+INK = "#1d2733"  # What happened.
+GREY = "#66717e"  # Something to compare with, such as a classical method.
+ORANGE, GREEN = "#d55e00", "#009e73"  # Higher and lower: than expected, or than before.
+AMBER = "#e69f00"  # What a flag points to.
+RULE, AXIS = "#e8ebef", "#c3cad2"
+# The models. Shapes and dashes repeat what colours say, for a page printed in grey.
 STYLES = (
-    (BLUE, "circle", "solid"),
-    (ORANGE, "square", "dash"),
-    (GREEN, "diamond", "dot"),
-    (PINK, "triangle-up", "dashdot"),
-    (SKY, "cross", "longdash"),
-    (RED, "x", "longdashdot"),
+    ("#5b3a94", "circle", "solid"),
+    ("#cc79a7", "square", "dash"),
+    ("#6b4423", "diamond", "dot"),
+    ("#999933", "triangle-up", "dashdot"),
+    ("#882255", "cross", "longdash"),
+    ("#b39ddb", "x", "longdashdot"),
 )
 DIGITS = 5  # Significant ones, kept of a small value.
 NEGLIGIBLE = 1e-12
 AS_GIVEN = ",.12~g"  # Values are rounded before they are stored in a chart.
 _AXIS = {
     "gridcolor": RULE,
-    "linecolor": PALE,
-    "zerolinecolor": PALE,
+    "linecolor": AXIS,
+    "zerolinecolor": AXIS,
     "automargin": True,
     "ticks": "",
     "ticklabelstandoff": 4,
@@ -128,9 +126,10 @@ def dots(name: str, x: Sequence[Any], y: ArrayLike, colour: str, **style: Any) -
     return line(name, x, y, colour, width=1.2) | {"mode": "markers", "marker": marker}
 
 
-def series(name: str, x: Sequence[Any], y: ArrayLike, place: int) -> Trace:
-    """One of several lines, in the style of its place among them."""
-    colour, symbol, dash = STYLES[place % len(STYLES)]
+def series(name: str, x: Sequence[Any], y: ArrayLike, place: int, colour: str = "") -> Trace:
+    """One of several lines, in the style of its place. Only a model's is given no `colour`."""
+    own, symbol, dash = STYLES[place % len(STYLES)]
+    colour = colour or own
     return dots(name, x, y, colour, symbol=symbol, size=4 if len(x) > 20 else 6) | {
         "mode": "lines+markers",
         "line": {"color": colour, "width": 1.5, "dash": dash},

@@ -9,7 +9,7 @@ from robot.diagnostics.actual_expected import select
 from robot.flags import Code, Flag
 from robot.report import words
 from robot.report.charts import fit, reserve, triangles
-from robot.report.charts.chart import ORANGE, Chart
+from robot.report.charts.chart import AMBER, Chart
 from robot.valuation.parts.part import filter_title
 from robot.valuation.result import Result
 
@@ -75,6 +75,6 @@ def _shaded(chart: Chart, label: str | int | None, *, onwards: bool) -> Chart:
     first = labels.index(str(label))
     last = len(labels) - 1 if onwards else first
     place = {"x0": first - 0.5, "x1": last + 0.5, "yref": "paper", "y0": 0, "y1": 1}
-    look = {"fillcolor": ORANGE, "opacity": 0.2, "line": {"width": 0}, "layer": "below"}
+    look = {"fillcolor": AMBER, "opacity": 0.2, "line": {"width": 0}, "layer": "below"}
     shapes = [*chart.layout["shapes"], {"type": "rect", **place, **look}]
     return replace(chart, layout=chart.layout | {"shapes": shapes})

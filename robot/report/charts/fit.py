@@ -20,7 +20,6 @@ from robot.report.charts.chart import (
     BLUE,
     GREY,
     INK,
-    ORANGE,
     Chart,
     Layout,
     Trace,
@@ -60,7 +59,7 @@ def curves(cells: Columns, segment: str | None = None) -> Chart:
     every_age = ages.tolist()
     whole = [
         line("Fitted", every_age, fitted, BLUE, width=2.5),
-        line("Previous origin", every_age, previous, ORANGE, dash="4px,4px", width=1.5),
+        line("Previous origin", every_age, previous, GREY, dash="4px,4px", width=1.5),
         dots("Actual", every_age, np.where(nil, np.nan, actual), INK, size=5),
     ]
     views = {}
@@ -103,7 +102,7 @@ def _direction(cells: Columns, by: str) -> tuple[str, list[Trace], Layout, Layou
         "line": {"width": 0},
         "opacity": 1,
     }
-    trace = dots("", labels, drawn, BLUE, **marker) | {
+    trace = dots("", labels, drawn, INK, **marker) | {
         "mode": "lines+markers",
         "customdata": numbers(np.column_stack([ratio, found["actual"], found["expected"]])),
         "hovertemplate": "%{x}: %{customdata[0]:,.1%}<br>actual %{customdata[1]:,}, "
@@ -164,7 +163,7 @@ def residuals(cells: Columns) -> Chart | None:
     if not cells["fitted"].any():
         return None
     fitted = np.maximum(cells["fitted"], SLIGHTEST * cells["fitted"].max())
-    trace = dots("", numbers(fitted), cells["residual"].round(2), BLUE, size=5, opacity=0.5) | {
+    trace = dots("", numbers(fitted), cells["residual"].round(2), INK, size=5, opacity=0.5) | {
         "text": cells["origin"].tolist(),
         "customdata": cells["development"].tolist(),
         "hovertemplate": "Origin %{text}, development %{customdata}<br>"
@@ -197,7 +196,7 @@ def quantiles(cells: Columns) -> Chart | None:
         "Points that bend away from the line mean skewness or heavy tails.",
         [
             line("Normal", ends, ends, GREY, width=1) | {"hoverinfo": "skip"},
-            dots("Residual", normal, ordered[ranks].round(2), BLUE, size=5),
+            dots("Residual", normal, ordered[ranks].round(2), INK, size=5),
         ],
         xaxis=axis("Normal quantile"),
         yaxis=axis("Deviance residual"),

@@ -14,11 +14,10 @@ from robot.report.charts.chart import (
     BAND,
     BLUE,
     DEEP_BAND,
+    GREEN,
     GREY,
-    INK,
     ORANGE,
     PALE,
-    RED,
     Chart,
     axis,
     band,
@@ -31,6 +30,7 @@ from robot.report.charts.chart import (
 from robot.valuation.result import Result
 
 BINS = 40
+FOOT = 0.5  # How much of a waterfall's lower total is drawn, over the span of its steps.
 DRAWN_PERCENTILES = (0.1, 99.5)  # A few wild replicates would squeeze the rest into one bar.
 
 
@@ -72,11 +72,11 @@ def distribution(draws: Floats, mean: float, margin: float, units: str) -> Chart
     histogram = bars("Replicates", numbers((edges[1:] + edges[:-1]) / 2), counts / len(draws), PALE)
     top = 1.05 * counts.max() / len(draws)
     marks = [
-        line(f"{name} {numerals.amount(at, mean)}", numbers([at, at]), [0, top], colour, dash=dash)
+        line(f"{name} {numerals.brief(at, mean)}", numbers([at, at]), [0, top], colour, dash=dash)
         | {"hoverinfo": "name"}
         for name, at, colour, dash in (
-            ("Mean", mean, INK, "solid"),
-            ("With margin", mean + margin, RED, "dash"),
+            ("Mean", mean, BLUE, "solid"),
+            ("With margin", mean + margin, BLUE, "dash"),
         )
     ]
     hover = f"%{{y:.1%}} of replicates near %{{x:{AS_GIVEN}}}<extra></extra>"
@@ -84,7 +84,7 @@ def distribution(draws: Floats, mean: float, margin: float, units: str) -> Chart
     return Chart.of(
         "Distribution of the outstanding total",
         f"{len(draws):,} replicates. The {beyond:,} furthest out are not drawn; the largest is "
-        f"{numerals.amount(float(draws.max()), mean)}.",
+        f"{numerals.brief(float(draws.max()), mean)}.",
         [histogram | {"showlegend": False, "hovertemplate": hover}, *marks],
         xaxis=axis(f"Outstanding, in {units}"),
         yaxis=axis("Share of replicates", tickformat=".0%", range=[0, top]),
@@ -106,35 +106,46 @@ def waterfall(title: str, note: str, steps: Mapping[str, float], units: str) -> 
     between = [name for name in between if abs(steps[name]) > 1e-9 * scale]
     names = [first, *between, last]
     values = [steps[name] for name in names]
-    levels = [0, *np.cumsum(values[:-1]).tolist()]
-    room = 0.12 * (max(levels) - min(levels))  # For the figures above and below the bars.
+    levels = np.cumsum(values[:-1])
+    low, high = float(levels.min()), float(levels.max())
+    # The totals are cut short, so that the steps between them fill the chart.
+    spare = FOOT * (high - low or scale)
+    foot, top = min(low, max(low - spare, 0)), max(high, min(high + spare, 0))
+    room = 0.12 * (top - foot)  # For the figures above and below the bars.
+    if foot > 0 or top < 0:
+        note = f"{note} The axis does not start at nil."
     trace = {
         "type": "waterfall",
         "x": [name.replace(" ", "<br>", 1) for name in names],
         "y": numbers(values),
         "measure": ["absolute", *["relative"] * len(between), "total"],
-        "text": [numerals.amount(steps[name], scale, name in between) for name in names],
+        "text": [numerals.brief(steps[name], scale, name in between) for name in names],
         "textposition": "outside",
         "textfont": {"size": 11},
         "cliponaxis": False,
         "hoverinfo": "x+text",
-        "increasing": {"marker": {"color": ORANGE}},
-        "decreasing": {"marker": {"color": BLUE}},
+        "increasing": _outlined(ORANGE),
+        "decreasing": _outlined(GREEN),
         "totals": {"marker": {"color": PALE}},
         "connector": {"line": {"color": GREY, "width": 1}},
     }
-    extent = [min(levels) - room * (min(levels) < 0), max(levels) + room]
+    extent = [foot - room * (low < 0), top + room * (high > 0)]
     return Chart.of(
         title, note, [trace], xaxis={"tickangle": 0}, yaxis=axis(f"In {units}", range=extent)
     )
 
 
+def _outlined(colour: str) -> dict[str, object]:
+    """However small a step is, its outline shows."""
+    return {"marker": {"color": colour, "line": {"color": colour, "width": 3}}}
+
+
 def movement(result: Result) -> Chart | None:
     if (moved := result.summary.movement) is None:
         return None
-    note = f"Paid since on the earlier origins: {numerals.amount(moved.actual_payments)}."
+    note = f"Paid since on the earlier origins: {numerals.brief(moved.actual_payments)}."
     if moved.restated_payments:
-        restated = numerals.amount(moved.restated_payments, signed=True)
+        restated = numerals.brief(moved.restated_payments, signed=True)
         note += f" Earlier payments restated: {restated}."
     return waterfall(
         f"Movement from {moved.opening_date} to {moved.closing_date}",
@@ -178,7 +189,7 @@ def by_development(result: Result) -> Chart | None:
         f"The data reaches development {seen - 1}. What lies beyond it is extrapolated.",
         [
             bars("Within the data", ages[:seen], reserve[:seen], PALE),
-            bars("Tail", ages[seen:], reserve[seen:], ORANGE),
+            bars("Tail", ages[seen:], reserve[seen:], BLUE),
         ],
         xaxis=axis("Development"),
         yaxis=axis(f"Reserve, in {words.units_of(result.inputs)}"),

@@ -12,10 +12,11 @@ from robot.claims.measures import MEASURES
 from robot.diagnostics.actual_expected import places_in, quotient
 from robot.numerals import WHOLE_UNITS_FROM
 from robot.report import words
-from robot.report.charts.chart import AS_GIVEN, Chart, axis, numbers, periods
+from robot.report.charts.chart import AS_GIVEN, ORANGE, Chart, axis, numbers, periods
 
-# Blue is above and orange below, in steps of lightness that survive colour blindness.
-DIVERGING = [(0, "#c8691a"), (0.25, "#f2bd83"), (0.5, "#f1f1f1"), (0.75, "#94c0df"), (1, "#2878b5")]
+# Orange is higher and green lower. The green is bluish, to survive colour blindness.
+DIVERGING = [(0, "#12988a"), (0.25, "#93d3c9"), (0.5, "#f1f1f1"), (0.75, "#f3b488"), (1, ORANGE)]
+RECORDED = [(0, "#f1f1f1"), (1, "#4a5666")]
 SPANS = (0.1, 0.25, 0.5, 1.0)  # Of the colours, either side of 100%.
 COLOURED_SHARE = 0.95  # Of the expected amount lies in cells that the span covers.
 SURPRISING = 2  # A deviance residual.
@@ -74,7 +75,7 @@ def actual_expected(claims: Claims, cells: Columns, segment: str | None = None) 
     nil = (ratio == 0) & (surprise < SURPRISING)
     chart = _heat_map(
         words.in_segment("Actual over expected, cell by cell", segment),
-        "Blue is above expected and orange below. Patches of one colour mean a poor fit."
+        "Orange is above expected and green below. Patches of one colour mean a poor fit."
         + " Grey is a nil that is no surprise." * bool(nil.any()),
         claims.origins,
         ratio.round(3),
@@ -95,13 +96,16 @@ def actual_expected(claims: Claims, cells: Columns, segment: str | None = None) 
     return replace(chart, views={"": [heat, cover | {"z": numbers(np.where(nil, 0, np.nan))}]})
 
 
-def _amounts(title: str, note: str, origins: list[str], cells: Floats) -> Chart:
+def _amounts(
+    title: str, note: str, origins: list[str], cells: Floats, as_recorded: bool = False
+) -> Chart:
     """`cells` are by segment. Their sum is unknown only where all of them are."""
     values = np.where(np.isnan(cells).all(axis=0), np.nan, np.nansum(cells, axis=0))
     largest = float(np.abs(np.nan_to_num(values)).max()) or 1.0
     scale: dict[str, Any] = {"zmin": -largest}
     if not (values < 0).any():
-        scale = {"zmin": 0, "colorscale": [[2 * at - 1, shade] for at, shade in DIVERGING[2:]]}
+        rising = [(2 * at - 1, shade) for at, shade in DIVERGING[2:]]
+        scale = {"zmin": 0, "colorscale": RECORDED if as_recorded else rising}
     return _heat_map(
         title,
         note + (" The segments are added together." if len(cells) > 1 else ""),
@@ -119,8 +123,8 @@ def recorded(claims: Claims, units: str, measure: str = "paid") -> Chart | None:
     if (cells := getattr(claims, measure)) is None:
         return None
     unit = f", in {units}" if MEASURES[measure].is_amount else ""
-    note = f"As recorded{unit}. Grey is nil, and a blank is unknown."
-    return _amounts(MEASURES[measure].title, note, claims.origins, cells)
+    note = f"As recorded{unit}. The palest cells are nil, and a blank is unknown."
+    return _amounts(MEASURES[measure].title, note, claims.origins, cells, as_recorded=True)
 
 
 def restated(claims: Claims, earlier: Claims) -> Chart | None:
@@ -138,7 +142,7 @@ def restated(claims: Claims, earlier: Claims) -> Chart | None:
         if not np.allclose(now[was_past], then[was_past], rtol=1e-9, atol=0):
             return _amounts(
                 f"{MEASURES[measure].title}: changes since {earlier.as_at}",
-                "Blue cells have gone up, and orange ones down.",
+                "Orange cells have gone up, and green ones down.",
                 shared,
                 np.where(was_past, now - then, np.nan)[None],
             )
