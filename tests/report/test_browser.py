@@ -112,7 +112,7 @@ def test_the_evidence_answers_to_the_pointer(page, store):
 
 def test_failures_and_sign_offs_are_plain_to_see(page, store):
     error = store.find("broken").manifest.error
-    expect(page.locator(".warning")).to_contain_text("incomplete. It leaves out broken")
+    expect(page.locator(".warning").first).to_contain_text("incomplete. It leaves out broken")
     expect(page.locator("#flagged tbody tr").first).to_contain_text(error.splitlines()[1])
     expect(page.locator("#accepted")).to_contain_text("Accepted by <b>auditor</b>")
     expect(page.locator("#accepted")).to_contain_text(REASON)
