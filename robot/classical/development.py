@@ -117,6 +117,7 @@ def _completed(triangle: Triangle, amounts: Floats, cumulative: Floats) -> Float
     return completed
 
 
+@np.errstate(over="ignore", invalid="ignore")  # What diverges is refused.
 def _shares(amounts: Floats, known: Bools) -> Floats:
     """The Poisson estimate of each development period's share (Gluck and Venter, section 2)."""
     by_origin, by_age, seen = amounts.sum(axis=1), amounts.sum(axis=0), known.astype(float)
