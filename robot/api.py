@@ -18,6 +18,8 @@ from robot.documents import to_document
 from robot.errors import DefinitionError
 from robot.readers.summarising import as_valued
 from robot.store.catalogue import Store
+from robot.valuation.exhibits.development import development_of
+from robot.valuation.exhibits.standard import exhibit_of
 from robot.valuation.inputs import Inputs
 from robot.valuation.options import RunOptions
 from robot.valuation.pipeline import value_line
@@ -71,8 +73,9 @@ class Valuation:
 
     @property
     def by_origin(self) -> pd.DataFrame:
-        """The reserve's `mean` and `sd` for each origin, and any `ibnr` and `ultimate`."""
-        return pd.DataFrame(to_document(self._result.summary.by_origin)).set_index("origin")
+        """The reserve's `mean` and `sd` for each origin, with the columns of `exhibit`."""
+        rows = to_document(self._result.summary.by_origin)
+        return pd.DataFrame(rows).set_index("origin").astype(float)
 
     @property
     def by_segment(self) -> pd.DataFrame:
@@ -113,6 +116,57 @@ class Valuation:
     def flags(self) -> pd.DataFrame:
         """Each flag's `code`, `severity`, `message`, `remedy`, and `worth` in reserve."""
         return pd.DataFrame(to_document(self._result.summary.flags), columns=_FLAG_COLUMNS)
+
+    def exhibit(self, *, years: bool = True, segment: str | None = None) -> pd.DataFrame:
+        """The standard exhibit, from each origin's exposure to its ultimate.
+
+        Args:
+            years: Roll quarters and months up to calendar years.
+            segment: Only this one. By default, the whole line.
+
+        Returns:
+            A row an origin, and then "Total". docs/exhibits.md has the columns. NaN is unknown.
+
+        Example:
+            >>> total = valuation.exhibit().loc["Total"]
+            >>> round(total["ultimate"] - total["mean"])
+            436
+        """
+        if segment is not None and segment not in self.claims.segments:
+            names = ", ".join(self.claims.segments) or "none"
+            raise DefinitionError(f"there is no segment {segment!r}. The line has: {names}")
+        found = exhibit_of(self._result, segment, years)
+        frames = [pd.DataFrame(one.figures, list(one.origins)) for one in (found, found.total)]
+        return pd.concat(frames).rename_axis("origin")
+
+    def development(
+        self, measure: str | None = None, show: str = "cumulative", *, years: bool = True
+    ) -> pd.DataFrame:
+        """A development triangle, or its factors.
+
+        Args:
+            measure: "paid" or "incurred". By default, the one that was valued.
+            show: "cumulative", "incremental" or "projected" amounts as recorded; "link_ratios"; or
+                "factors", their averages beside the robot's. Ratios are after any indexation.
+            years: Roll quarters and months up to years.
+
+        Returns:
+            A column for each age in months. A ratio stands under the age from which it runs.
+
+        Example:
+            >>> float(valuation.development(show="factors").loc["Weighted, all", 12])
+            1.5
+        """
+        views = ("cumulative", "incremental", "projected", "link_ratios", "factors")
+        if show not in views:
+            raise DefinitionError(f"there is no view {show!r}. The views are: {', '.join(views)}")
+        measure, found = measure or self.measure, None
+        if measure in ("paid", "incurred"):
+            found = development_of(self._result, measure, years, restated=show in views[3:])
+        if found is None or (cells := getattr(found, show)) is None:
+            raise DefinitionError(f"{self.line} has no {measure!r} amounts to show as {show}")
+        frame = pd.DataFrame(cells).T if show == "factors" else pd.DataFrame(cells, found.origins)
+        return frame.set_axis(pd.Index(found.ages[: frame.shape[1]], name="months"), axis=1)
 
     def actual_over_expected(self, by: str = "cell") -> pd.DataFrame:
         """How well each filter fits the past.

@@ -9,18 +9,13 @@ from robot.valuation.line_summary import LineSummary
 
 
 def as_ibnr(summary: LineSummary, claims: Claims) -> LineSummary:
-    """With its ultimates, and in the words that apply to it."""
-    to_date = claims.paid_by_origin.sum(axis=0).tolist()
+    """With its ultimate, and in the words that apply to it."""
     return replace(
         summary,
         measure="incurred",
         incurred_to_date=claims.paid_to_date,
         ibnr=summary.mean,
         ultimate=claims.paid_to_date + summary.mean,
-        by_origin=tuple(
-            replace(row, incurred_to_date=incurred, ibnr=row.mean, ultimate=incurred + row.mean)
-            for row, incurred in zip(summary.by_origin, to_date, strict=True)
-        ),
         parts=summary.parts
         and tuple(replace(one, part=worded(one.part, "incurred")) for one in summary.parts),
         flags=tuple(map(_reworded, summary.flags)),

@@ -22,10 +22,18 @@ class OriginReserve:
     origin: str
     mean: float
     sd: float
-    # For a line of incurred amounts alone, as in `LineSummary`.
-    incurred_to_date: float | None = field(default=None, metadata=ABSENT_IF_NONE)
-    ibnr: float | None = field(default=None, metadata=ABSENT_IF_NONE)
-    ultimate: float | None = field(default=None, metadata=ABSENT_IF_NONE)
+    # The standard exhibit. None is unknown, or was not stored by release 0.1.0.
+    exposure: float | None = None  # For a running origin, that earned to date.
+    paid_to_date: float | None = None  # As recorded, and net of recoveries.
+    case_estimate: float | None = None
+    incurred_to_date: float | None = None
+    ibnr: float | None = None  # The mean less case estimates.
+    ultimate: float | None = None  # None if some of the origin's payments are not in the data.
+    loss_ratio: float | None = None  # The ultimate over exposure, whether or not that is premium.
+    developed: float | None = None  # The share of the ultimate that is paid.
+    ultimate_claims: float | None = None
+    frequency: float | None = None
+    average_size: float | None = None
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@
 in a line without segments. `position` numbers the diagonals from 0, and `period` names them.
 
     origins     model, segment, origin, mean, sd, p75, tail, weight, at_filtered_parameters,
-                paid_to_date, case_estimate
+                paid_to_date, case_estimate, ultimate_claims (of the whole origin)
     cash_flows  period, position, years, mean, p05, p25, p50, p75, p95, inflated, discounted
     projection  segment, origin, development, position, mean: the blend, cell by cell
     draws       blend, each model, and central_estimate: one row a replicate, totals only

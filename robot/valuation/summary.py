@@ -11,6 +11,7 @@ from robot.uncertainty.bootstrap.calendar_risk import past_rate
 from robot.uncertainty.margins import risk_margin, risk_margin_error
 from robot.valuation import tables
 from robot.valuation.chosen import chosen_settings
+from robot.valuation.exhibits.standard import with_exhibit
 from robot.valuation.flagging import line_flags
 from robot.valuation.ibnr import as_ibnr
 from robot.valuation.line_summary import (
@@ -102,7 +103,7 @@ def summarise(
             filters={one.ratio.name: chosen_settings(one) for one in main.filters},
         ),
     )
-    return Result(
+    result = Result(
         inputs,
         as_ibnr(summary, claims) if claims.measure == "incurred" else summary,
         {
@@ -114,3 +115,4 @@ def summarise(
             "parameters": tables.parameters(valued.parts),
         },
     )
+    return with_exhibit(result)

@@ -64,6 +64,7 @@ def origins(prepared: Prepared, blend: Blend) -> Columns:
         "origin": np.tile(claims.origins, len(claims.segments)),
         "paid_to_date": claims.paid_by_origin,
         "case_estimate": np.nan if case is None else line.latest(case),
+        "ultimate_claims": line.ultimate_claims.values if line.ultimate_claims else np.nan,
     }
     parts = [
         recorded
@@ -87,6 +88,7 @@ def origins(prepared: Prepared, blend: Blend) -> Columns:
         "at_filtered_parameters",
         "paid_to_date",
         "case_estimate",
+        "ultimate_claims",
     )
     return _stacked(
         parts, dict.fromkeys(("model", "segment", "origin"), str) | dict.fromkeys(figures, float)

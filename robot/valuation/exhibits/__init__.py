@@ -1,0 +1,1 @@
+"""The figures that an actuary books from: the standard exhibit, and development triangles."""
