@@ -1,0 +1,1 @@
+"""Interventions that a line's flags suggest, each tried before it is offered."""
