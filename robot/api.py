@@ -96,6 +96,19 @@ class Valuation:
         return None if sources is None else asdict(sources)
 
     @property
+    def bridge(self) -> pd.DataFrame:
+        """Steps from the paid chain ladder that sum to `mean`. Release 0.1.0 stored none."""
+        found = self._result.summary.bridge
+        rows = to_document(found.steps if found else ())
+        return pd.DataFrame(rows, columns=["step", "title", "amount"]).set_index("step")
+
+    @property
+    def explanation(self) -> str | None:
+        """The bridge as a short plain paragraph. None if release 0.1.0 stored the valuation."""
+        found = self._result.summary.bridge
+        return found.explanation if found else None
+
+    @property
     def models(self) -> pd.DataFrame:
         """The `mean`, `sd` and `tail` of each model that ran, before blending."""
         return pd.DataFrame(to_document(self._result.summary.models)).T.rename_axis("model")

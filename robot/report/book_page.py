@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from robot.arrays import Floats
-from robot.report import line_tables, words
+from robot.report import bridge, line_tables, words
 from robot.report.book import Headline, ReportedBook, ReportedLine
 from robot.report.charts import reserve
 from robot.report.charts.chart import Chart
@@ -41,7 +41,7 @@ def book_page(book: ReportedBook, draws: Floats | None) -> str:
         other_lines=_lines(book, [entry for entry in entries if entry.line not in names], None),
         charts=charts,
         correlations=total and _correlations(total),
-        money=total and line_tables.money(total.mean, total.money),
+        money=total and bridge.provision(total.mean, total.money),
         percentiles=total and line_tables.percentiles(total.percentiles),
     )
     return render("book.html", book.scale, **relabelled(context, book.measure))

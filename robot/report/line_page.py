@@ -10,7 +10,7 @@ from robot.diagnostics.actual_expected import select
 from robot.errors import StoreError
 from robot.flags import Code
 from robot.models.registry import MODELS, model_of, ratios
-from robot.report import line_tables, words
+from robot.report import bridge, line_tables, words
 from robot.report.charts import blend, evidence, fit, reserve, triangles
 from robot.report.charts.chart import Chart
 from robot.report.incurred import relabelled
@@ -55,7 +55,9 @@ def line_page(store: Store, revision: LineRevision, result: Result | None, stamp
         summary=summary,
         inputs=result.inputs,
         flags=[(flag, evidence.chart_for(flag, result, earlier)) for flag in summary.flags],
-        money=line_tables.money(summary.mean, summary.money),
+        money=bridge.provision(summary.mean, summary.money),
+        bridge_chart=bridge.chart(result),
+        bridge_table=bridge.table(summary),
         model_titles={name: MODELS[name].title for name in summary.models},
         models=line_tables.models(result),
         parts=line_tables.parts(summary),

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 
+import numpy as np
+
 from robot import numerals
 from robot.diagnostics.actual_expected import select
 from robot.report import words
@@ -10,9 +12,8 @@ from robot.report.charts.reserve import summed_by_origin
 from robot.report.table import Column, ReportRow, ReportTable
 from robot.report.words import over
 from robot.store.revision import LineRevision
-from robot.store.total_summary import TotalProvision
 from robot.validation.figures import Comparison
-from robot.valuation.line_summary import LineSummary, ModelReserve, ProvisionFigures
+from robot.valuation.line_summary import LineSummary, ModelReserve
 from robot.valuation.result import Result
 
 PERCENTILES = (1, 5, 25, 50, 75, 90, 95, 99)
@@ -114,23 +115,10 @@ def percentiles(every: Sequence[float]) -> ReportTable:
     return ReportTable(columns, [row], title="Percentiles of the outstanding total")
 
 
-def money(mean: float, provision: ProvisionFigures | TotalProvision) -> ReportTable | None:
-    """None where there is no inflation, discounting or claims handling to show."""
-    found: dict[str, float] = asdict(provision)
-    steps = [found[key] for key in ("inflated", "discounted", "central_estimate") if key in found]
-    if all(abs(step - mean) <= 1e-6 * abs(mean) for step in steps):
-        return None
-    keys = [key for key in words.MONEY if key in found]
-    columns = [Column("Reserve", "amount"), *(Column(words.MONEY[key], "amount") for key in keys)]
-    return ReportTable(
-        columns, [[mean, *(found[key] for key in keys)]], title="From reserve to provision"
-    )
-
-
 def cash_flows(result: Result) -> ReportTable:
     flows = result.tables["cash_flows"]
     added = {"mean": "Mean", "inflated": "Inflated", "discounted": "Discounted"}
-    if money(result.summary.mean, result.summary.money) is None:
+    if all(np.allclose(flows[key], flows["mean"]) for key in added):
         added = {"mean": "Mean"}
     shown = added | {"p05": "5%", "p25": "25%", "p50": "50%", "p75": "75%", "p95": "95%"}
     columns = [Column("Period"), *(Column(heading, "amount") for heading in shown.values())]

@@ -24,14 +24,6 @@ BOOK_STEPS = {
     "lines_left_out": "Lines left out",
     "not_analysed": "Not analysed",
 }
-MONEY = {
-    "inflated": "With future inflation",
-    "discounted": "Discounted",
-    "claims_handling": "Claims handling",
-    "central_estimate": "Central estimate",
-    "risk_margin": "Risk margin on it",
-    "provision": "Provision",
-}
 
 
 def over(part: float | None, whole: float | None) -> float | None:

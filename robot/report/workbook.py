@@ -14,7 +14,7 @@ from robot.arrays import Floats
 from robot.claims.experience import ORIGIN_COLUMNS
 from robot.claims.measures import IBNR_MEANING, MEASURES, ValuedMeasure, worded
 from robot.diagnostics.actual_expected import places_in
-from robot.report import line_tables, words
+from robot.report import bridge, line_tables, words
 from robot.report.book import Headline, ReportedBook, ReportedLine
 from robot.report.settings import settings_of
 from robot.report.sheet import Styles, Worksheet
@@ -30,7 +30,7 @@ def _columns(kind: ColumnKind, *headings: str) -> list[Column]:
 
 
 # Each sheet's note, and its columns after the line's name.
-_SHEETS = {
+_SHEETS: dict[str, tuple[str, Sequence[Column]]] = {
     "Summary": (
         "The reserve is undiscounted. The central estimate has each line's inflation, discounting "
         "and claims handling.",
@@ -55,6 +55,14 @@ _SHEETS = {
             *_columns("amount", "75th percentile", "Of which tail"),
             Column("Weight", "share"),
         ],
+    ),
+    "Bridge": (
+        "From the chain ladder to the reserve. The last row of a line puts it in words.",
+        bridge.COLUMNS,
+    ),
+    "Provision": (
+        "From the undiscounted reserve to the provision.",
+        [Column("Step"), Column("Change", "change"), Column("Amount", "amount")],
     ),
     "Cash flows": (
         "Future payments. Years run from the valuation date to the middle of the period.",
@@ -218,6 +226,13 @@ def _rows(result: Result) -> Iterator[tuple[str, ReportRow]]:
         yield "IBNR", (one.origin, one.incurred_to_date, one.ibnr, one.ultimate)
     for part in summary.parts or ():
         yield "Parts", (words.heading(part.part), part.mean, part.sd)
+    for row in bridge.table(summary).rows:
+        yield "Bridge", row
+    explanation = summary.bridge.explanation if summary.bridge else "Not available."
+    yield "Bridge", ("In words", None, None, explanation)
+    steps_to_provision = bridge.provision(summary.mean, summary.money)
+    for row in (*steps_to_provision.rows, *steps_to_provision.totals):
+        yield "Provision", row
     yield "Percentiles", summary.percentiles
     if moved := summary.movement:
         steps = words.movement_steps(moved).values()

@@ -87,6 +87,22 @@ class ProvisionFigures:
 
 
 @dataclass(frozen=True)
+class BridgeStep:
+    step: str
+    title: str
+    amount: float
+
+
+@dataclass(frozen=True)
+class Bridge:
+    """The first step is the chain ladder's reserve, and all of them add up to the line's."""
+
+    steps: tuple[BridgeStep, ...]
+    explanation: str
+    chain_ladder_left_out: str | None  # Why, if it cannot run. The first step is then the robot's.
+
+
+@dataclass(frozen=True)
 class CalendarRates:
     """Superimposed inflation, a year."""
 
@@ -172,6 +188,7 @@ class LineSummary:
     by_segment: tuple[SegmentReserve, ...] | None = field(default=None, metadata=ABSENT_IF_NONE)
     parts: tuple[PartReserve, ...] | None = None  # None unless it was valued in parts.
     risk_sources: RiskSources | None = None  # Release 0.1.0 stored none.
+    bridge: Bridge | None = None  # Release 0.1.0 stored none.
     movement: Movement | None = None  # None without an earlier valuation to compare with.
     revision: int | None = field(default=None, metadata=ABSENT_IF_NONE)  # Once it is stored.
 

@@ -10,6 +10,7 @@ from robot.uncertainty.blend.distribution import Blend
 from robot.uncertainty.bootstrap.calendar_risk import past_rate
 from robot.uncertainty.margins import risk_margin, risk_margin_error
 from robot.valuation import tables
+from robot.valuation.bridge.steps import bridge
 from robot.valuation.chosen import chosen_settings
 from robot.valuation.exhibits.standard import with_exhibit
 from robot.valuation.flagging import line_flags
@@ -89,6 +90,7 @@ def summarise(
         },
         models_left_out=prepared.left_out,
         flags=flags,
+        bridge=bridge(valued, mean),
         money=provision.summary,
         calendar=CalendarRates(past_rate(main.fitted), definition.calendar.future_rate),
         interventions=tuple(

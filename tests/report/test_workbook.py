@@ -78,6 +78,15 @@ def test_the_movement_adds_up_from_the_last_valuation_to_this(rows, store):
     assert row["Opening reserve":"Settings"].sum() == pytest.approx(row["Closing reserve"])
 
 
+def test_the_bridge_and_the_provision_add_up_to_the_stored_figures(rows, store):
+    summary = store.find("shocked").summary()
+    steps, provision = rows("Bridge", "shocked"), rows("Provision", "shocked")
+    assert steps["Reserve"][0] + steps["Change"].sum() == pytest.approx(summary.mean)
+    assert steps["What it is"].iloc[-1] == summary.bridge.explanation
+    assert list(provision["Step"][1:3]) == ["Discounting", "Central estimate"]
+    assert summary.mean + provision["Change"].sum() == pytest.approx(summary.money.provision)
+
+
 def test_flags_and_settings_are_as_stored(rows, store):
     flags = to_document(store.find("shocked").summary().flags)
     assert list(rows("Flags", "shocked")["Message"]) == [flag["message"] for flag in flags]

@@ -39,6 +39,8 @@ def test_its_history_and_sign_off_are_shown(robot_command):
 def test_its_report_is_drawn(robot_command, tmp_path):
     assert robot_command("report", "--out", "stored").status == 0
     assert f"{MEAN:,}" in (tmp_path / "stored/2025/report/index.html").read_text("utf-8")
+    [page] = (tmp_path / "stored/2025/report/lines").iterdir()
+    assert "stored without a bridge" in page.read_text("utf-8")
 
 
 def test_its_line_is_rerun_from_its_definition(robot_command):

@@ -1,0 +1,1 @@
+"""Why the reserve differs from the paid chain ladder's."""
