@@ -21,7 +21,7 @@ ASSETS = "assets"
 
 
 @cache
-def _environment() -> Environment:
+def environment() -> Environment:
     environment = Environment(
         loader=PackageLoader("robot.report"),
         autoescape=True,
@@ -48,7 +48,7 @@ def _environment() -> Environment:
 
 def render(template: str, scale: Scale | None = None, /, **context: object) -> str:
     """Every table in `context` is shown in `scale`, and says so."""
-    return _environment().get_template(template).render(_scaled(context, scale))
+    return environment().get_template(template).render(_scaled(context, scale))
 
 
 def _scaled(found: Any, scale: Scale | None) -> Any:

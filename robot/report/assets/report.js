@@ -2,7 +2,7 @@
 "use strict";
 
 const theme = document.getElementById("theme").textContent;
-const plots = [...document.querySelectorAll(".plot")];
+const plots = document.getElementsByClassName("plot"); // Live: the desk adds charts.
 const config = {
   displaylogo: false,
   modeBarButtons: [["toImage", "resetScale2d"]],
@@ -30,7 +30,8 @@ const scrolling = new IntersectionObserver(
   },
   { rootMargin: "400px" },
 );
-plots.forEach((plot) => scrolling.observe(plot));
+const watchCharts = () => [...plots].forEach((plot) => scrolling.observe(plot));
+watchCharts();
 
 let resizing;
 addEventListener("resize", () => {
@@ -49,7 +50,7 @@ addEventListener("beforeprint", () => {
   openedForPrint.push(...document.querySelectorAll("details:not([open])"));
   openedForPrint.forEach((section) => (section.open = true));
   document.documentElement.classList.add("printing");
-  plots.forEach(drawIfStale);
+  [...plots].forEach(drawIfStale);
 });
 addEventListener("afterprint", () => {
   openedForPrint.splice(0).forEach((section) => (section.open = false));
