@@ -243,7 +243,9 @@ class Valuation:
         from robot.classical.methods import run_methods
         from robot.validation.comparison import compare
 
-        found = compare(self._result, run_methods(self.claims, self._result.inputs.horizon))
+        inputs = self._result.inputs
+        outcomes = run_methods(self.claims, inputs.horizon, given=inputs.definition.assumptions)
+        found = compare(self._result, outcomes)
         rows = to_document({**found.robot, **found.methods})
         rows |= {name: {"left_out": why} for name, why in found.methods_left_out.items()}
         columns = ["title", "mean", "sd", "tail", "left_out"]

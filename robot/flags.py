@@ -85,6 +85,8 @@ class Code(StrEnum):
     REAL_DISCOUNTING = "real_discounting", Topic.SETTINGS
     RESERVE_USED_UP = "reserve_used_up", Topic.SETTINGS
     ROUGH_UPDATE = "rough_update", Topic.SETTINGS
+    SELECTION_DRIFT = "selection_drift", Topic.SETTINGS
+    SELECTION_WITHOUT_TAIL = "selection_without_tail", Topic.SETTINGS
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,8 @@ Example:
 
 from robot.classical.chain_ladder import chain_ladder
 from robot.classical.estimate import Estimate
-from robot.classical.expected_loss import bornhuetter_ferguson, cape_cod
+from robot.classical.expected_loss import benktander, bornhuetter_ferguson, cape_cod
+from robot.classical.incurred import on_incurred
 from robot.classical.log_linear import f_tests, grouped_log_linear, log_linear
 from robot.classical.lognormal import maximum_likelihood_lognormal, unbiased_lognormal
 from robot.classical.payments_per_claim import payments_per_claim_incurred, see_saw
@@ -33,6 +34,7 @@ from robot.classical.trend_model import filtered_trend_model, trend_model
 
 __all__ = [
     "Estimate",
+    "benktander",
     "bornhuetter_ferguson",
     "cape_cod",
     "chain_ladder",
@@ -41,6 +43,7 @@ __all__ = [
     "grouped_log_linear",
     "log_linear",
     "maximum_likelihood_lognormal",
+    "on_incurred",
     "payments_per_claim_incurred",
     "see_saw",
     "stability",

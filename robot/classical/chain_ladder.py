@@ -7,6 +7,7 @@ import numpy as np
 
 from robot.arrays import Floats
 from robot.claims.experience import Claims
+from robot.classical.assumptions import LinkRatios
 from robot.classical.development import Development, paid_development
 from robot.classical.estimate import Estimate, Variance, at_valuation_date
 from robot.classical.triangle import Triangle
@@ -36,7 +37,12 @@ class _Exponential:
 
 
 def chain_ladder(
-    claims: Claims, *, horizon: int | None = None, tail: float | Literal["fitted"] = 1.0
+    claims: Claims,
+    *,
+    horizon: int | None = None,
+    tail: float | Literal["fitted"] = 1.0,
+    average_over: int | None = None,
+    drop: LinkRatios = (),
 ) -> Estimate:
     """The chain ladder on volume-weighted factors, with Mack's standard errors.
 
@@ -45,6 +51,8 @@ def chain_ladder(
         horizon: Count only development periods 0 to `horizon` - 1. By default, all in the data.
         tail: A tail factor of 1 or more, or "fitted" to extend the factors' exponential decay.
             A reserve to a `horizon` has no tail.
+        average_over: Average only this many of the newest link ratios. By default, all.
+        drop: Link ratios to leave out, each as its origin and the development it starts from.
 
     Returns:
         The estimate, whose reserve includes the tail. It has no standard errors by period.
@@ -60,7 +68,7 @@ def chain_ladder(
     if tail != 1 and horizon is not None:
         raise ModelError("a reserve to a horizon has no tail")
     triangle = Triangle.of(claims, horizon)
-    development = paid_development(triangle)
+    development = paid_development(triangle, average_over, drop)
     factor = _fitted_tail(development.factors) if tail == "fitted" else float(tail)
     projected = development.projected
     increments = np.diff(projected, axis=1, prepend=projected[:, :1])

@@ -36,11 +36,16 @@ class Consensus:
         return [bool(far) for far in self.material(robot) & (outside | unlikely)]
 
 
+def has_a_say(estimates: Mapping[str, Estimate]) -> bool:
+    return any(METHODS[name].family for name in estimates)
+
+
 def consensus_of(estimates: Mapping[str, Estimate]) -> Consensus:
     """Each family has one say in the medians, however many variants of it ran."""
     reserves, errors = defaultdict(list), defaultdict(list)
     for name, estimate in estimates.items():
-        family = METHODS[name].family
+        if (family := METHODS[name].family) is None:
+            continue
         reserves[family].append(np.append(estimate.expected.sum(axis=1), estimate.expected.sum()))
         if (by_origin := estimate.standard_error_by_origin) is not None:
             errors[family].append(np.append(by_origin, estimate.standard_error or 0))

@@ -1,10 +1,11 @@
 """Volume-weighted development factors, with Mack's (1993) variances."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from robot.arrays import Bools, Floats, Ints
+from robot.classical.assumptions import LinkRatios, counted_links
 from robot.classical.triangle import Triangle, all_segments, name_ages
 from robot.errors import ModelError
 
@@ -39,13 +40,19 @@ class Development:
         return np.asarray(self.latest[:, None] * np.where(to_come, steps, 1).cumprod(axis=1))
 
 
-def paid_development(triangle: Triangle) -> Development:
+def paid_development(
+    triangle: Triangle, average_over: int | None = None, drop: LinkRatios = ()
+) -> Development:
     claims = triangle.claims
-    return develop(triangle, triangle.paid, all_segments(claims, claims.cumulative_paid))
+    counted, notes = counted_links(claims, average_over, drop)
+    found = develop(triangle, triangle.paid, all_segments(claims, claims.cumulative_paid), counted)
+    return replace(found, notes=(*found.notes, *notes))
 
 
-def develop(triangle: Triangle, amounts: Floats, cumulative: Floats) -> Development:
-    """Every known increment counts in its factor, even one that follows a nil balance."""
+def develop(
+    triangle: Triangle, amounts: Floats, cumulative: Floats, counted: Bools | bool = True
+) -> Development:
+    """Each known increment that is `counted` is in its factor, even after a nil balance."""
     past = triangle.claims.past
     age = past.sum(axis=1) - 1
     newest = (np.arange(len(age)), age)
@@ -53,6 +60,9 @@ def develop(triangle: Triangle, amounts: Floats, cumulative: Floats) -> Developm
     needed = triangle.future[:, 1:].any(axis=0)
     if (blank := needed & ~linked.any(axis=0)).any():
         raise ModelError(f"nothing is known at development {name_ages(np.append(False, blank))}")
+    linked = linked & counted
+    if (blank := needed & ~linked.any(axis=0)).any():
+        raise ModelError(f"no link ratio is left from development {name_ages(blank)}")
     notes = []
     if np.isnan(cumulative[newest]).any() or np.isnan(cumulative[:, :-1][linked]).any():
         cumulative = _completed(triangle, amounts, cumulative)

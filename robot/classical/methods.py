@@ -3,13 +3,16 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from robot.claims.experience import Claims
+from robot.classical.assumptions import Assumptions
 from robot.classical.chain_ladder import chain_ladder
 from robot.classical.estimate import Estimate
-from robot.classical.expected_loss import bornhuetter_ferguson, cape_cod
+from robot.classical.expected_loss import benktander, bornhuetter_ferguson, cape_cod
+from robot.classical.incurred import on_incurred
 from robot.classical.log_linear import grouped_log_linear, log_linear
 from robot.classical.lognormal import maximum_likelihood_lognormal, unbiased_lognormal
 from robot.classical.payments_per_claim import payments_per_claim_incurred, see_saw
@@ -20,18 +23,49 @@ from robot.errors import ModelError
 @dataclass(frozen=True)
 class Method:
     title: str
-    family: str  # Methods of one family rest on much the same assumption.
+    # Methods of one family rest on much the same assumption. With none, no say in the median.
+    family: str | None
     estimate: Callable[..., Estimate]
     quick: bool = True  # Otherwise a search, or a variant that adds little for its time.
+    everyday: bool = False  # Shown first, and built on the link ratios that an actuary chooses.
+    takes_ratio: bool = False
+    on_incurred: bool = False
+    has_tail: bool = False
 
+    def run(self, claims: Claims, horizon: int | None, given: Assumptions) -> Estimate:
+        options: dict[str, Any] = {"horizon": horizon}
+        if self.everyday:
+            drop = given.drop.get("incurred" if self.on_incurred else claims.measure, ())
+            options |= {"average_over": given.average_over, "drop": drop}
+        if self.takes_ratio:
+            options["ratio"] = given.ratio(claims)
+        if self.on_incurred:
+            return on_incurred(claims, self.estimate, **options)
+        return self.estimate(claims, **options)
+
+
+_everyday = partial(Method, everyday=True)
+_incurred = partial(_everyday, on_incurred=True, has_tail=True)
 
 METHODS: Mapping[str, Method] = {
-    "chain_ladder": Method("Chain ladder (Mack)", "chain ladder", chain_ladder),
-    "chain_ladder_tail": Method(
-        "Chain ladder, fitted tail", "chain ladder", partial(chain_ladder, tail="fitted")
+    "chain_ladder": _everyday("Chain ladder (Mack)", "chain ladder", chain_ladder),
+    "chain_ladder_tail": _everyday(
+        "Chain ladder, fitted tail",
+        "chain ladder",
+        partial(chain_ladder, tail="fitted"),
+        has_tail=True,
     ),
-    "bornhuetter_ferguson": Method("Bornhuetter-Ferguson", "exposure", bornhuetter_ferguson),
-    "cape_cod": Method("Cape Cod", "exposure", cape_cod),
+    "bornhuetter_ferguson": _everyday(
+        "Bornhuetter-Ferguson", "exposure", bornhuetter_ferguson, takes_ratio=True
+    ),
+    "cape_cod": _everyday("Cape Cod", "exposure", cape_cod),
+    "benktander": _everyday("Benktander", None, benktander, takes_ratio=True),
+    "chain_ladder_incurred": _incurred("Incurred chain ladder", None, chain_ladder),
+    "bornhuetter_ferguson_incurred": _incurred(
+        "Incurred Bornhuetter-Ferguson", None, bornhuetter_ferguson, takes_ratio=True
+    ),
+    "cape_cod_incurred": _incurred("Incurred Cape Cod", None, cape_cod),
+    "benktander_incurred": _incurred("Incurred Benktander", None, benktander, takes_ratio=True),
     "log_linear": Method("Log-linear", "log-linear", log_linear),
     "log_linear_grouped": Method("Log-linear, grouped", "log-linear", grouped_log_linear),
     "log_linear_calendar": Method(
@@ -60,19 +94,29 @@ class Outcomes:
     left_out: Mapping[str, str]  # Why each of the other methods could not run.
 
 
-def run_methods(claims: Claims, horizon: int | None = None, quick: bool = False) -> Outcomes:
+def run_methods(
+    claims: Claims,
+    horizon: int | None = None,
+    quick: bool = False,
+    given: Assumptions | None = None,
+) -> Outcomes:
     names = [name for name, method in METHODS.items() if method.quick or not quick]
-    return run_named(claims, names, horizon)
+    return run_named(claims, names, horizon, given)
 
 
-def run_named(claims: Claims, names: Iterable[str], horizon: int | None = None) -> Outcomes:
-    """Run each method with its defaults. One that cannot run does not stop the rest."""
+def run_named(
+    claims: Claims,
+    names: Iterable[str],
+    horizon: int | None = None,
+    given: Assumptions | None = None,
+) -> Outcomes:
+    """A method that cannot run does not stop the rest."""
     estimates, left_out = {}, {}
     for name in names:
         try:
             # An overflow ends in a refusal that says so, and needs no warning as well.
             with np.errstate(all="ignore"):
-                estimates[name] = METHODS[name].estimate(claims, horizon=horizon)
+                estimates[name] = METHODS[name].run(claims, horizon, given or Assumptions())
         except ModelError as error:
             left_out[name] = str(error)
     return Outcomes(estimates, left_out)

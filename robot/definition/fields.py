@@ -6,11 +6,13 @@ from pydantic import AfterValidator, BeforeValidator
 
 from robot.claims.measures import MEASURES
 from robot.claims.periods import Period
+from robot.classical.methods import METHODS
 from robot.errors import DefinitionError
 from robot.fields import NotNegative, one_of
 from robot.models.registry import MODELS, ratios
 
 ModelName = Annotated[str, one_of(MODELS.keys)]
+MethodName = Annotated[str, one_of(lambda: ("blend", *MODELS, *METHODS))]
 FilterName = Annotated[str, one_of(ratios)]
 MeasureName = Annotated[str, one_of(MEASURES.keys)]
 
@@ -29,4 +31,5 @@ def _some_weight(weights: dict[ModelName, float]) -> dict[ModelName, float]:
 
 
 PeriodText = Annotated[str, BeforeValidator(_period)]
+MethodWeights = Annotated[dict[MethodName, NotNegative], AfterValidator(_some_weight)]
 Weights = Annotated[dict[ModelName, NotNegative], AfterValidator(_some_weight)]

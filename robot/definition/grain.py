@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from robot.claims.experience import Claims
 from robot.claims.periods import Period
 from robot.claims.quarters import in_quarters
-from robot.definition.interventions import Break, Change, Exclude, SetReserve
+from robot.definition.interventions import Break, Change, Exclude, Select, SetReserve
 from robot.definition.settings import Definition
 from robot.errors import DefinitionError
 from robot.flags import Code, Flag
@@ -45,12 +45,18 @@ def _summed(claims: Claims, ending: int, why: str) -> Claims:
 
 
 def _named_periods(definition: Definition) -> Iterator[Period]:
-    labels: list[str | None] = [*definition.blend.origins]
+    labels: list[str | None] = [
+        *definition.blend.origins,
+        *definition.classical.expected_loss_ratios,
+    ]
+    labels += [link.origin for link in definition.classical.drop]
     for one in definition.interventions:
         if isinstance(one, Exclude | Break):
             labels += [one.origin, one.period]
         elif isinstance(one, SetReserve):
             labels.append(one.origin)
+        elif isinstance(one, Select):
+            labels += one.origins or []
     return map(Period.parse, filter(None, labels))
 
 
@@ -61,6 +67,10 @@ def _counting_quarters(
         yield "the horizon"
     if definition.models.tail:
         yield "`models.tail`"
+    if definition.classical.average_over:
+        yield "`classical.average_over`"
+    if any(not Period.parse(link.origin).month for link in definition.classical.drop):
+        yield "`classical.drop`"
     filters = list(definition.filters.values())
     for one in definition.interventions:
         if isinstance(one, Change):

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, StringConstraints, model_validator
 
 from robot.claims.periods import Period
-from robot.definition.fields import FilterName, MeasureName, PeriodText, Weights
+from robot.definition.fields import FilterName, MeasureName, MethodWeights, PeriodText, Weights
 from robot.fields import Count, Number, SettingsTable
 from robot.models.specification.settings import FilterSettings
 
@@ -24,6 +24,9 @@ class _Dated(SettingsTable):
     def applies_at(self, as_at: Period) -> bool:
         ended = self.until is not None and Period.parse(self.until).end < as_at.end
         return Period.parse(self.applies_from).end <= as_at.end and not ended
+
+    def is_new_at(self, as_at: Period) -> bool:
+        return Period.parse(self.applies_from).end >= as_at.end
 
 
 class Exclude(_Dated):
@@ -84,4 +87,27 @@ class SetReserve(_Dated):
     cv: Annotated[float, Field(strict=True, ge=0, le=5)] | None = None
 
 
-Intervention = Annotated[Exclude | Break | Change | SetReserve, Field(discriminator="kind")]
+class Select(_Dated):
+    """The reserve to book: weights on methods, or a total at the `from` date that then runs off."""
+
+    kind: Literal["select"]
+    weights: MethodWeights | None = None
+    total: Number | None = None
+    origins: Annotated[list[PeriodText], Field(min_length=1)] | None = None
+
+    @model_validator(mode="after")
+    def _selects_one_way(self) -> Self:
+        if (self.weights is None) == (self.total is None):
+            raise ValueError("give either `weights` or `total`")
+        return self
+
+    @property
+    def shares(self) -> dict[str, float]:
+        """The weights above nil, scaled to sum to 1."""
+        weights = self.weights or {}
+        return {name: one / sum(weights.values()) for name, one in weights.items() if one}
+
+
+Intervention = Annotated[
+    Exclude | Break | Change | SetReserve | Select, Field(discriminator="kind")
+]

@@ -4,9 +4,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictBool, model_validator
 
+from robot.claims.measures import ValuedMeasure
+from robot.classical.assumptions import Assumptions
 from robot.definition.fields import FilterName, ModelName, PeriodText, Weights
 from robot.definition.interventions import Intervention
-from robot.fields import Count, Rate, SettingsTable
+from robot.fields import Count, Positive, Rate, SettingsTable
 from robot.limits import MAX_PERIODS
 from robot.models.specification.settings import FilterSettings, FittingSettings
 from robot.readers.options import ReadOptions
@@ -47,6 +49,24 @@ class BlendSettings(SettingsTable):
     model_risk: StrictBool = True
 
 
+class DroppedLink(SettingsTable):
+    origin: PeriodText
+    development: Count  # The ratio is from this development period to the next.
+    measure: ValuedMeasure | None = None  # By default, both triangles.
+
+
+class ClassicalSettings(SettingsTable):
+    expected_loss_ratio: Positive | None = None
+    expected_loss_ratios: dict[PeriodText, Positive] = Field(default_factory=dict)
+    average_over: Annotated[Count, Field(ge=1)] | None = None
+    drop: list[DroppedLink] = Field(default_factory=list)
+
+    def dropped(self, measure: ValuedMeasure) -> list[tuple[str, int]]:
+        return [
+            (one.origin, one.development) for one in self.drop if one.measure in (None, measure)
+        ]
+
+
 class MoneySettings(SettingsTable):
     inflation: Rate | None = None
     discount_rate: Rate | None = None
@@ -71,8 +91,19 @@ class Definition(SettingsTable):
     calendar: CalendarSettings = Field(default_factory=CalendarSettings)
     filters: dict[FilterName, FilterSettings] = Field(default_factory=dict)
     blend: BlendSettings = Field(default_factory=BlendSettings)
+    classical: ClassicalSettings = Field(default_factory=ClassicalSettings)
     money: MoneySettings = Field(default_factory=MoneySettings)
     interventions: list[Intervention] = Field(default_factory=list, alias="intervention")
+
+    @property
+    def assumptions(self) -> Assumptions:
+        own = self.classical
+        return Assumptions(
+            own.average_over,
+            {"paid": own.dropped("paid"), "incurred": own.dropped("incurred")},
+            own.expected_loss_ratio,
+            own.expected_loss_ratios,
+        )
 
     @property
     def fitting(self) -> FittingSettings:

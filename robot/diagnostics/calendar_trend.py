@@ -27,6 +27,8 @@ def calendar_trend(
     if rate is None or abs(rate) < LARGE_TREND:
         return
     modelled = np.isclose(blend.cells.sum(axis=2), blend.modelled)
+    if not blend.cells[modelled].any():
+        return
     without = (1 + rate) ** (-future.ahead / future.claims.grid.per_year)
     added = sign * float((blend.cells * (1 - without))[modelled].sum())
     source = "as the data shows it" if future_rate is None else "as the definition sets it"

@@ -7,8 +7,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from robot.arrays import Floats
+from robot.arrays import Bools, Floats
 from robot.claims.experience import Claims
+from robot.classical.assumptions import Assumptions
 from robot.classical.consensus import MATERIAL_GAP, consensus_of
 from robot.classical.methods import run_methods
 from robot.classical.paid_and_incurred import incurred_reserves, on_payments
@@ -26,12 +27,15 @@ def classical_gap(
     parts: Sequence[Floats],
     is_guided: bool,
     trend: Flag | None,
+    given: Assumptions,
+    selected: Bools,
 ) -> Iterator[Flag]:
     """`parts` are the signed mean cells of payments and of any recoveries.
 
-    A line `is_guided` by settings that the methods cannot see.
+    A line `is_guided` by settings that the methods cannot see. A gap on the `selected`
+    origins is one that a person has chosen.
     """
-    if not (paid := on_payments(claims, horizon).estimates):
+    if not (paid := on_payments(claims, horizon, given).estimates):
         return
     within = np.array([cells[..., : claims.paid.shape[2]].sum(axis=(0, 2)) for cells in parts])
     by_origin, gross = within.sum(axis=0), float(np.abs(within.sum(axis=1)).sum())
@@ -40,13 +44,16 @@ def classical_gap(
     gap, size = abs(own - middle), max(gross, abs(middle))
     if gap <= max(MATERIAL_GAP * size, min(CLEAR_ERRORS * error, WIDE_GAP * size)):
         return
-    consensus = consensus_of(run_methods(claims, horizon, quick=True).estimates)
+    consensus = consensus_of(run_methods(claims, horizon, quick=True, given=given).estimates)
     if not consensus.far_from(np.append(by_origin, own))[-1]:
         return
-    incurred = incurred_reserves(claims, horizon)
+    incurred = incurred_reserves(claims, horizon, given)
     reserves = [*(estimate.reserve for estimate in paid.values()), *incurred.values()]
     # The others see only payments. A gap that case estimates account for calls nobody.
     is_unexplained = max(own - max(reserves), min(reserves) - own) > MATERIAL_GAP * size
+    if selected.any():
+        left = (by_origin - consensus.median[:-1])[~selected].sum()
+        is_guided = is_guided or abs(left) <= MATERIAL_GAP * size
 
     median = float(consensus.median[-1])
     distance = above_or_below(own / median) if min(own, median) > 0 else "against"

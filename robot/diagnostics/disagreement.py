@@ -5,6 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
+from robot.arrays import Bools
 from robot.definition.settings import BlendSettings
 from robot.flags import Code, Flag
 from robot.numerals import above_or_below, amount
@@ -15,10 +16,12 @@ from robot.uncertainty.blend.distribution import Blend
 CLEAR_SD, CLEAR_SHARE, WIDE_RATIO = 2.5, 0.3, 2.0
 
 
-def disagreement(blend: Blend, settings: BlendSettings, origins: Sequence[str]) -> Iterator[Flag]:
+def disagreement(
+    blend: Blend, settings: BlendSettings, origins: Sequence[str], selected: Bools
+) -> Iterator[Flag]:
     """Over the origins whose weights and reserve nobody has fixed."""
     fixed = np.array([bool(settings.weights) or origin in settings.origins for origin in origins])
-    undecided = np.isclose(blend.cells.sum(axis=2), blend.modelled) & ~fixed
+    undecided = np.isclose(blend.cells.sum(axis=2), blend.modelled) & ~fixed & ~selected
     models = {
         name: part
         for name, part in blend.bootstrap.models.items()

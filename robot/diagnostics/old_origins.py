@@ -14,7 +14,7 @@ from robot.claims.experience import Claims
 from robot.claims.indexation import in_current_values
 from robot.classical.chain_ladder import chain_ladder
 from robot.classical.development import paid_development
-from robot.classical.paid_and_incurred import as_incurred
+from robot.classical.incurred import as_incurred
 from robot.classical.triangle import Triangle
 from robot.diagnostics.evidence import MATERIAL_CHANGE
 from robot.errors import ModelError

@@ -122,6 +122,7 @@ def _settings(inputs: Inputs) -> tuple[object, ...]:
         definition.calendar,
         definition.filters,
         definition.blend,
+        definition.classical,
         [
             one.model_dump(exclude={"reason", "until"})
             for one in in_force(inputs.claims, definition)

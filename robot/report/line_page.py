@@ -124,7 +124,9 @@ def _classical(result: Result) -> dict[str, object]:
     """The part of the template's context that is about the classical methods."""
     inputs = result.inputs
     quick = inputs.claims.paid[0].size > MOST_CELLS_FOR_EVERY_METHOD
-    comparison = compare(result, run_methods(inputs.claims, inputs.horizon, quick))
+    comparison = compare(
+        result, run_methods(inputs.claims, inputs.horizon, quick, inputs.definition.assumptions)
+    )
     left_out: dict[str, list[str]] = {}
     for name, why in comparison.methods_left_out.items():
         left_out.setdefault(why, []).append(METHODS[name].title)

@@ -67,7 +67,10 @@ def _curves(request: _ChartRequest) -> Chart:
 
 def _classical(request: _ChartRequest) -> Chart | None:
     inputs = request.result.inputs
-    comparison = compare(request.result, run_methods(inputs.claims, inputs.horizon))
+    comparison = compare(
+        request.result,
+        run_methods(inputs.claims, inputs.horizon, given=inputs.definition.assumptions),
+    )
     return blend.classical(comparison, request.units)
 
 

@@ -51,7 +51,7 @@ def heading(key: str) -> str:
 
 
 def model_name(model: str) -> str:
-    return "Blend" if model == "blend" else model.upper()
+    return model.capitalize() if model in ("blend", "indicated") else model.upper()
 
 
 def in_segment(title: str, segment: str | None) -> str:

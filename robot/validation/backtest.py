@@ -39,7 +39,8 @@ def as_known_at(inputs: Inputs, position: int) -> Inputs:
     """What could have been known at an earlier diagonal.
 
     Whatever bears no date may have been set with hindsight, and is left out: the definition's
-    settings, given ultimate claim numbers and forecast finalisations. Interventions bear one.
+    settings, given ultimate claim numbers and forecast finalisations. Interventions bear one,
+    but a selection is left out too, since it is the robot's indication that is tested.
 
     What was later paid on a running origin includes its later accidents, so the forecast is of
     whole origins, as it is for underwriting years.
@@ -56,10 +57,11 @@ def as_known_at(inputs: Inputs, position: int) -> Inputs:
     segments = tuple(claims.segments[number] for number in np.flatnonzero(begun))
     claims = replace(claims, segments=segments, index=_without_lookahead(claims.index), **kept)
     ages = claims.paid.shape[2]  # The chain ladder can see no further.
+    active = [one for one in in_force(claims, inputs.definition) if one.kind != "select"]
     return replace(
         inputs,
         claims=claims,
-        definition=Definition(interventions=in_force(claims, inputs.definition)),
+        definition=Definition(interventions=active),
         yield_curve=None,
         horizon=min(ages, inputs.horizon or ages),
     )

@@ -1,13 +1,14 @@
 """The robot beside the classical methods."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from robot.arrays import Floats
 from robot.claims.measures import worded
 from robot.claims.occurrence import occurred
-from robot.classical.consensus import Consensus, consensus_of
+from robot.classical.consensus import Consensus, consensus_of, has_a_say
 from robot.classical.methods import METHODS, Outcomes
 from robot.classical.triangle import listed
 from robot.numerals import above_or_below
@@ -24,11 +25,15 @@ from robot.valuation.result import Result
 
 def compare(result: Result, outcomes: Outcomes) -> Comparison:
     summary, origins = result.summary, result.inputs.claims.origins
-    robot = {name: _robot_figures(result, name) for name in ("blend", *summary.models)}
+    is_selected = any(one.kind == "select" for one in summary.interventions)
+    names = ("blend", *["indicated"] * is_selected, *summary.models)
+    robot = {name: _robot_figures(result, name) for name in names}
+    if is_selected:
+        robot["blend"] = replace(robot["blend"], title="Booked")
     classical, far = None, False
     findings = ["No classical method could run, so there is nothing to compare with."]
-    if outcomes.estimates:
-        consensus, blend = consensus_of(outcomes.estimates), robot["blend"]
+    if has_a_say(outcomes.estimates):
+        consensus, blend = consensus_of(outcomes.estimates), robot.get("indicated", robot["blend"])
         own = np.array([*(origin.without_tail for origin in blend.by_origin), blend.without_tail])
         classical, far = _as_range(consensus, origins), consensus.far_from(own)[-1]
         findings = [*_findings(own, consensus, origins), *_cautions(result)]
@@ -88,6 +93,10 @@ def _robot_figures(result: Result, model: str) -> Figures:
     rows = table["model"] == model
     in_origin = table["origin"][rows] == np.array(claims.origins)[:, None]
     means, errors, tails = (in_origin @ table[key][rows] for key in ("mean", "sd", "tail"))
+    if model == "indicated":
+        by_origin = _by_origin(claims.origins, means, None, tails)
+        mean, tail = float(means.sum()), float(tails.sum())
+        return Figures(title="Robot, indicated", mean=mean, sd=None, tail=tail, by_origin=by_origin)
     total = summary if model == "blend" else summary.models[model]
     if model == "blend":
         errors = np.array([origin.sd for origin in summary.by_origin])
@@ -134,7 +143,7 @@ def _cautions(result: Result) -> list[str]:
     """Where the two sides do not rest on the same things."""
     claims = result.inputs.claims
     cautions = []
-    if result.summary.interventions:
+    if any(one.kind != "select" for one in result.summary.interventions):
         cautions.append("The line's interventions apply to the robot alone.")
     if len(claims.segments) > 1:
         cautions.append("The classical methods take the segments added together.")

@@ -1,8 +1,7 @@
 """Running every test that can flag a valued line."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
-from robot.definition.interventions import SetReserve
 from robot.diagnostics import reliability
 from robot.diagnostics.calendar_shift import calendar_shifts, shift_flags
 from robot.diagnostics.calendar_trend import calendar_trend
@@ -22,6 +21,7 @@ from robot.valuation.interventions.set_reserve import used_up
 from robot.valuation.parts.flags import as_of_the_line
 from robot.valuation.parts.netting import ValuedLine
 from robot.valuation.parts.part import Part
+from robot.valuation.selection_flags import selection_flags
 
 
 def line_flags(valued: ValuedLine, if_iterated: float | None) -> Iterator[Flag]:
@@ -30,13 +30,14 @@ def line_flags(valued: ValuedLine, if_iterated: float | None) -> Iterator[Flag]:
     yield from inputs.claims.flags
     for part in valued.parts:
         if part is main or part.fitted:
-            flags = _part_flags(part, valued.set_by_hand)
+            flags = _part_flags(part, valued)
             yield from as_of_the_line(flags, part, valued.parts)
     yield from reliability.rough_update(float(blend.cells.sum()), if_iterated)
     rates = past_rate(main.fitted), main.prepared.definition.calendar.future_rate
     yield from calendar_trend(main.prepared.line.future, main.blend, main.sign, *rates)
     yield from not_yet_in_force(inputs.claims, inputs.definition)
     yield from used_up(inputs.claims.net, valued.set_by_hand, blend)
+    yield from selection_flags(valued)
     yield from coverage_flags(main.prepared.part, blend.cells, valued.unexpired)
     money = inputs.definition.money
     yield from reliability.rough_margin(blend.totals.sum(axis=(0, 1)), money.margin_percentile)
@@ -46,14 +47,14 @@ def line_flags(valued: ValuedLine, if_iterated: float | None) -> Iterator[Flag]:
         yield Flag(Code.REAL_DISCOUNTING, "note", message, "Or set `money.inflation`.")
 
 
-def _part_flags(part: Part, set_by_hand: Sequence[SetReserve]) -> Iterator[Flag]:
+def _part_flags(part: Part, valued: ValuedLine) -> Iterator[Flag]:
     prepared, filters, blend = part.prepared, part.filters, part.blend
     inputs, line, reserve = prepared.inputs, prepared.line, float(blend.cells.sum())
     yield from prepared.flags
     yield from (thin := list(reliability.thin_data(inputs.claims, reserve)))
     if not prepared.definition.models.run:
         yield from reliability.unused_models(line, prepared.left_out)
-    yield from disagreement(blend, prepared.definition.blend, line.claims.origins)
+    yield from disagreement(blend, prepared.definition.blend, line.claims.origins, valued.selected)
     yield from excluded_balances(line, blend)
     yield from reliability.instability(blend, filters)
     yield from season_notes(filters)
@@ -61,7 +62,7 @@ def _part_flags(part: Part, set_by_hand: Sequence[SetReserve]) -> Iterator[Flag]
     yield from large_tail(line, blend)
     if not thin:
         yield from outliers(line, reserve)
-        yield from size_flags(line, blend.cells.sum(axis=2), set_by_hand)
+        yield from size_flags(line, blend.cells.sum(axis=2), valued.set_by_hand)
         yield from shortfall(line, blend)
         yield from reliability.spread(blend)
         shifts = calendar_shifts(filters)

@@ -22,6 +22,7 @@ class OriginReserve:
     origin: str
     mean: float
     sd: float
+    indicated: float | None = field(default=None, kw_only=True)  # As in `LineSummary`.
     # The standard exhibit. None is unknown, or was not stored by release 0.1.0.
     exposure: float | None = None  # For a running origin, that earned to date.
     paid_to_date: float | None = None  # As recorded, and net of recoveries.
@@ -161,7 +162,9 @@ class LineSummary:
     status: Status
     error: None = None  # A line that failed has no summary, and a message under this key.
     paid_to_date: float
-    mean: float  # Of the outstanding total: the reserve.
+    mean: float  # Of the outstanding total: the reserve that is booked.
+    # The mean before any selection, or reserve set by hand. Release 0.1.0 stored none.
+    indicated: float | None = None
     sd: float
     risk_margin: float
     risk_margin_error: float | None = None  # Its simulation error. Release 0.1.0 stored none.

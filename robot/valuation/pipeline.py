@@ -11,7 +11,7 @@ from robot.arrays import Floats
 from robot.claims.periods import Period
 from robot.claims.recoveries import divide, is_all_recoveries, negated
 from robot.definition.fields import Weights
-from robot.definition.interventions import Change
+from robot.definition.interventions import Change, Intervention, Select, SetReserve
 from robot.errors import DefinitionError
 from robot.models.model import FittedModel
 from robot.models.registry import MODELS
@@ -136,6 +136,17 @@ def _mean_with(inputs: Inputs, parallel_map: ParallelMap, **settings: Any) -> fl
     return float(_value_parts(changed, directly, parallel_map).blend.cells.sum())
 
 
+def _mean_with_only(
+    valued: ValuedLine, kept: list[Intervention], parallel_map: ParallelMap
+) -> float:
+    """The models need not run again to do without a figure that was put in their place."""
+    if any(not isinstance(one, Select | SetReserve) for one in valued.active if one not in kept):
+        return _mean_with(valued.inputs, parallel_map, interventions=kept)
+    definition = valued.inputs.definition.model_copy(update={"interventions": kept})
+    inputs = replace(valued.inputs, definition=definition)
+    return float(replace(valued, inputs=inputs).blend.cells.sum())
+
+
 def _mean_if_iterated(prepared: Prepared, parallel_map: ParallelMap) -> float | None:
     """The reserve with the default update, where a one-pass approximation was asked for."""
     filters = prepared.definition.filters
@@ -155,7 +166,7 @@ def diagnose(valued: ValuedLine, parallel_map: ParallelMap = map) -> Result:
     trials = [[other for other in active if other is not one] for one in active]
     if len(active) > 1:
         trials.append([])
-    without = [_mean_with(valued.inputs, parallel_map, interventions=trial) for trial in trials]
+    without = [_mean_with_only(valued, trial, parallel_map) for trial in trials]
     revalue = partial(_value_parts, step=directly, parallel_map=parallel_map)
     return summarise(valued, without, _mean_if_iterated(valued.prepared, parallel_map), revalue)
 

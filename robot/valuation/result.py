@@ -2,6 +2,7 @@
 
 `tables` are columns of equal length. `model` is "blend" or a model's name, and `segment` is ""
 in a line without segments. `position` numbers the diagonals from 0, and `period` names them.
+"blend" is what is booked. With a selection or a reserve set by hand, `origins` has "indicated" too.
 
     origins     model, segment, origin, mean, sd, p75, tail, weight, at_filtered_parameters,
                 paid_to_date, case_estimate, ultimate_claims (of the whole origin)

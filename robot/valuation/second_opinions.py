@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
+from robot.definition.interventions import Select
 from robot.definition.settings import Definition
 from robot.diagnostics.classical_gap import classical_gap
 from robot.diagnostics.old_origins import EarlierView, may_have_moved, old_origins_moved
@@ -18,7 +19,8 @@ Revaluation = Callable[[Inputs], ValuedLine]
 def _is_guided(prepared: Prepared) -> bool:
     """Whether a person has told the robot something that the data does not."""
     own, default = prepared.definition, Definition()
-    return bool(prepared.interventions or own.filters or own.models.run) or (
+    told = [one for one, _ in prepared.interventions if not isinstance(one, Select)]
+    return bool(told or own.filters or own.models.run) or (
         (own.blend, own.calendar) != (default.blend, default.calendar)
     )
 
@@ -52,5 +54,13 @@ def second_opinions(
     trend = next((flag for flag in raised if flag.code is Code.CALENDAR_TREND), None)
     parts = [part.sign * part.blend.cells for part in valued.parts]
     is_guided = _is_guided(valued.prepared)
-    yield from classical_gap(inputs.claims, inputs.horizon, parts, is_guided, trend)
+    yield from classical_gap(
+        inputs.claims,
+        inputs.horizon,
+        parts,
+        is_guided,
+        trend,
+        inputs.definition.assumptions,
+        valued.selected,
+    )
     yield from _since_last_period(valued, revalue)

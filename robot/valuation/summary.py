@@ -35,9 +35,14 @@ def _moments(draws: Floats) -> tuple[float, float]:
     return float(draws.mean()), float(draws.std())
 
 
-def _by_origin(origins: Sequence[str], blend: Blend) -> tuple[OriginReserve, ...]:
-    rows = zip(origins, blend.totals.sum(axis=0), strict=True)
-    return tuple(OriginReserve(origin, *_moments(draws)) for origin, draws in rows)
+def _by_origin(
+    origins: Sequence[str], blend: Blend, indication: Blend
+) -> tuple[OriginReserve, ...]:
+    rows = zip(origins, blend.totals.sum(axis=0), indication.totals.sum(axis=0), strict=True)
+    return tuple(
+        OriginReserve(origin, *_moments(draws), indicated=float(own.mean()))
+        for origin, draws, own in rows
+    )
 
 
 def _by_segment(segments: Sequence[str], blend: Blend) -> tuple[SegmentReserve, ...] | None:
@@ -66,6 +71,7 @@ def summarise(
         status=status_of(flags),
         paid_to_date=claims.paid_to_date,
         mean=mean,
+        indicated=float(valued.indication.totals.sum(axis=(0, 1), dtype=float).mean()),
         sd=sd,
         risk_margin=risk_margin(total, definition.money.margin_percentile),
         risk_margin_error=risk_margin_error(total, definition.money.margin_percentile),
@@ -74,7 +80,7 @@ def summarise(
         simulation_error=float(sd / np.sqrt(len(total))),
         tail=float(blend.cells[..., future.triangle_ages :].sum()),
         unexpired=valued.unexpired,
-        by_origin=_by_origin(claims.origins, blend),
+        by_origin=_by_origin(claims.origins, blend, valued.indication),
         by_segment=_by_segment(claims.segments, blend),
         parts=valued.reserves,
         risk_sources=valued.risk_sources,
@@ -109,7 +115,7 @@ def summarise(
         inputs,
         as_ibnr(summary, claims) if claims.measure == "incurred" else summary,
         {
-            "origins": tables.origins(prepared, blend),
+            "origins": tables.origins(prepared, blend, valued.indication),
             "cash_flows": tables.cash_flows(future, blend, provision),
             "projection": tables.projection(future, blend),
             "draws": draws,

@@ -42,7 +42,7 @@ def _periods(claims: Claims, positions: Ints) -> NDArray[np.str_]:
     return np.array(labels, np.str_)[positions]
 
 
-def origins(prepared: Prepared, blend: Blend) -> Columns:
+def origins(prepared: Prepared, blend: Blend, indication: Blend) -> Columns:
     line, simulated = prepared.line, blend.bootstrap
     claims, ages = prepared.inputs.claims, line.future.triangle_ages
     blend_at_filtered = sum(
@@ -58,6 +58,8 @@ def origins(prepared: Prepared, blend: Blend) -> Columns:
         )
         for name, part in simulated.models.items()
     ]
+    if indication is not blend:
+        models.append(("indicated", indication.totals, indication.cells, 1.0, blend_at_filtered))
     case = in_current_values(claims).case_estimate
     recorded = {
         "segment": np.repeat(claims.segments, len(claims.origins)),

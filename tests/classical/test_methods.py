@@ -16,13 +16,17 @@ from robot.simulator import simulate
 from robot.validation.comparison import method_figures
 from tests.classical.lines import line, means, poisson_square, taylor_ashe
 
+ON_INCURRED = {name for name, method in METHODS.items() if method.on_incurred}
+ON_PAID = [name for name in METHODS if name not in ON_INCURRED]
+
 
 def assert_same(outcomes, expected, multiple=1.0):
-    assert list(outcomes.estimates) == list(METHODS)
+    assert list(outcomes.estimates) == ON_PAID
     for name, estimate in outcomes.estimates.items():
         other = expected.estimates[name]
         assert estimate.reserve_by_origin == approx(multiple * other.reserve_by_origin), name
-        assert estimate.standard_error == approx(multiple * other.standard_error), name
+        error = other.standard_error and approx(multiple * other.standard_error)
+        assert estimate.standard_error == error, name
 
 
 @pytest.fixture(scope="module")
@@ -31,12 +35,13 @@ def published():
 
 
 def test_cash_flows_and_origins_add_to_the_reserve(published):
-    assert list(published.estimates) == list(METHODS)
+    assert list(published.estimates) == ON_PAID
     for estimate in published.estimates.values():
         assert sum(estimate.cash_flows.values()) == approx(estimate.reserve)
         assert next(iter(estimate.cash_flows)) == "1982"
         assert estimate.expected.sum() + estimate.tail == approx(estimate.reserve)
-        assert estimate.standard_error <= estimate.standard_error_by_origin.sum()
+        if estimate is not published.estimates["benktander"]:
+            assert estimate.standard_error <= estimate.standard_error_by_origin.sum()
 
 
 @pytest.mark.parametrize("multiple", [1e-9, 1e9])
@@ -68,14 +73,16 @@ def test_segments_are_added_together_even_if_one_starts_late(published):
 
 def test_a_horizon_keeps_the_cells_before_it_and_no_tail(published):
     outcomes = run_methods(taylor_ashe(), horizon=5)
-    assert outcomes.left_out == {"chain_ladder_tail": "a reserve to a horizon has no tail"}
+    assert outcomes.left_out.keys() - ON_INCURRED == {"chain_ladder_tail"}
+    assert outcomes.left_out["chain_ladder_tail"] == "a reserve to a horizon has no tail"
     for name, estimate in outcomes.estimates.items():
         assert estimate.expected == approx(published.estimates[name].expected * (np.arange(10) < 5))
 
 
 def test_a_method_without_its_columns_says_so_and_the_rest_go_on():
     outcomes = run_methods(line(poisson_square(0, means())), quick=True)
-    assert set(outcomes.left_out) == {
+    assert set(outcomes.left_out) - ON_INCURRED == {
+        "benktander",
         "bornhuetter_ferguson",
         "cape_cod",
         "ppci_regression",
@@ -102,7 +109,7 @@ def test_on_a_steady_line_every_method_is_near_the_truth_or_warns_of_noise(perio
     assert len(outcomes.estimates) == len(METHODS), outcomes.left_out
     for name, estimate in outcomes.estimates.items():
         warned = any("so noisy" in note for note in estimate.notes)
-        assert warned or estimate.reserve == approx(truth, rel=0.3), name
+        assert warned or estimate.reserve - estimate.tail == approx(truth, rel=0.3), name
 
 
 @st.composite

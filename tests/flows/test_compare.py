@@ -1,7 +1,7 @@
 from pytest import approx
 
-from robot.classical.methods import METHODS
 from tests.classical.lines import PRINTED, TAYLOR_ASHE
+from tests.classical.test_methods import ON_PAID
 
 QUICKLY = ("--replicates", 50)
 
@@ -9,7 +9,7 @@ QUICKLY = ("--replicates", 50)
 def test_taylor_and_ashes_line_gives_the_published_figures(robot_command):
     done = robot_command("compare", TAYLOR_ASHE, "--json", *QUICKLY)
     methods = done.lines["taylor_ashe"]["methods"]
-    assert (done.status, done.json["as_at"], list(methods)) == (0, "1981", list(METHODS))
+    assert (done.status, done.json["as_at"], list(methods)) == (0, "1981", ON_PAID)
     published = {
         ("chain_ladder", "mean"): 18_680_856,
         ("chain_ladder", "sd"): 2_447_095,

@@ -74,7 +74,7 @@ def _compare_line(
     from robot.valuation.pipeline import value_line
 
     inputs = line.inputs(as_at, run_options)
-    outcomes = run_methods(inputs.claims, inputs.horizon)
+    outcomes = run_methods(inputs.claims, inputs.horizon, given=inputs.definition.assumptions)
     try:
         return comparison.compare(value_line(inputs), outcomes)
     except RobotError as error:
@@ -107,7 +107,9 @@ def _print_line(found: Comparison | MethodsAlone | Failure, by_origin: bool) -> 
         if by_origin:
             _print_every_origin(columns, scale)
         elif compared and classical:
-            _print_origins(compared.robot["blend"], classical, scale)
+            _print_origins(
+                compared.robot.get("indicated", compared.robot["blend"]), classical, scale
+            )
     say()
     reasons = [(METHODS[name].title, why) for name, why in found.methods_left_out.items()]
     if compared:

@@ -8,7 +8,7 @@ from robot.arrays import Bools, Floats
 from robot.claims.experience import Claims
 from robot.claims.measures import MEASURES
 from robot.claims.periods import YEAR, Period
-from robot.definition.interventions import Break, Change, Exclude, Intervention, SetReserve
+from robot.definition.interventions import Break, Change, Exclude, Intervention, Select, SetReserve
 from robot.definition.loading import parse_definition
 from robot.definition.settings import Definition
 from robot.errors import DefinitionError
@@ -160,3 +160,7 @@ def describe(one: Intervention, learnt: float | None = None) -> str:
             return f"New settings for {', '.join(changed)}"
         case SetReserve():
             return f"Reserve for origin {one.origin} set to {one.amount:,.0f}"
+        case Select():
+            mixture = ", ".join(f"{share:.0%} {name}" for name, share in one.shares.items())
+            origins = f" for {', '.join(one.origins)}" if one.origins else ""
+            return f"Select {mixture or f'a total of {one.total:,.0f}'}{origins}"

@@ -20,22 +20,34 @@ from robot.valuation.interventions.applying import named_origins, named_segments
 WIDEST_CV = 0.5
 
 
-def _chosen(claims: Claims, one: SetReserve) -> Bools:
+def cells_named(claims: Claims, one: SetReserve) -> Bools:
     return named_segments(claims, one)[:, None] & named_origins(claims, one, one.origin)
 
 
 def _target(recorded: Claims, one: SetReserve) -> float:
-    """The amount in today's money, less what has been paid since it was set."""
-    then = min(recorded.grid.position(Period.parse(one.applies_from)), recorded.latest)
-    amount, current = one.amount, in_current_values(recorded)
+    return run_off(recorded, cells_named(recorded, one), one.amount, one.applies_from)
+
+
+def run_off(recorded: Claims, chosen: Bools, amount: float, set_at: str) -> float:
+    """The amount in today's money, less what the (segment, origin) have paid since it was set.
+
+    A diagonal that had partly passed by then counts in proportion.
+    """
+    grid, date = recorded.grid, Period.parse(set_at)
+    if date.end >= recorded.as_at.end:
+        return amount
+    then, current = grid.position(date), in_current_values(recorded)
     if recorded.index is not None:
         amount *= recorded.index.end[-1] / recorded.index.end[max(then, 0)]
-    since = _chosen(recorded, one)[..., None] & (current.positions > then)
-    left = float(amount - np.nansum(current.paid[since]))
+    begins = grid.end(0) + (current.positions - 1) * grid.development_months
+    ends = np.minimum(begins + grid.development_months, recorded.date)
+    month = date.end if grid.dated else grid.end(then)
+    since = np.clip((ends - month) / np.maximum(ends - begins, 1), 0, 1)
+    left = float(amount - np.nansum((current.paid * since)[chosen]))
     return max(left, 0.0) if amount >= 0 else min(left, 0.0)
 
 
-def _gamma_like(draws: Floats, cv: float) -> Floats:
+def gamma_like(draws: Floats, cv: float) -> Floats:
     """Draws with a mean of 1 and this CV, in the same order of size as `draws`."""
     if not cv:
         return np.ones(len(draws))
@@ -45,7 +57,7 @@ def _gamma_like(draws: Floats, cv: float) -> Floats:
 
 
 def reserve_held(blend: Blend, recorded: Claims, one: SetReserve) -> float:
-    return abs(float(blend.cells[_chosen(recorded, one)].sum()))
+    return abs(float(blend.cells[cells_named(recorded, one)].sum()))
 
 
 def with_set_reserve(
@@ -55,7 +67,7 @@ def with_set_reserve(
 
     `share` is the multiple of the amount that falls to this part of the line.
     """
-    chosen, target = _chosen(recorded, one), share * _target(recorded, one)
+    chosen, target = cells_named(recorded, one), share * _target(recorded, one)
     totals, cells, means = blend.totals.copy(), blend.cells.copy(), blend.cells.sum(axis=2)
     if not means[chosen].sum():  # Nothing to scale: pay it in the next period.
         segments, origins = np.nonzero(chosen & future.counted.any(axis=1))
@@ -70,7 +82,7 @@ def with_set_reserve(
     if cv is None and abs(target) > abs(mean) and draws.std() > WIDEST_CV * abs(mean):
         cv = max(WIDEST_CV, float(draws.std()) / abs(target))  # But no less than the sd it had.
     if cv is not None:
-        totals[chosen] = wanted[chosen][:, None] * _gamma_like(draws, cv)
+        totals[chosen] = wanted[chosen][:, None] * gamma_like(draws, cv)
     moved = future.by_period(cells - blend.cells)
     return replace(blend, totals=totals, cells=cells, by_period=blend.by_period + moved[:, None])
 
@@ -80,7 +92,7 @@ def used_up(recorded: Claims, set_by_hand: Sequence[SetReserve], blend: Blend) -
     for one in {(one.segment, one.origin): one for one in set_by_hand}.values():
         if not one.amount or _target(recorded, one):
             continue
-        modelled = float(blend.modelled[_chosen(recorded, one)].sum())
+        modelled = float(blend.modelled[cells_named(recorded, one)].sum())
         yield Flag(
             Code.RESERVE_USED_UP,
             "review",

@@ -10,16 +10,18 @@ from functools import cached_property
 
 import numpy as np
 
-from robot.arrays import Floats
-from robot.definition.interventions import Intervention, SetReserve
+from robot.arrays import Bools, Floats
+from robot.definition.interventions import Intervention, Select, SetReserve
 from robot.models.projection.grid import ProjectionGrid
 from robot.uncertainty.blend.distribution import Blend
 from robot.uncertainty.bootstrap.block import Projection
 from robot.valuation.inputs import Inputs
 from robot.valuation.interventions.applying import describe, in_force
-from robot.valuation.interventions.set_reserve import reserve_held, with_set_reserve
+from robot.valuation.interventions.selection import Selector, covered
+from robot.valuation.interventions.set_reserve import cells_named, reserve_held, with_set_reserve
 from robot.valuation.line_summary import PartReserve, RiskSources
 from robot.valuation.parts.part import Part
+from robot.valuation.parts.selected import padded, with_change
 from robot.valuation.preparation import Prepared
 
 
@@ -48,7 +50,7 @@ def _with_set_reserve(parts: Sequence[Part], inputs: Inputs, one: SetReserve) ->
 @dataclass(frozen=True, eq=False)
 class ValuedLine:
     inputs: Inputs
-    modelled: Sequence[Part]  # Before any reserve is set by hand.
+    modelled: Sequence[Part]  # Before any selection, or reserve set by hand.
 
     @cached_property
     def active(self) -> list[Intervention]:
@@ -58,16 +60,45 @@ class ValuedLine:
     def set_by_hand(self) -> list[SetReserve]:
         return [one for one in self.active if isinstance(one, SetReserve)]
 
+    @property
+    def selections(self) -> list[Select]:
+        return [one for one in self.active if isinstance(one, Select)]
+
+    @property
+    def by_hand(self) -> Bools:
+        """By (segment, origin)."""
+        claims = self.inputs.claims
+        named = [cells_named(claims, one) for one in self.set_by_hand]
+        return np.asarray(np.any([np.zeros(claims.paid.shape[:2]), *named], axis=0))
+
+    @property
+    def selected(self) -> Bools:
+        """The origins that a selection covers."""
+        claims = self.inputs.claims
+        named = [covered(claims, one) for one in self.selections]
+        return np.asarray(np.any([np.zeros(len(claims.origins)), *named], axis=0))
+
     @cached_property
     def parts(self) -> Sequence[Part]:
         parts = self.modelled
         for one in self.set_by_hand:
             parts = _with_set_reserve(parts, self.inputs, one)
-        return parts
+        return self._with_selections(parts) if self.selections else parts
+
+    def _with_selections(self, parts: Sequence[Part]) -> Sequence[Part]:
+        """A selection is of the net reserve, and the main part takes all the difference."""
+        main, indication = parts[0], self.indication
+        held = _sum((part.sign, part.blend.cells) for part in parts)
+        views = {name: model.cells for name, model in indication.bootstrap.models.items()}
+        robot = {name: padded(cells, held.shape) for name, cells in views.items()}
+        robot["blend"] = indication.cells
+        selector = Selector(self.inputs, self.future, robot, main.prepared.left_out, self.by_hand)
+        change = selector.booked(self.selections, held) - held
+        return [with_change(main, self.future, change), *parts[1:]]
 
     @property
     def future(self) -> ProjectionGrid:
-        return max((part.prepared.line.future for part in self.parts), key=lambda one: one.ages)
+        return max((part.prepared.line.future for part in self.modelled), key=lambda one: one.ages)
 
     @cached_property
     def prepared(self) -> Prepared:
@@ -91,7 +122,15 @@ class ValuedLine:
 
     @cached_property
     def blend(self) -> Blend:
-        main, parts = self.parts[0], self.parts
+        """What is booked."""
+        return self.indication if self.parts is self.modelled else self._netted(self.parts)
+
+    @cached_property
+    def indication(self) -> Blend:
+        return self._netted(self.modelled)
+
+    def _netted(self, parts: Sequence[Part]) -> Blend:
+        main = parts[0]
         if len(parts) == 1 and main.sign == 1:
             return main.blend
         simulated, replicates = main.blend.bootstrap, self.inputs.replicates
