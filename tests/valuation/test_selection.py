@@ -122,7 +122,7 @@ def test_a_total_set_in_a_running_year_leaves_its_later_accidents_to_the_robot()
     claims = triangle(square, development_months=3)
     then = selecting(claims.up_to(claims.latest - 2)).summary.mean
     found = selecting(claims, {"total": then}, date="2006Q2").summary
-    assert found.mean == approx(found.indicated, rel=0.1)
+    assert found.mean == approx(found.indicated, rel=0.03)
 
 
 def test_a_new_selection_is_the_movements_settings_step():

@@ -1,7 +1,7 @@
 """The reserve that an actuary selects, cell by cell: weights on methods, or a total."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,6 +14,7 @@ from robot.claims.periods import Period
 from robot.classical.methods import METHODS, run_named
 from robot.definition.interventions import Select
 from robot.models.experience import exposure_of
+from robot.models.projection.delay import fit_delay, fit_pattern
 from robot.models.projection.grid import ProjectionGrid
 from robot.models.projection.part_period import newly_occurred_share
 from robot.valuation.inputs import Inputs
@@ -110,14 +111,15 @@ class Selector:
     def _scaled(self, one: Select, total: float, cells: Floats, chosen: Bools) -> Floats:
         """Each cell takes a share of the difference by its size, whatever its sign."""
         claims, free = self.inputs.claims, chosen & ~self.by_hand
-        left = run_off(claims.net, np.broadcast_to(chosen, free.shape), total, one.applies_from)
+        then, share = _accidents_then(claims.net, one, self.future.ages)
+        left = run_off(then, np.broadcast_to(chosen, free.shape), total, one.applies_from)
         fixed = float(cells[chosen & self.by_hand].sum())
         if not free.any() or 0 <= left < fixed:
             if one.is_new_at(claims.as_at) and not np.isclose(left, fixed):
                 cause = f"the reserves set by hand come to {fixed:,.0f}, and leave it no room"
                 raise refusal(claims, one, cause)
             left = fixed
-        own = cells * free[..., None] * (1 - self._later_accidents(one))
+        own = cells * free[..., None] * share
         if not (difference := left - fixed - own.sum()) or not free.any():
             return cells
         sizes = np.abs(own)
@@ -126,13 +128,22 @@ class Selector:
             sizes = self._timed(one, 1.0 * (free & newest), self.future.counted)
         return np.asarray(cells + difference * sizes / sizes.sum())
 
-    def _later_accidents(self, one: Select) -> Floats | float:
-        """Of each cell, the share for accidents since, on an origin that was still running."""
-        claims, then = self.inputs.claims, Period.parse(one.applies_from).end
-        begins = _begins(claims)
-        running = (begins < then) & (then < begins + claims.grid.origin_months)
-        if claims.underwriting or one.is_new_at(claims.as_at) or not running.any():
-            return 0.0
-        whole, _ = with_whole_volumes(in_current_values(claims).net)
-        volume, months = exposure_of(whole)[0].values, claims.as_at.end - then
-        return running[:, None] * newly_occurred_share(whole, volume, self.future.ages, months)
+
+def _accidents_then(claims: Claims, one: Select, ages: int) -> tuple[Claims, Floats | float]:
+    """A total is for the accidents before its date, and a running origin has had others since.
+
+    Gives the claims with only the payments on the first, and their share of each future cell.
+    """
+    then, begins = Period.parse(one.applies_from).end, _begins(claims)
+    running = (begins < then) & (then < begins + claims.grid.origin_months)
+    if claims.underwriting or one.is_new_at(claims.as_at) or not running.any():
+        return claims, 1.0
+    whole, _ = with_whole_volumes(in_current_values(claims))
+    volume = exposure_of(whole)[0].values
+    later = newly_occurred_share(whole, volume, ages, claims.as_at.end - then)
+    delay = fit_delay(whole, fit_pattern(whole.paid, volume))
+    early, every = (delay.cells(by)[0] for by in (int(then - begins[running][0]), None))
+    shares = np.divide(early, every, out=np.ones(len(every)), where=every > 0)
+    by_age = shares[np.minimum(np.arange(claims.paid.shape[2]), len(shares) - 1)]
+    paid = claims.paid * np.where(running[:, None], by_age, 1)
+    return replace(claims, paid=paid), 1 - running[:, None] * later
