@@ -21,6 +21,7 @@ from robot.store.catalogue import Store
 from robot.valuation.exhibits.development import development_of
 from robot.valuation.exhibits.standard import exhibit_of
 from robot.valuation.inputs import Inputs
+from robot.valuation.line_summary import departs
 from robot.valuation.options import RunOptions
 from robot.valuation.pipeline import value_line
 from robot.valuation.result import Result
@@ -44,7 +45,9 @@ class Valuation:
             then the incurred amount, and `mean` is IBNR.
         ibnr: For incurred amounts alone, the same as `mean`. Otherwise None.
         ultimate: For those, incurred to date plus IBNR. Otherwise None.
-        mean: The reserve: the mean of the outstanding total.
+        mean: The reserve: the mean of the outstanding total, as booked.
+        indicated: The mean before any selection or reserve set by hand. None if release 0.1.0
+            stored the valuation.
         sd: Its standard deviation.
         risk_margin: By default the 75th percentile less the mean, but at least half of `sd`.
         risk_margin_error: Its simulation error, or None if release 0.1.0 stored the valuation.
@@ -64,6 +67,7 @@ class Valuation:
         self.ibnr: float | None = summary.ibnr
         self.ultimate: float | None = summary.ultimate
         self.mean: float = summary.mean
+        self.indicated: float | None = summary.indicated
         self.sd: float = summary.sd
         self.risk_margin: float = summary.risk_margin
         self.risk_margin_error: float | None = summary.risk_margin_error
@@ -285,8 +289,9 @@ class Valuation:
 
     def __repr__(self) -> str:
         name = "mean" if self.ibnr is None else "IBNR"
+        beside = f" (indicated {self.indicated:,.2f})" if departs(self.mean, self.indicated) else ""
         return (
-            f"<Valuation of {self.line} at {self.as_at}: {name} {self.mean:,.2f}, "
+            f"<Valuation of {self.line} at {self.as_at}: {name} {self.mean:,.2f}{beside}, "
             f"sd {self.sd:,.2f}, risk margin {self.risk_margin:,.2f}, {self.status}>"
         )
 

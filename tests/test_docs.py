@@ -57,8 +57,8 @@ def test_each_example_of_a_setting_changes_the_reserve():
     plain = summary(claims, replicates=10)["mean"]
     examples = [settings for settings in toml_in(DEFINITION) if "data" not in settings]
     means = [summary(claims, settings, replicates=10)["mean"] for settings in examples]
-    assert len(set(means) - {plain}) == len(examples) == 6
-    assert means == pytest.approx([plain] * 6, rel=0.3)
+    assert len(set(means) - {plain}) == len(examples) == 7
+    assert means == pytest.approx([plain] * 7, rel=0.3)
 
 
 def test_every_flag_is_documented():

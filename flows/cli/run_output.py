@@ -7,12 +7,22 @@ from itertools import islice
 from flows.cli.documents import line_document, total_document
 from flows.cli.hints import command, short
 from flows.cli.options import JSON_FORMAT
-from flows.run_table import ReserveRow, cells, headings, most_pressing, rows_of, title, total_row
+from flows.run_table import (
+    MOST_ROWS,
+    ReserveRow,
+    cells,
+    headings,
+    most_pressing,
+    rows_of,
+    title,
+    total_row,
+)
 from flows.terminal import print_table, say, show, warn
 from robot.book.run import BookRun
 from robot.flags import Code
 from robot.numerals import amount, count
 from robot.store.total_summary import TotalSummary
+from robot.valuation.line_summary import departs
 
 MOST_NOTES = 10
 
@@ -42,6 +52,7 @@ def print_run(done: BookRun) -> None:
     if done.stored:
         show("")
         _print_table(done, rows)
+        _print_indicated(done)
         _print_ultimates(done)
         _print_unexpired(done)
         print_total(done.total)
@@ -76,6 +87,23 @@ def _print_table(done: BookRun, rows: list[ReserveRow]) -> None:
     show("")
     if len(shown) < len(rows):
         say(f"{count(len(rows) - len(shown), 'more line')} in the report and in --json.")
+
+
+def _print_indicated(done: BookRun) -> None:
+    """For the lines that book another figure than the robot's, and for the total."""
+    lines = ((one.line, one.valuation.mean, one.valuation.indicated) for one in done.revisions())
+    found = list(islice((line for line in lines if departs(*line[1:])), MOST_ROWS))
+    if len(done.total.revisions) > 1 and departs(done.total.mean, done.total.indicated):
+        found.append((total_row(done).line, done.total.mean, done.total.indicated))
+    if found:
+        scale = max(abs(mean) for _, mean, _ in found)
+        rows = [
+            (name, amount(mean, scale), amount(own, scale), amount(mean - own, scale, signed=True))
+            for name, mean, own in found
+            if own is not None
+        ]
+        print_table(("Line", "Booked", "Indicated", "Difference"), rows)
+        show("")
 
 
 def _print_ultimates(done: BookRun) -> None:

@@ -18,6 +18,7 @@ class RevisionHistory:
     status: RevisionStatus
     error: str | None
     mean: float | None
+    indicated: float | None
     sd: float | None
     risk_margin: float | None
     created: str | None  # None if its manifest is damaged, as are `by` and `version`.
@@ -78,6 +79,7 @@ def _describe(revision: LineRevision, last: LineRevision | None) -> RevisionHist
         status=revision.status,
         error=revision.failure.message if revision.failure else None,
         mean=valued.mean if valued else None,
+        indicated=valued.indicated if valued else None,
         sd=valued.sd if valued else None,
         risk_margin=valued.risk_margin if valued else None,
         created=manifest.created if manifest else None,

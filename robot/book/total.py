@@ -94,6 +94,7 @@ def total_of(
     estimate, margin = central.summary.mean, central.summary.risk_margin
     summary = TotalSummary(
         **vars(reserve.summary),
+        indicated=_indicated(reserve.summary.mean, counted),
         money=TotalProvision(estimate, margin, estimate + margin),
         complete=not missing,
         missing=tuple(missing),
@@ -120,6 +121,7 @@ class _CountedLine:
     units: str | None
     margin_percentile: float | None
     is_ibnr: bool
+    indicated: float | None
 
     def risk(self, column: str) -> LineRisk:
         return LineRisk(
@@ -155,9 +157,16 @@ def _count(name: str, folder: Path, horizon: int | None) -> _CountedLine | Failu
             valued.units,
             valued.margin_percentile,
             valued.measure == "incurred",
+            valued.indicated,
         )
     except StoreError as error:
         return Failure.of(name, error)
+
+
+def _indicated(mean: float, lines: Sequence[_CountedLine]) -> float | None:
+    """Exactly the mean, where no line's differs."""
+    gaps = [line.indicated - line.means["blend"] for line in lines if line.indicated is not None]
+    return mean + sum(gaps) if len(gaps) == len(lines) else None
 
 
 def _notes(lines: Sequence[_CountedLine]) -> Iterator[str]:

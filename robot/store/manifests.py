@@ -116,6 +116,7 @@ class ValuationManifest(LineManifest):
     error: None = None
     as_at: str  # The line's own date. An annual line's may be before `period`.
     mean: float
+    indicated: float | None = None  # Release 0.1.0 stored none.
     sd: float
     risk_margin: float
     review: tuple[str, ...]  # The codes of the flags that call for review.

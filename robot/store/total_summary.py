@@ -56,6 +56,7 @@ class BookMovement(MovementSteps):
 class TotalSummary(TotalFigures):
     """Amounts are undiscounted, except in `money`."""
 
+    indicated: float | None = None  # None if a line was stored without one.
     money: TotalProvision
     complete: bool  # Whether nothing is `missing`.
     missing: tuple[MissingLine, ...]  # Lines of the book that the total leaves out.

@@ -72,6 +72,7 @@ def write_line(
         status=summary.status,
         as_at=summary.as_at,
         mean=summary.mean,
+        indicated=summary.indicated,
         sd=summary.sd,
         risk_margin=summary.risk_margin,
         review=tuple(flag.code for flag in summary.review_flags),

@@ -6,6 +6,7 @@ This module imports no numpy, since `review` and `history` load it.
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from math import isclose
 from typing import Literal, Self
 
 from robot.claims.measures import ValuedMeasure
@@ -203,6 +204,11 @@ class LineSummary:
         """With these flags ahead of others of their severity, and the status that they call for."""
         every = sorted([*flags, *self.flags], key=lambda flag: not flag.calls_a_person)
         return replace(self, flags=tuple(every), status=status_of(every))
+
+
+def departs(mean: float | None, indicated: float | None) -> bool:
+    """Whether another figure than the robot's is booked, so that both are to be shown."""
+    return mean is not None and indicated is not None and not isclose(mean, indicated, rel_tol=1e-6)
 
 
 def status_of(flags: Iterable[Flag]) -> Status:

@@ -43,7 +43,7 @@ def test_the_robot_is_as_run_values_it_and_nothing_is_stored(
 
 def test_a_method_or_a_line_that_cannot_run_says_why_and_the_rest_go_on(robot_process, small_book):
     (small_book / "marine.csv").unlink()
-    done = robot_process("compare", small_book, *QUICKLY, "--workers", 2)
+    done = robot_process("compare", small_book, *QUICKLY, "--workers", 2, "--all")
     assert done.status == 1
     assert done.out.index("home at") < done.out.index("marine failed") < done.out.index("motor at")
     assert done.words.count("Invariant see-saw: it needs the numbers finalised") == 2

@@ -133,8 +133,9 @@ def test_a_new_selection_is_the_movements_settings_step():
 
 
 def test_a_selection_settles_a_disagreement_only_on_its_origins():
-    late = np.add(*np.indices((10, 10))) == 9
-    claims = triangle(NOISY, case_estimate=TO_COME * np.where(late, 4, 1))
+    case = TO_COME * np.random.default_rng(1).lognormal(0, 0.3, (10, 10))
+    case[8, 1] *= 6
+    claims = triangle(NOISY, case_estimate=case)
     assert (
         severities(selecting(claims, LADDER | {"origins": [2002]}))["models_disagree"] == "review"
     )

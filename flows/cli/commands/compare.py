@@ -15,7 +15,7 @@ from robot.claims.measures import IBNR_MEANING
 from robot.claims.periods import Period
 from robot.errors import RobotError
 from robot.failures import Failure
-from robot.numerals import amount, share
+from robot.numerals import amount, count, share
 from robot.readers.options import ReadOptions
 from robot.validation.figures import ClassicalRange, Comparison, Figures, MethodsAlone, OriginRange
 from robot.valuation.options import RunOptions
@@ -39,6 +39,7 @@ def compare(
     by_origin: Annotated[
         bool, typer.Option("--by-origin", help="Show every model and method by origin.")
     ] = False,
+    every: Annotated[bool, typer.Option("--all", help="Show the papers' methods too.")] = False,
     as_json: options.Json = False,
     *,
     read_options: ReadOptions,
@@ -61,7 +62,7 @@ def compare(
         )
     else:
         for found in lines:
-            _print_line(found, by_origin)
+            _print_line(found, by_origin, every or by_origin)
     if any(found.status == "failed" for found in lines):
         raise typer.Exit(options.LINE_FAILED)
 
@@ -87,7 +88,7 @@ def _compare_line(
         )
 
 
-def _print_line(found: Comparison | MethodsAlone | Failure, by_origin: bool) -> None:
+def _print_line(found: Comparison | MethodsAlone | Failure, by_origin: bool, every: bool) -> None:
     from robot.classical.methods import METHODS
 
     if isinstance(found, Failure):
@@ -100,10 +101,14 @@ def _print_line(found: Comparison | MethodsAlone | Failure, by_origin: bool) -> 
     if found.measure == "incurred":
         say(IBNR_MEANING)
     classical = compared.classical if compared else None
-    if columns := [*(compared.robot.values() if compared else ()), *found.methods.values()]:
+    shown = {name for name, method in METHODS.items() if every or method.everyday}
+    methods = [figures for name, figures in found.methods.items() if name in shown]
+    if columns := [*(compared.robot.values() if compared else ()), *methods]:
         scale = max(abs(figures.mean) for figures in columns)
         say()
         _print_totals(columns, classical.median if classical else 0, scale)
+        if folded := len(found.methods) - len(methods):
+            say(f"The median takes in {count(folded, 'more method')}, which --all shows.")
         if by_origin:
             _print_every_origin(columns, scale)
         elif compared and classical:
@@ -111,13 +116,15 @@ def _print_line(found: Comparison | MethodsAlone | Failure, by_origin: bool) -> 
                 compared.robot.get("indicated", compared.robot["blend"]), classical, scale
             )
     say()
-    reasons = [(METHODS[name].title, why) for name, why in found.methods_left_out.items()]
+    reasons = [
+        (METHODS[name].title, why) for name, why in found.methods_left_out.items() if name in shown
+    ]
     if compared:
         for finding in compared.findings:
             say(finding)
         reasons[:0] = [(name.upper(), why) for name, why in compared.models_left_out.items()]
     _print_remarks("Could not run", reasons)
-    notes = [(method.title, note) for method in found.methods.values() for note in method.notes]
+    notes = [(method.title, note) for method in methods for note in method.notes]
     _print_remarks("Notes", notes)
     say()
 

@@ -8,7 +8,7 @@ from robot.book.history import RevisionHistory, line_history
 from robot.documents import to_document
 from robot.numerals import amount, moment
 from robot.store.catalogue import Store
-from robot.valuation.line_summary import Movement
+from robot.valuation.line_summary import Movement, departs
 
 
 def history(
@@ -45,20 +45,31 @@ def _print_movement(movement: Movement) -> None:
 def _print_history(line: str, records: Sequence[RevisionHistory]) -> None:
     scale = max(abs(record.mean or 0) for record in records)
     say(f"History of {line}", bold=True)
+    both = any(departs(record.mean, record.indicated) for record in records)
     rows = [
         [
             record.as_at,
             str(record.revision),
             moment(record.created).removesuffix(" UTC") if record.created else "",
             amount(record.mean, scale),
+            *[amount(record.indicated, scale)] * both,
             amount(record.risk_margin, scale),
             record.status,
             ", ".join(record.changed),
         ]
         for record in records
     ]
-    headings = ("As at", "Rev", "Made (UTC)", "Reserve", "Risk margin", "Status", "Changed")
-    print_table(headings, rows, text_columns=(0, 5, 6))
+    headings = (
+        "As at",
+        "Rev",
+        "Made (UTC)",
+        "Reserve",
+        *["Indicated"] * both,
+        "Risk margin",
+        "Status",
+        "Changed",
+    )
+    print_table(headings, rows, text_columns=(0, 5 + both, 6 + both))
     for record in records:
         remarks = [f"Then called {record.line}."] if record.line != line else []
         if record.book and len({one.book for one in records} - {None}) > 1:
