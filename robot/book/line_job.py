@@ -67,8 +67,11 @@ def _value_and_store(job: Job, step: StepRunner, parallel_map: ParallelMap) -> J
     if (stored := _left_by_unfinished_run(job, inputs, previous)) is not None:
         return JobOutcome(name, stored.number, resumed=True)
     result: Result = value_line(inputs, step=step, parallel_map=parallel_map)
-    if last_result is not None:
-        result = step("compare with last", compare_with_last, result, last_result, parallel_map)
+    if previous and last_result is not None:
+        upgraded = previous.manifest.code != run.release.code
+        result = step(
+            "compare with last", compare_with_last, result, last_result, parallel_map, upgraded
+        )
     elif obstacle is not None:
         result = not_compared(result, obstacle)
     reading = job.source.reading and as_valued(job.source.reading, inputs.claims)

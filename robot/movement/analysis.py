@@ -2,19 +2,21 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from robot.claims.experience import Claims
-from robot.claims.indexation import in_current_values
-from robot.claims.occurrence import occurred, with_whole_volumes
-from robot.claims.periods import QUARTER, Period
+from robot.claims.periods import QUARTER
 from robot.claims.quarters import like
 from robot.errors import DataError
-from robot.models.experience import exposure_of
-from robot.models.projection.part_period import newly_occurred_share
+from robot.movement.emergence import emergence
+from robot.movement.old_origins import (
+    expected_payments,
+    flows_since,
+    reserves,
+    share_paid_on_new_accidents,
+)
+from robot.valuation.exhibits.standard import known
 from robot.valuation.inputs import Inputs
 from robot.valuation.interventions.applying import in_force
-from robot.valuation.line_summary import Movement
+from robot.valuation.line_summary import Movement, OriginMovement
 from robot.valuation.result import Result
 
 PARTS = ("expected_payments", "indexation", "experience", "new_origins", "settings")
@@ -40,56 +42,63 @@ def inputs_on_previous_settings(previous: Result, current: Inputs) -> Inputs | N
 
 
 def movement(
-    previous: Result, current: Result, on_previous_settings: Result | None = None
+    previous: Result,
+    current: Result,
+    on_previous_settings: Result | None = None,
+    previous_on_this_release: Result | None = None,
 ) -> Movement:
     before, after = _comparable(previous.inputs.claims, current.inputs.claims)
-    like_for_like = (on_previous_settings or current).summary
-    opening, closing = previous.summary.mean, current.summary.mean
-    expected = _expected_payments(previous, after.date)
-    indexation = (opening - expected) * _index_growth(before, after)
-    old_origins = before.origins
-    old = [Period.parse(origin) for origin in old_origins]
-    new_origins = sum(
-        row.mean
-        for row in like_for_like.by_origin
-        if not any(origin.covers(Period.parse(row.origin)) for origin in old)
+    like_for_like, growth = on_previous_settings or current, _index_growth(before, after)
+    opening, closing = reserves(before, previous), reserves(before, current)
+    expected, unrecorded = expected_payments(before, after, previous)
+    indexation = (opening - expected) * growth
+    carried = opening - expected + indexation
+    release = 0.0
+    if (again := previous_on_this_release) is not None:
+        left = reserves(before, again) - expected_payments(before, after, again)[0]
+        release = float((left + left * growth - carried).sum())
+    revised = reserves(before, like_for_like) if on_previous_settings else closing
+
+    paid, restated = flows_since(before, after, "paid")
+    actual_payments = float(paid.sum())
+    on_new_accidents = float(paid[-1] * share_paid_on_new_accidents(before, after))
+    paid[-1] -= on_new_accidents
+    development = paid + closing - opening - indexation
+    flows = {before.measure: (paid, expected), **emergence(before, after)}
+    rows = tuple(
+        OriginMovement(
+            origin,
+            opening=float(opening[at]),
+            indexation=float(indexation[at]),
+            closing=float(closing[at]),
+            prior_development=float(development[at]),
+            actual={measure: known(pair[0][at]) for measure, pair in flows.items()},
+            expected={measure: known(pair[1][at]) for measure, pair in flows.items()},
+        )
+        for at, origin in enumerate(before.origins)
     )
-    new_origins += _new_accidents(previous.inputs.claims, on_previous_settings or current)
-    settings = closing - like_for_like.mean
-
-    def paid_more(by: float) -> float:
-        shared = [origin for origin in after.origins if origin in old_origins]
-        return _paid(after, shared, by) - _paid(before, shared, by)
-
-    restated = paid_more(by=before.date)
+    first, last = previous.summary.mean, current.summary.mean
+    due, indexed = float(expected.sum()), float(indexation.sum())
+    settings = last - like_for_like.summary.mean + release
+    new_origins = sum(row.mean for row in like_for_like.summary.by_origin) - float(revised.sum())
     return Movement(
         opening_date=str(before.as_at),
         closing_date=str(after.as_at),
-        opening=opening,
-        expected_payments=0.0 - expected,
-        indexation=indexation,
-        experience=closing - settings - new_origins - (opening - expected + indexation),
-        new_origins=float(new_origins),
+        opening=first,
+        expected_payments=0.0 - due,
+        indexation=indexed,
+        experience=last - settings - new_origins - (first - due + indexed),
+        new_origins=new_origins,
         settings=settings,
-        closing=closing,
-        actual_payments=paid_more(by=np.inf) - restated,
+        release=release,
+        closing=last,
+        actual_payments=actual_payments,
         restated_payments=restated,
+        prior_development=float(development.sum()),
+        paid_on_new_accidents=on_new_accidents,
+        expected_unrecorded=unrecorded,
+        by_origin=rows,
     )
-
-
-def _new_accidents(before: Claims, current: Result) -> float:
-    """The closing reserve for accidents since, on an origin that was still running before."""
-    after, cells = current.inputs.claims, current.tables["projection"]
-    if before.underwriting or occurred(before)[-1] == 1:
-        return 0.0
-    running = np.asarray(cells["origin"]) == before.origins[-1]
-    if not running.any():
-        return 0.0
-    ages = np.asarray(cells["development"], int)[running]
-    claims, _ = with_whole_volumes(in_current_values(after))
-    volume, months = exposure_of(claims)[0].values, after.date - before.date
-    shares = newly_occurred_share(claims, volume, ages.max() + 1, months)
-    return float(shares[after.origins.index(before.origins[-1]), ages] @ cells["mean"][running])
 
 
 def _comparable(before: Claims, after: Claims) -> tuple[Claims, Claims]:
@@ -141,27 +150,8 @@ def _position(claims: Claims, earlier: Claims) -> int:
     return months // claims.grid.development_months
 
 
-def _expected_payments(previous: Result, by: int) -> float:
-    """A diagonal that has only partly passed counts in proportion."""
-    claims, projection = previous.inputs.claims, previous.tables["projection"]
-    months = claims.grid.development_months
-    ends = claims.grid.end(0) + np.asarray(projection["position"], int) * months
-    begins = np.maximum(ends - months, claims.date)
-    passed = np.clip((by - begins) / np.maximum(ends - begins, 1), 0, 1)
-    return float(passed @ projection["mean"])
-
-
 def _index_growth(before: Claims, after: Claims) -> float:
     """Read from the new index alone, which may have been rebased."""
     if before.index is None or after.index is None:
         return 0.0
     return float(after.index.end[after.latest] / after.index.end[_position(after, before)] - 1)
-
-
-def _paid(claims: Claims, origins: list[str], by: float) -> float:
-    """As recorded, on some origins, in the diagonals that had ended by a month."""
-    ended = claims.grid.end(0) + claims.positions * claims.grid.development_months <= by
-    wanted = ended & np.isin(claims.origins, origins)[:, None]
-    amounts = (claims.paid, claims.paid_unallocated)
-    paid = sum(np.nansum(cells[:, wanted]) for cells in amounts if cells is not None)
-    return float(paid - (0 if claims.recovered is None else np.nansum(claims.recovered[:, wanted])))

@@ -11,7 +11,10 @@ from robot.valuation.pipeline import value_line
 from robot.valuation.result import Result
 
 
-def compare_with_last(result: Result, last: Result, parallel_map: ParallelMap = map) -> Result:
+def compare_with_last(
+    result: Result, last: Result, parallel_map: ParallelMap = map, new_release: bool = False
+) -> Result:
+    """After a `new_release`, the last valuation is made again, to measure what that changed."""
     summary = result.summary
     if summary.measure == last.summary.measure:
         summary = summary.with_flags(restatement_flags(result, last.inputs.claims, parallel_map))
@@ -19,7 +22,9 @@ def compare_with_last(result: Result, last: Result, parallel_map: ParallelMap = 
     try:
         inputs = inputs_on_previous_settings(last, result.inputs)
         unchanged = None if inputs is None else value_line(inputs, parallel_map=parallel_map)
-        moved = movement(last, result, unchanged)
+        same = last.inputs.with_exactly(last.inputs.replicates)
+        again = value_line(same, parallel_map=parallel_map) if new_release else None
+        moved = movement(last, result, unchanged, again)
     except RobotError as error:
         return not_compared(result, str(error))
     return replace(result, summary=replace(summary, movement=moved))

@@ -15,6 +15,7 @@ MOVEMENT = {
     "indexation": "Indexation",
     "experience": "Experience",
     "new_origins": "New origins",
+    "release": "New release",
     "settings": "Settings",
     "closing": "Closing reserve",
 }
@@ -37,7 +38,8 @@ def cv(sd: float | None, mean: float, whole: float) -> float | None:
 
 def movement_steps(movement: MovementSteps) -> dict[str, float]:
     """From the opening reserve to the closing one, by title."""
-    return {title: getattr(movement, name) for name, title in MOVEMENT.items()}
+    steps = {title: getattr(movement, name) for name, title in MOVEMENT.items()}
+    return steps | {MOVEMENT["settings"]: movement.settings - movement.release}
 
 
 def book_movement_steps(movement: BookMovement) -> dict[str, float]:

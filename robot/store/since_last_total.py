@@ -13,7 +13,9 @@ from robot.store.sign_offs import removal_sign_off
 from robot.store.total_summary import BookMovement, DroppedLine, TotalSummary
 from robot.valuation.line_summary import MovementSteps
 
-_LINE_STEPS = [step.name for step in fields(MovementSteps)][1:-1]
+_LINE_STEPS = [
+    step.name for step in fields(MovementSteps) if step.name not in ("opening", "closing")
+]
 
 
 @dataclass(frozen=True)
@@ -139,7 +141,7 @@ def _movement(
             moved = line.summary().movement
             for step in _LINE_STEPS if moved else ():
                 steps[step] += getattr(moved, step)
-    rest = total.mean - opening.mean - sum(steps.values())
+    rest = total.mean - opening.mean - sum(steps.values()) + steps["release"]  # In `settings`.
     rounding = 1e-9 * max(abs(total.mean), abs(opening.mean))
     return BookMovement(
         opening=opening.mean,

@@ -138,12 +138,27 @@ class MovementSteps:
     indexation: float  # What it expected to be left, brought into the new date's money.
     experience: float  # The change of view on its origins that the new data caused.
     new_origins: float  # The closing reserve on origins that it did not have, and later accidents.
-    settings: float  # The effect of changed settings, and of interventions that came into force.
+    settings: float  # The effect of changed settings and interventions, and of a new release.
     closing: float
+    release: float = field(default=0.0, kw_only=True)  # The part of `settings` that is the last.
 
     @property
     def change(self) -> float:
         return self.closing - self.opening
+
+
+@dataclass(frozen=True)
+class OriginMovement:
+    """One of the last valuation's origins. Positive development is adverse."""
+
+    origin: str
+    opening: float
+    indexation: float
+    closing: float
+    prior_development: float
+    # Since the last valuation, by measure: "paid", "incurred", "reported" and "finalised".
+    actual: Mapping[str, float | None]
+    expected: Mapping[str, float | None]
 
 
 @dataclass(frozen=True)
@@ -154,6 +169,15 @@ class Movement(MovementSteps):
     closing_date: str = field(metadata=keyed("to"))
     actual_payments: float  # Really paid since, on the last valuation's origins.
     restated_payments: float  # The net change to payments that it had already seen.
+    # On those origins: paid since, plus the closing reserve, less the opening one and indexation.
+    prior_development: float | None = None  # Release 0.1.0 stored none, nor what follows.
+    paid_on_new_accidents: float = 0.0  # The estimated part of `actual_payments` that is not prior.
+    expected_unrecorded: float = 0.0  # Expected payments in cells that the new data lacks.
+    by_origin: tuple[OriginMovement, ...] = ()
+
+    @property
+    def prior_payments(self) -> float:
+        return self.actual_payments - self.paid_on_new_accidents
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -34,7 +34,13 @@ def foresight(as_at, indexed=False, horizon=None):
     by_origin = zip(claims.origins, np.bincount(origin, mean), strict=True)
     rows = tuple(OriginReserve(origin, reserve, 0.0) for origin, reserve in by_origin)
     summary = replace(any_summary(), mean=mean.sum(), by_origin=rows)
-    tables = {"projection": {"position": position, "mean": mean}}
+    tables = {
+        "projection": {
+            "origin": np.array(claims.origins)[origin],
+            "position": position,
+            "mean": mean,
+        }
+    }
     return Result(Inputs(claims, horizon=horizon), summary, tables)
 
 
@@ -57,6 +63,8 @@ def test_with_foresight_nothing_is_put_down_to_experience(later, indexed):
     assert parts.experience == pytest.approx(0, abs=1e-6)
     assert parts.settings == parts.restated_payments == 0
     assert parts.actual_payments == LINE.outstanding() - LINE.future(later)[:, :12].sum()
+    if not indexed:
+        assert [row.prior_development for row in parts.by_origin] == pytest.approx([0] * 12)
     left = parts.opening + parts.expected_payments
     assert parts.indexation == pytest.approx(indexed * left * (1.08 ** (quarters / 4) - 1))
     if not indexed:

@@ -21,6 +21,14 @@ from robot.valuation.result import Result
 RECENT_YEARS = (5, 3)  # Of the shorter averages.
 
 
+def weighted_factors(cells: Floats, latest: int | None = None) -> Floats:
+    """Each step's volume-weighted link ratio, over all origins that show it or the `latest` few."""
+    before, after = cells[:, :-1], cells[:, 1:]
+    shown = ~np.isnan(before + after)
+    kept = shown & (shown[::-1].cumsum(axis=0)[::-1] <= (latest or len(cells)))
+    return ratio(after.sum(axis=0, where=kept), before.sum(axis=0, where=kept))
+
+
 @dataclass(frozen=True, eq=False)
 class Development:
     """Arrays are (origin, age)."""
@@ -38,22 +46,15 @@ class Development:
     running: Bools  # Origins whose later accidents are in past link ratios, but not the reserve.
 
     @property
-    def _pairs(self) -> tuple[Floats, Floats]:
-        """Each step's opening and closing amounts, unknown unless both are known."""
-        cells = np.where(self.whole, self.cumulative, np.nan)
-        return cells[:, :-1] + 0 * cells[:, 1:], cells[:, 1:] + 0 * cells[:, :-1]
+    def _of_whole_periods(self) -> Floats:
+        return np.where(self.whole, self.cumulative, np.nan)
 
     @property
     def link_ratios(self) -> Floats:
-        before, after = self._pairs
-        return ratio(after, before)
+        return ratio(self._of_whole_periods[:, 1:], self._of_whole_periods[:, :-1])
 
     def weighted(self, years: int | None = None) -> Floats:
-        """The volume-weighted average of each step, over all its link ratios or the latest."""
-        before, after = self._pairs
-        from_last = (~np.isnan(before))[::-1].cumsum(axis=0)[::-1]
-        kept = from_last <= (years * self.per_year if years else len(before))
-        return ratio(np.nansum(after * kept, axis=0), np.nansum(before * kept, axis=0))
+        return weighted_factors(self._of_whole_periods, years and years * self.per_year)
 
     @property
     def averages(self) -> dict[str, Floats]:
@@ -74,17 +75,14 @@ class Development:
         if self.projected is None:
             return np.full(ages, np.nan)
         before = np.where(self.running[:, None], np.nan, self.projected[:, :ages])
-        after = np.column_stack([before[:, 1:], self.ultimate])
-        return ratio(np.nansum(after + 0 * before, axis=0), np.nansum(before + 0 * after, axis=0))
+        return weighted_factors(np.column_stack([before, self.ultimate]))
 
     @property
     def to_ultimate(self) -> Floats:
         """By age, the ultimate over the amount to date, of the origin that is now of that age."""
         factors = np.full(self.cumulative.shape[1], np.nan)
         [rows] = np.nonzero((self.newest < len(factors)) & ~self.running)
-        cells = np.where(self.whole, self.cumulative, np.nan)
-        if self.projected is not None:
-            cells = self.projected
+        cells = self._of_whole_periods if self.projected is None else self.projected
         factors[self.newest[rows]] = ratio(self.ultimate[rows], cells[rows, self.newest[rows]])
         return factors
 
