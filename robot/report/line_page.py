@@ -10,7 +10,7 @@ from robot.diagnostics.actual_expected import select
 from robot.errors import StoreError
 from robot.flags import Code
 from robot.models.registry import MODELS, model_of, ratios
-from robot.report import bridge, line_tables, words
+from robot.report import bridge, development, exhibit, line_tables, movement, words
 from robot.report.charts import blend, evidence, fit, reserve, triangles
 from robot.report.charts.chart import Chart
 from robot.report.incurred import relabelled
@@ -66,7 +66,9 @@ def line_page(store: Store, revision: LineRevision, result: Result | None, stamp
         origin_tables={each: line_tables.by_origin(result, each) for each in (None, *segments)},
         distribution=reserve.line_distribution(result),
         percentiles=line_tables.percentiles(summary.percentiles),
-        movement=reserve.movement(result),
+        exhibit=exhibit.section(result),
+        movement=movement.section(result),
+        development=development.section(result),
         cash_flows=reserve.cash_flows(result),
         cash_flow_table=line_tables.cash_flows(result),
         filters=list(_filter_sections(result)),

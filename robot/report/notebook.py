@@ -11,7 +11,7 @@ from robot.classical.methods import run_methods
 from robot.diagnostics.actual_expected import select
 from robot.errors import DefinitionError
 from robot.models.registry import ratios
-from robot.report import bridge, line_tables, words
+from robot.report import bridge, line_tables, movement, words
 from robot.report.charts import blend, fit, reserve, triangles
 from robot.report.charts.chart import THEME, Chart, plain
 from robot.report.incurred import relabelled
@@ -84,8 +84,8 @@ _OF_CELLS = ("filter", "segment")
 _CHARTS: dict[str, tuple[Callable[[_ChartRequest], Chart | None], tuple[str, ...]]] = {
     "reserves": (lambda a: reserve.by_origin(a.result, a.segment), ("segment",)),
     "distribution": (lambda a: reserve.line_distribution(a.result), ()),
-    "movement": (lambda a: reserve.movement(a.result), ()),
     "bridge": (lambda a: bridge.chart(a.result), ()),
+    "movement": (lambda a: movement.chart(a.result), ()),
     "cash_flows": (lambda a: reserve.cash_flows(a.result), ()),
     "tail": (lambda a: reserve.by_development(a.result), ()),
     "triangle": (_triangle, ("measure",)),

@@ -31,6 +31,9 @@ class Styles:
         formats = {
             "whole": "0",
             "number": "#,##0.00",
+            "count": "#,##0",
+            "factor": "0.000",
+            "rate": "#,##0.0000",
             "amount": amount,
             "change": f"+{amount};-{amount};{amount}",
             "share": "0.0%",

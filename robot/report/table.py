@@ -11,7 +11,7 @@ from robot.numerals import amount, percent
 from robot.report.scale import Scale
 
 # A `change` and a `growth` are an amount and a share that show their sign. A `line` is a Link.
-# A page scales each `amount` and `change`, so a count, an exposure or an average is a `number`.
+# A page scales each `amount` and `change`, so an exposure or an average is a `number`.
 ColumnKind = Literal[
     "text",
     "prose",
@@ -19,13 +19,16 @@ ColumnKind = Literal[
     "status",
     "whole",
     "number",
+    "count",
+    "factor",
+    "rate",
     "amount",
     "change",
     "share",
     "growth",
     "any",
 ]
-FIGURES = ("whole", "number", "amount", "change", "share", "growth")
+FIGURES = ("whole", "number", "count", "factor", "rate", "amount", "change", "share", "growth")
 ReportRow = Sequence[Any]
 
 
@@ -87,6 +90,12 @@ class ReportTable:
     def text(self, column: Column, value: Any) -> str:
         if is_blank(value):
             return ""
+        if column.kind == "count":
+            return f"{value:z,.0f}"
+        if column.kind == "factor":
+            return f"{value:z,.3f}"
+        if column.kind == "rate":  # Of any size, so it keeps three figures.
+            return f"{value:,.0f}" if abs(value) >= 99.95 else f"{value:z#.3g}"
         if column.kind == "number":
             return amount(value, self._largest[column])
         if column.kind in ("amount", "change"):

@@ -14,7 +14,7 @@ from robot.arrays import Floats
 from robot.claims.experience import ORIGIN_COLUMNS
 from robot.claims.measures import IBNR_MEANING, MEASURES, ValuedMeasure, worded
 from robot.diagnostics.actual_expected import places_in
-from robot.report import bridge, line_tables, words
+from robot.report import bridge, exhibit_sheets, line_tables, words
 from robot.report.book import Headline, ReportedBook, ReportedLine
 from robot.report.settings import settings_of
 from robot.report.sheet import Styles, Worksheet
@@ -81,7 +81,7 @@ _SHEETS: dict[str, tuple[str, Sequence[Column]]] = {
         _columns("amount", *(f"{level}%" for level in range(1, 100))),
     ),
     "Movement": (
-        "The opening reserve and the five parts add up to the closing reserve.",
+        "The opening reserve and the parts after it add up to the closing reserve.",
         [
             *_columns("text", "From", "To"),
             *_columns("amount", *words.MOVEMENT.values(), "Actual payments", "Restated payments"),
@@ -117,20 +117,23 @@ class Workbook:
     def __init__(self, path: Path, period: str, ages: int, measure: ValuedMeasure) -> None:
         self._file = xlsxwriter.Workbook(str(path), {"constant_memory": True})
         self._file.set_properties({"title": worded(f"Outstanding claims as at {period}", measure)})
-        self._styles, self._period, self._measure = Styles(self._file), period, measure
+        self._styles, self._period = Styles(self._file), period
         triangles = [
             *_columns("text", "Segment", "Measure", "Origin"),
             *_columns("amount", "Exposure", "Ultimate claims", *map(str, range(ages))),
         ]
         self._sheets: dict[str, Worksheet] = {}
         for name, (note, columns) in (_SHEETS | {"Triangles": (_TRIANGLES, triangles)}).items():
-            self._add_sheet(name, worded(note, measure), columns)
+            named = [replace(one, heading=worded(one.heading, measure)) for one in columns]
+            self._add_sheet(name, worded(note, measure), named)
+            if name == "Summary":  # These name each measure, and so are never reworded.
+                for title, sheet in exhibit_sheets.SHEETS.items():
+                    self._add_sheet(title, *sheet)
 
     def _add_sheet(self, name: str, note: str, columns: Sequence[Column]) -> None:
         title = f"{name} as at {self._period}\n{note} Amounts are in each line's units."
-        named = [replace(one, heading=worded(one.heading, self._measure)) for one in columns]
         self._sheets[name] = Worksheet(
-            self._file, self._styles, name, title, [Column("Line", "line"), *named]
+            self._file, self._styles, name, title, [Column("Line", "line"), *columns]
         )
 
     def add_line(self, entry: ReportedLine, result: Result | None) -> None:
@@ -211,6 +214,7 @@ def _records(result: Result, table: str, *columns: str) -> Iterator[ReportRow]:
 
 def _rows(result: Result) -> Iterator[tuple[str, ReportRow]]:
     summary = result.summary
+    yield from exhibit_sheets.rows(result)
     names = ("segment", "model", "origin", "paid_to_date", "case_estimate", "mean", "sd")
     for segment, model, *first, mean, sd, p75, tail, weight in _records(
         result, "origins", *names, "p75", "tail", "weight"

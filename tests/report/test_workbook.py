@@ -138,3 +138,28 @@ def test_every_sheet_has_frozen_headings_formats_and_room_for_its_figures(workbo
                 if "#,##0" in cell.number_format:
                     assert len(f"{cell.value:+,.0f}") < widths[cell.column]
     assert [workbook["Summary"][at].number_format for at in ("G4", "I4")] == ["#,##0", "0.0%"]
+
+
+@pytest.mark.parametrize("line", ["shocked", MARKUP])
+def test_the_exhibit_is_as_stored_and_the_triangles_lead_to_it(rows, store, line):
+    stored = pd.DataFrame(to_document(store.find(line).summary().by_origin)).set_index("origin")
+    exhibit = rows("Exhibit", line).groupby("Origin")
+    for heading, key in {"Paid": "paid_to_date", "Reserve": "mean", "Ultimate": "ultimate"}.items():
+        assert list(exhibit[heading].sum()) == pytest.approx(list(stored[key]))
+    paid = rows("Development", line).query("Measure == 'Paid'").groupby("Origin")
+    assert list(paid["Incremental"].sum()) == pytest.approx(list(stored.paid_to_date))
+    factors = rows("Factors", line).query("Measure == 'Paid' and Factor == 'To ultimate: robot'")
+    assert list(1 / factors["Value"])[::-1] == pytest.approx(list(stored.developed), rel=1e-5)
+
+
+def test_prior_development_is_the_data_and_the_two_stored_reserves(rows, store, report):
+    found, cells = rows("Prior development", "shocked"), full_cells(1.6)
+    since = cells[(cells.origin + cells.development == 2025) & (cells.origin < 2025)]
+    assert list(found["Actual paid"]) == list(since.paid)
+    assert list(found["Actual finalised"]) == list(since.finalised)
+    then, now = (store.find("shocked", at).summary() for at in ("2024", "2025"))
+    development = since.paid.sum() + now.mean - now.by_origin[-1].mean - then.mean
+    assert found["Prior development"].sum() == pytest.approx(development)
+    assert now.movement.prior_development == pytest.approx(development)
+    (page,) = (path.read_text("utf-8") for path in (report / "lines").glob("shocked*.html"))
+    assert f"Prior development since 2024 is {development / 1e6:.2f}m adverse" in page

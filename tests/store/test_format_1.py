@@ -48,3 +48,12 @@ def test_its_line_is_rerun_from_its_definition(robot_command):
     done = robot_command("rerun", LINE, *arguments).json
     assert set(done["changed"]) <= {"release"}
     assert done["after"]["movement"]["from"] == "2024" and done["total"]["complete"]
+    assert done["after"]["movement"]["release"] == done["after"]["movement"]["settings"] != 0
+
+
+def test_it_has_an_exhibit_and_says_what_it_lacks(robot_command, tmp_path):
+    stored = robot.open_valuation(LINE, tmp_path / "stored")
+    assert stored.exhibit().ultimate["Total"] == pytest.approx(stored.paid_to_date + stored.mean)
+    robot_command("report", "--out", "stored")
+    (page,) = (tmp_path / "stored/2025/report/lines").iterdir()
+    assert "Prior development is not available" in page.read_text("utf-8")

@@ -29,13 +29,20 @@ def _print_movement(movement: Movement) -> None:
         "Opening": movement.opening,
         "Expected payments": movement.expected_payments,
         "Indexation": movement.indexation,
-        "Experience against expected": movement.experience,
+        "Change in the estimate of what is left": movement.experience,
         "New origins": movement.new_origins,
-        "Changed settings": movement.settings,
+        "Changed settings": movement.settings - movement.release,
+        **({"New release": movement.release} if movement.release else {}),
         "Closing": movement.closing,
     }
     scale = max(map(abs, parts.values()))
     show("")
+    if (development := movement.prior_development) is not None:
+        direction = " adverse" if development > 0 else " favourable" if development else ""
+        say(
+            f"Prior development: {amount(abs(development), scale)}{direction}. "
+            f"Actual payments: {amount(movement.actual_payments, scale)}."
+        )
     print_table(
         (f"From {movement.opening_date} to {movement.closing_date}", "Reserve"),
         [[words, amount(part, scale)] for words, part in parts.items()],

@@ -140,21 +140,6 @@ def _outlined(colour: str) -> dict[str, object]:
     return {"marker": {"color": colour, "line": {"color": colour, "width": 3}}}
 
 
-def movement(result: Result) -> Chart | None:
-    if (moved := result.summary.movement) is None:
-        return None
-    note = f"Paid since on the earlier origins: {numerals.brief(moved.actual_payments)}."
-    if moved.restated_payments:
-        restated = numerals.brief(moved.restated_payments, signed=True)
-        note += f" Earlier payments restated: {restated}."
-    return waterfall(
-        f"Movement from {moved.opening_date} to {moved.closing_date}",
-        note,
-        words.movement_steps(moved),
-        words.units_of(result.inputs),
-    )
-
-
 def cash_flows(result: Result) -> Chart | None:
     flows = result.tables["cash_flows"]
     if not flows["mean"].any():

@@ -4,13 +4,15 @@ Payments are as recorded and net of recoveries, so that they agree with the ledg
 at the valuation date. NaN is unknown, and so is any sum or ratio that rests on it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
+from functools import partial
+from itertools import compress
 from typing import Self
 
 import numpy as np
 
-from robot.arrays import Floats
+from robot.arrays import Bools, Floats
 from robot.claims.experience import Claims
 from robot.claims.long_format import Columns
 from robot.claims.measures import ValuedMeasure
@@ -79,9 +81,14 @@ class Exhibit:
 
     def grouped(self, labels: Sequence[str]) -> Self:
         """With neighbouring origins of one label added together."""
-        arrays = {one.name: getattr(self, one.name) for one in fields(self)[2:]}
-        sums = {name: summed_by(labels, values) for name, values in arrays.items()}
-        return type(self)(list(dict.fromkeys(labels)), self.measure, **sums)
+        return self._with_rows(list(dict.fromkeys(labels)), partial(summed_by, labels))
+
+    def only(self, wanted: Bools) -> Self:
+        return self._with_rows(list(compress(self.origins, wanted)), lambda values: values[wanted])
+
+    def _with_rows(self, origins: Sequence[str], change: Callable[[Floats], Floats]) -> Self:
+        arrays = (change(getattr(self, one.name)) for one in fields(self)[2:])
+        return type(self)(origins, self.measure, *arrays)
 
     @property
     def total(self) -> Self:
