@@ -27,11 +27,20 @@ class Headline:
     money: ProvisionFigures | TotalProvision
     movement: MovementSteps | None
     measure: ValuedMeasure = "paid"
+    indicated: float | None = None
 
     @classmethod
     def of(cls, line: LineSummary) -> Self:
         spread = (line.mean, line.sd, line.risk_margin)
-        return cls(line.as_at, line.paid_to_date, *spread, line.money, line.movement, line.measure)
+        return cls(
+            line.as_at,
+            line.paid_to_date,
+            *spread,
+            line.money,
+            line.movement,
+            line.measure,
+            line.indicated,
+        )
 
     @property
     def cv(self) -> float | None:

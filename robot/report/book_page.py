@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from robot.arrays import Floats
-from robot.report import bridge, line_tables, words
+from robot.report import bridge, line_tables, selection, words
 from robot.report.book import Headline, ReportedBook, ReportedLine
 from robot.report.charts import reserve
 from robot.report.charts.chart import Chart
@@ -40,6 +40,7 @@ def book_page(book: ReportedBook, draws: Floats | None) -> str:
         lines=_lines(book, listed, total),
         other_lines=_lines(book, [entry for entry in entries if entry.line not in names], None),
         charts=charts,
+        booked=selection.by_line(book),
         correlations=total and _correlations(total),
         money=total and bridge.provision(total.mean, total.money),
         percentiles=total and line_tables.percentiles(total.percentiles),

@@ -5,27 +5,22 @@ from dataclasses import dataclass
 
 from robot.claims.experience import Claims
 from robot.claims.measures import worded
-from robot.classical.methods import METHODS, run_methods
 from robot.diagnostics.actual_expected import select
 from robot.errors import StoreError
 from robot.flags import Code
 from robot.models.registry import MODELS, model_of, ratios
-from robot.report import bridge, development, exhibit, line_tables, movement, words
+from robot.report import bridge, development, exhibit, line_tables, movement, selection, words
 from robot.report.charts import blend, evidence, fit, reserve, triangles
 from robot.report.charts.chart import Chart
 from robot.report.incurred import relabelled
+from robot.report.methods import classical_context
 from robot.report.pages import render
 from robot.report.scale import Scale
 from robot.report.settings import settings_of
 from robot.store.catalogue import Store
 from robot.store.revision import LineRevision
-from robot.validation.comparison import compare
 from robot.valuation.parts.part import filter_title
 from robot.valuation.result import Result
-
-# Origins times development periods. Beyond this the slower classical methods would take longer
-# than all the rest of the page.
-MOST_CELLS_FOR_EVERY_METHOD = 1000
 
 
 @dataclass(frozen=True)
@@ -76,7 +71,8 @@ def line_page(store: Store, revision: LineRevision, result: Result | None, stamp
             *(blend.weights(result, segment) for segment in claims.segments),
             blend.case_estimates(result),
         ],
-        **_classical(result),
+        **classical_context(result),
+        booked=selection.by_origin(summary),
         settings=settings_of(result),
         interventions=line_tables.interventions(summary),
     )
@@ -120,22 +116,3 @@ def _filter_sections(result: Result) -> Iterator[FilterSection]:
             yield FilterSection(
                 name, title, serves, name in flagged, relabelled(rows, claims.measure)
             )
-
-
-def _classical(result: Result) -> dict[str, object]:
-    """The part of the template's context that is about the classical methods."""
-    inputs = result.inputs
-    quick = inputs.claims.paid[0].size > MOST_CELLS_FOR_EVERY_METHOD
-    comparison = compare(
-        result, run_methods(inputs.claims, inputs.horizon, quick, inputs.definition.assumptions)
-    )
-    left_out: dict[str, list[str]] = {}
-    for name, why in comparison.methods_left_out.items():
-        left_out.setdefault(why, []).append(METHODS[name].title)
-    return {
-        "comparison": comparison,
-        "only_quick_methods": quick,
-        "methods_left_out": left_out,
-        "classical_chart": blend.classical(comparison, words.units_of(inputs)),
-        "classical_table": line_tables.classical(comparison),
-    }

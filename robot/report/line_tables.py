@@ -12,8 +12,7 @@ from robot.report.charts.reserve import summed_by_origin
 from robot.report.table import Column, ReportRow, ReportTable
 from robot.report.words import over
 from robot.store.revision import LineRevision
-from robot.validation.figures import Comparison
-from robot.valuation.line_summary import LineSummary, ModelReserve
+from robot.valuation.line_summary import LineSummary, ModelReserve, departs
 from robot.valuation.result import Result
 
 PERCENTILES = (1, 5, 25, 50, 75, 90, 95, 99)
@@ -90,7 +89,12 @@ def models(result: Result) -> ReportTable:
         Column("Out-of-sample error", "share"),
     ]
     rows = [row(name.upper(), found) for name, found in summary.models.items()]
-    return ReportTable(columns, rows, [row("Blend", summary)], "The models")
+    return ReportTable(
+        columns,
+        rows,
+        [row("Booked" if departs(summary.mean, summary.indicated) else "Blend", summary)],
+        "The models",
+    )
 
 
 def parts(summary: LineSummary) -> ReportTable | None:
@@ -127,20 +131,6 @@ def cash_flows(result: Result) -> ReportTable:
     return ReportTable(columns, rows, [total])
 
 
-def classical(comparison: Comparison) -> ReportTable:
-    columns = [
-        Column("Method"),
-        Column("Without tail", "amount"),
-        Column("Tail", "amount"),
-        Column("CV", "share"),
-    ]
-    rows = [
-        (row.title, row.without_tail, row.tail or None, over(row.sd, row.mean))
-        for row in (*comparison.robot.values(), *comparison.methods.values())
-    ]
-    return ReportTable(columns, rows)
-
-
 def interventions(summary: LineSummary) -> ReportTable:
     def effect(without: float) -> ReportRow:
         return without, summary.mean - without
@@ -156,11 +146,14 @@ def interventions(summary: LineSummary) -> ReportTable:
 
 
 def history(revisions: Sequence[LineRevision], shown: LineRevision) -> ReportTable:
+    valued = [revision.valuation for revision in revisions if not revision.failed]
+    both = any(departs(one.mean, one.indicated) for one in valued)
     columns = [
         Column("As at"),
         Column("Revision", "whole"),
         Column("Made"),
         Column("Reserve", "amount"),
+        *[Column("Indicated", "amount")] * both,
         Column("Risk margin", "amount"),
         Column("Status", "status"),
         Column("Record", "prose"),
@@ -171,6 +164,7 @@ def history(revisions: Sequence[LineRevision], shown: LineRevision) -> ReportTab
             revision.number,
             "" if revision.damage else numerals.moment(revision.manifest.created),
             None if revision.failed else revision.valuation.mean,
+            *[None if revision.failed else revision.valuation.indicated] * both,
             None if revision.failed else revision.valuation.risk_margin,
             revision.status,
             "\n".join(_remarks(revision, shown)),

@@ -12,6 +12,7 @@ from robot.report import words
 from robot.report.charts.chart import THEME
 from robot.report.scale import Scale
 from robot.report.table import ReportTable, is_blank
+from robot.valuation.line_summary import departs
 from robot.version import VERSION
 
 BOOK_PAGE = "index.html"
@@ -33,6 +34,7 @@ def environment() -> Environment:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.globals.update(
         words=words,
+        departs=departs,
         worded=worded,
         numerals=numerals,
         zip=zip,

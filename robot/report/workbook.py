@@ -14,7 +14,7 @@ from robot.arrays import Floats
 from robot.claims.experience import ORIGIN_COLUMNS
 from robot.claims.measures import IBNR_MEANING, MEASURES, ValuedMeasure, worded
 from robot.diagnostics.actual_expected import places_in
-from robot.report import bridge, exhibit_sheets, line_tables, words
+from robot.report import bridge, exhibit_sheets, line_tables, selection, words
 from robot.report.book import Headline, ReportedBook, ReportedLine
 from robot.report.settings import settings_of
 from robot.report.sheet import Styles, Worksheet
@@ -147,8 +147,16 @@ class Workbook:
         if result is not None:
             for name, row in _rows(result):
                 self._sheets[name].add((entry.line, *row), scale)
+        if booked := result and selection.by_origin(result.summary):
+            if "Booked" not in self._sheets:
+                self._add_sheet("Booked", selection.NOTE, booked.columns)
+            for row in (*booked.rows, *booked.totals):
+                self._sheets["Booked"].add((entry.line, *row), scale, total=row in booked.totals)
 
     def add_total(self, book: ReportedBook) -> None:
+        if "Booked" in self._sheets and (booked := selection.by_line(book)):
+            for name, *figures in booked.totals:
+                self._sheets["Booked"].add((name, None, *figures), booked.scale, total=True)
         summary = self._sheets["Summary"]
         summary.skip_row()
         if (total := book.total) is not None:
