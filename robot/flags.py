@@ -79,6 +79,7 @@ class Code(StrEnum):
     WIDE_DISTRIBUTION = "wide_distribution", Topic.RELIABILITY
 
     CELLS_LEFT_OUT = "cells_left_out", Topic.SETTINGS
+    DEFINITION_NOT_USED = "definition_not_used", Topic.SETTINGS
     EXCLUDED_BALANCES = "excluded_balances", Topic.SETTINGS
     MISFIT = "misfit", Topic.SETTINGS
     NOT_YET_IN_FORCE = "not_yet_in_force", Topic.SETTINGS

@@ -45,6 +45,22 @@ class JobOutcome:
         return cls(failure.line, failure=failure)
 
 
+@dataclass(frozen=True)
+class Valued:
+    result: Result
+    previous: LineRevision | None  # The valuation from which its movement runs.
+
+
+@dataclass(frozen=True)
+class _Last:
+    """The line's last valuation at an earlier date, or why it cannot be compared with one."""
+
+    revision: LineRevision | None = None
+    result: Result | None = None
+    upgraded: bool = False  # Another release made it.
+    obstacle: str | None = None
+
+
 def do_job(job: Job, step: StepRunner = directly, parallel_map: ParallelMap = map) -> JobOutcome:
     try:
         return _value_and_store(job, step, parallel_map)
@@ -52,31 +68,51 @@ def do_job(job: Job, step: StepRunner = directly, parallel_map: ParallelMap = ma
         return JobOutcome.failed(Failure.of(job.line.name, error))
 
 
+def value_job(job: Job, step: StepRunner = directly, parallel_map: ParallelMap = map) -> Valued:
+    """All of a job but the storing."""
+    inputs = job.line.inputs(Period.parse(job.run.period), job.options)
+    return _value(inputs, _last(job, step), step, parallel_map)
+
+
+def store_job(job: Job, valued: Valued, step: StepRunner = directly) -> JobOutcome:
+    reading = job.source.reading and as_valued(job.source.reading, valued.result.inputs.claims)
+    source = replace(job.source, reading=reading)
+    stored = step("store", write_line, job.run, valued.result, source, valued.previous)
+    return JobOutcome(job.line.name, stored.number)
+
+
 def _value_and_store(job: Job, step: StepRunner, parallel_map: ParallelMap) -> JobOutcome:
+    inputs = job.line.inputs(Period.parse(job.run.period), job.options)
+    last = _last(job, step)
+    if (stored := _left_by_unfinished_run(job, inputs, last.revision)) is not None:
+        return JobOutcome(job.line.name, stored.number, resumed=True)
+    return store_job(job, _value(inputs, last, step, parallel_map), step)
+
+
+def _last(job: Job, step: StepRunner) -> _Last:
     run, name = job.run, job.line.name
-    inputs = job.line.inputs(Period.parse(run.period), job.options)
-    previous, last_result, obstacle = None, None, None
     try:
         if previous := run.store.previous(run.period, [name, *run.former_names(name)], run.book):
             previous.verify(SUMMARY)
-            last_result = step("load last valuation", previous.result)
-        elif _in_another_book(run, name):
-            obstacle = "the store's earlier valuations under this name are of another book"
+            upgraded = previous.manifest.code != run.release.code
+            return _Last(previous, step("load last valuation", previous.result), upgraded)
+        if _in_another_book(run, name):
+            cause = "the store's earlier valuations under this name are of another book"
+            return _Last(obstacle=cause)
     except StoreError as error:
-        previous, obstacle = None, str(error)
-    if (stored := _left_by_unfinished_run(job, inputs, previous)) is not None:
-        return JobOutcome(name, stored.number, resumed=True)
+        return _Last(obstacle=str(error))
+    return _Last()
+
+
+def _value(inputs: Inputs, last: _Last, step: StepRunner, parallel_map: ParallelMap) -> Valued:
     result: Result = value_line(inputs, step=step, parallel_map=parallel_map)
-    if previous and last_result is not None:
-        upgraded = previous.manifest.code != run.release.code
+    if last.result is not None:
         result = step(
-            "compare with last", compare_with_last, result, last_result, parallel_map, upgraded
+            "compare with last", compare_with_last, result, last.result, parallel_map, last.upgraded
         )
-    elif obstacle is not None:
-        result = not_compared(result, obstacle)
-    reading = job.source.reading and as_valued(job.source.reading, inputs.claims)
-    source = replace(job.source, reading=reading)
-    return JobOutcome(name, step("store", write_line, run, result, source, previous).number)
+    elif last.obstacle is not None:
+        result = not_compared(result, last.obstacle)
+    return Valued(result, last.revision)
 
 
 def _in_another_book(run: Run, line: str) -> bool:

@@ -9,15 +9,16 @@ from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
 
+from robot.book.bare import bare_lines
 from robot.claims.experience import Claims
 from robot.claims.periods import YEAR, Period
+from robot.definition.beside import definition_files
 from robot.definition.book import is_book_file
 from robot.definition.loading import Line, line_name, load_definition, load_line
-from robot.definition.settings import Definition
 from robot.errors import DefinitionError, RobotError
 from robot.failures import Failure
 from robot.readers.options import ReadOptions
-from robot.readers.reading import Reading, read_lines
+from robot.readers.reading import Reading
 from robot.running import StepRunner, directly
 from robot.store.provenance import file_digest
 from robot.valuation.inputs import Inputs
@@ -35,6 +36,7 @@ class BookLine:
     loaded: Line | Failure
     hashes: Mapping[Path, str] = field(default_factory=dict)  # Of each file read.
     former_names: Sequence[str] = ()
+    definition: Path | None = None  # That is `path`, or one beside a bare data file.
 
     @property
     def reading(self) -> Reading | None:
@@ -91,8 +93,12 @@ def open_book(
     lines: Sequence[str] | None = None,
     read_options: ReadOptions | None = None,
     step: StepRunner = directly,
+    defined: bool = True,
 ) -> Book:
-    """Read a book. A line that cannot be read is kept, with its failure."""
+    """Read a book. A line that cannot be read is kept, with its failure.
+
+    A data file's lines take the definitions beside it, unless `defined` is False.
+    """
     date = None if as_at is None else Period.parse(as_at).as_date
     chosen = set(lines or ())
     # The other lines are read only for what they say of the valuation date.
@@ -102,7 +108,7 @@ def open_book(
     quarterly, former = False, list[tuple[str, str]]()
     # A folder's lines are valued at one date. A file's need have nothing to do with each other.
     is_book = path.is_dir()
-    for line in _read(path, read_options or ReadOptions(), needed, step):
+    for line in _read(path, read_options or ReadOptions(), needed, step, defined):
         if line.name in paths:
             clash = f"{paths[line.name]} and {line.path} both define the line {line.name!r}"
             line = BookLine(line.name, line.path, Failure(line.name, clash))
@@ -166,7 +172,7 @@ def _date_of(claims: Claims) -> tuple[int, bool, Period]:
 
 
 def _read(
-    path: Path, options: ReadOptions, needed: Collection[str], step: StepRunner
+    path: Path, options: ReadOptions, needed: Collection[str], step: StepRunner, defined: bool
 ) -> Iterator[BookLine]:
     must_exist(path)
     if path.is_dir():
@@ -177,36 +183,31 @@ def _read(
     elif path.suffix.lower() == ".toml":
         yield _defined_line(path, options, needed, step)
     else:
-        yield from _bare_lines(path, options, step)
+        yield from _bare_lines(path, options, step, defined)
 
 
-def _bare_lines(path: Path, options: ReadOptions, step: StepRunner) -> Iterator[BookLine]:
-    definition = Definition.model_validate({"data": options.model_dump(exclude_none=True)})
+def _bare_lines(
+    path: Path, options: ReadOptions, step: StepRunner, defined: bool
+) -> Iterator[BookLine]:
     hash_of = cache(file_digest)  # One file may hold thousands of lines.
-    for name, reading in step(f"load {path.name}", read_lines, path, options).items():
-        if isinstance(reading, RobotError):
-            yield BookLine(name, path, Failure.of(name, reading))
+    for one in bare_lines(path, options, step, defined):
+        if isinstance(line := one.loaded, RobotError):
+            yield BookLine(one.name, path, Failure.of(one.name, line), definition=one.definition)
         else:
-            hashes = {file: hash_of(file) for file in reading.files}
-            yield BookLine(name, path, Line(name, definition, reading, None), hashes=hashes)
+            hashes = {file: hash_of(file) for file in (one.definition, *line.reading.files) if file}
+            former = line.definition.former_names
+            yield BookLine(one.name, path, line, hashes, former, one.definition)
 
 
 def definitions_in(folder: Path) -> list[Path]:
-    found = [
-        path
-        for path in folder.iterdir()
-        if path.suffix.lower() == ".toml"
-        and not path.name.startswith(".")
-        and not path.is_dir()
-        and not is_book_file(path)
-    ]
+    found = definition_files(folder)
     if not found:
         raise DefinitionError(
             "it holds no line definition (*.toml). Name a data file, or write a "
             "definition for one with `reserving-robot init DATA`",
             folder,
         )
-    return sorted(found, key=lambda path: path.name)
+    return found
 
 
 def _defined_line(
@@ -222,7 +223,7 @@ def _defined_line(
             return BookLine(name, path, Failure(name, "it was not read"), former_names=former)
         line = load_line(path, definition, options)
         hashes = {file: file_digest(file) for file in (path, *line.reading.files)}
-        return BookLine(name, path, line, hashes, former)
+        return BookLine(name, path, line, hashes, former, path)
 
     try:
         return step(f"load {path.stem}", load)

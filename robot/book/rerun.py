@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from robot.book.identity import with_forerunner
-from robot.book.line_job import Job, do_job
+from robot.book.line_job import Job, JobOutcome, do_job
 from robot.book.loading import Book, open_book
 from robot.book.run import BookRun, RunRequest, source_of, total_and_report
-from robot.book.settings import book_settings
+from robot.book.settings import BookSettings, book_settings
 from robot.book.total import valued_lines
 from robot.definition.loading import parse_read_options
 from robot.errors import DefinitionError, StoreError
@@ -64,16 +64,49 @@ class Rerun:
         return self.before.failure or self.before.summary()
 
 
+@dataclass(frozen=True)
+class PlannedRerun:
+    """A rerun whose line has been read, but not yet valued."""
+
+    before: LineRevision
+    total_before: TotalRevision | None
+    job: Job
+    request: RunRequest
+    names: list[str]  # Of all the book's lines.
+    settings: BookSettings
+    alone: bool  # Whether the line's source holds no other.
+    asked_at: str  # The date of the revision that gave its source and options.
+
+    def finish(self, outcome: JobOutcome, step: StepRunner) -> Rerun:
+        """Bring the total and the report up to date with the job's outcome."""
+        before, total, run = self.before, self.total_before, self.job.run
+        if outcome.failure is not None:
+            unstored = BookRun.unstored(run.period, run.store.root, [outcome.failure])
+            return Rerun(before, total, unstored)
+        done = total_and_report(self.request, run, self.names, self.settings, [outcome], step)
+        if before.damage:
+            note = f"took its source and options from an older revision, at {self.asked_at}."
+            done = replace(done, damage=(*done.damage, f"{outcome.line} {note}"))
+        gaps = (f"The total is incomplete without {m.line}: {m.reason}" for m in done.total.missing)
+        problems = (*done.problems, *islice(gaps, MOST_NAMED))
+        return Rerun(before, total, replace(done, problems=problems))
+
+
 def rerun_line(
     wanted: RerunRequest, step: StepRunner = directly, parallel_map: ParallelMap = map
 ) -> Rerun:
+    plan = plan_rerun(wanted, step)
+    return plan.finish(do_job(plan.job, step, parallel_map), step)
+
+
+def plan_rerun(wanted: RerunRequest, step: StepRunner = directly) -> PlannedRerun:
     store = Store(wanted.out.absolute())
     before = _last_revision(store, wanted)
     period, identity = before.period, book_of(store, before)
     manifest = _last_asked(store, before, identity)
     request = _as_before(wanted, store, before, manifest)
     book = open_book(request.book, period, [wanted.line], request.read_options, step)
-    (line,) = book
+    (line,), alone = book, len(book.names) == 1
     identity = identity or BookIdentity.of(manifest)
     total = store.total(period, identity)
     whole = _whole_book(_located(store, before, identity.path), request.book)
@@ -86,19 +119,7 @@ def rerun_line(
     run = Run(store, period, identity, wanted.reason, wanted.by or user(), renamed=book.renamed)
     settings = book_settings(whole, valued_lines(run, names))
     job = Job(run, line, source_of(line, store, request.read_options), request.options)
-    outcome = do_job(job, step, parallel_map)
-    if outcome.failure is not None:
-        return Rerun(before, total, BookRun.unstored(run.period, store.root, [outcome.failure]))
-    done = total_and_report(request, run, names, settings, [outcome], step)
-    if before.damage:
-        note = (
-            f"{line.name} took its source and options from an older revision, at {manifest.period}."
-        )
-        done = replace(done, damage=(*done.damage, note))
-    gaps = (
-        f"The total is incomplete without {one.line}: {one.reason}" for one in done.total.missing
-    )
-    return Rerun(before, total, replace(done, problems=(*done.problems, *islice(gaps, MOST_NAMED))))
+    return PlannedRerun(before, total, job, request, names, settings, alone, manifest.period)
 
 
 def _last_revision(store: Store, wanted: RerunRequest) -> LineRevision:

@@ -88,13 +88,10 @@ def load_line(
     """Read all that the definition at `path` names. `overrides` win over its `[data]` table."""
     definition = definition or load_definition(path)
     if overrides is not None:
-        given = {key: value for key, value in overrides if value is not None}
-        definition = definition.model_copy(
-            update={"data": definition.data.model_copy(update=given)}
-        )
+        definition = overridden(definition, overrides)
     name = line_name(path, definition)
     source = data_file(path, definition)
-    lines = read_lines(source, _with_files_found(definition.data, path), name)
+    lines = read_lines(source, read_options_of(definition, path), name)
     wanted = definition.data.line or _only(lines) or name
     if wanted not in lines:
         raise DataError(
@@ -102,7 +99,12 @@ def load_line(
             f"such as {_nearest(wanted, lines)}",
             source,
         )
-    return _line(name, definition, lines[wanted], path.parent)
+    return completed(name, definition, lines[wanted], path.parent)
+
+
+def overridden(definition: Definition, options: ReadOptions) -> Definition:
+    given = {key: value for key, value in options if value is not None}
+    return definition.model_copy(update={"data": definition.data.model_copy(update=given)})
 
 
 def line_in(data: object, definition: Definition, folder: Path, wanted: str | None = None) -> Line:
@@ -115,10 +117,12 @@ def line_in(data: object, definition: Definition, folder: Path, wanted: str | No
         raise DataError(
             f"the data {cause}: choose one with line=, such as {_nearest(wanted or '', lines)}"
         )
-    return _line(definition.name or wanted, definition, lines[wanted], folder)
+    return completed(definition.name or wanted, definition, lines[wanted], folder)
 
 
-def _line(name: str, definition: Definition, reading: Reading | DataError, folder: Path) -> Line:
+def completed(
+    name: str, definition: Definition, reading: Reading | DataError, folder: Path
+) -> Line:
     """Add the index and the yield curve that the definition names."""
     if isinstance(reading, DataError):
         raise reading
@@ -154,14 +158,18 @@ def data_file(path: Path, definition: Definition) -> Path:
     raise DefinitionError(f"{cause}. Name the file with `file` under [data]", path)
 
 
-def _with_files_found(options: ReadOptions, path: Path) -> ReadOptions:
+def read_options_of(definition: Definition, path: Path) -> ReadOptions:
+    """How the definition at `path` reads its data, with the files of its tables found."""
+    options = ReadOptions(
+        **{key: getattr(definition.data, key) for key in ReadOptions.model_fields}
+    )
     tables = {
         quantity: place.model_copy(
             update={"file": place.file and str(within(path.parent, place.file).absolute())}
         )
         for quantity, place in (options.tables or {}).items()
     }
-    return options.model_copy(update={"tables": tables})
+    return options.model_copy(update={"tables": tables or None})
 
 
 def within(folder: Path, name: str) -> Path:

@@ -37,7 +37,7 @@ def init(
 
     if data.is_dir() or data.suffix.lower() == ".toml":
         raise DefinitionError("`init` takes a claims file, not a folder or a definition", data)
-    book = open_book(data, as_at, lines, read_options)
+    book = open_book(data, as_at, lines, read_options, defined=False)
     failed = False
     for line in book:
         try:
