@@ -96,7 +96,7 @@ def classical(comparison: Comparison, units: str) -> Chart | None:
     rows_drawn = sum(len(trace["y"]) for trace in traces)
     return Chart.of(
         "The robot beside the classical methods",
-        "Without tail, since few classical methods have one. The line is the robot's blend.",
+        "Without tail, since few classical methods have one. The line is what is booked.",
         traces,
         xaxis=axis(f"Reserve without tail, in {units}", showgrid=True),
         yaxis={"type": "category", "autorange": "reversed", "dtick": 1},
