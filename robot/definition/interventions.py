@@ -53,6 +53,7 @@ class Break(_Dated):
     kind: Literal["break"]
     origin: PeriodText | None = None
     period: PeriodText | None = None
+    segment: str | None = None
     measure: MeasureName = "paid"
     size: Annotated[float, Field(strict=True, gt=-1, le=100)] | None = None  # 0.25 is 25% up.
 

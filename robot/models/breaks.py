@@ -1,4 +1,4 @@
-"""DeclaredBreak breaks.
+"""Declared breaks.
 
 A break in amounts restates the cells before it to the new level, as an actuary would, so that
 every model sees it alike. Other breaks are one more term in the filters that they touch.
@@ -27,6 +27,14 @@ class DeclaredBreak:
     after: Bools  # The cells at the new level, on `ProjectionGrid.positions`.
     across_origins: bool  # Otherwise across calendar periods.
     size: float | None
+    segment: int | None = None  # By default, all of them.
+
+    def in_segments(self, count: int) -> Bools:
+        return np.array([self.segment in (None, number) for number in range(count)])
+
+    def restated(self, segments: int) -> Bools:
+        """The cells at the old level, by (segment, origin, development)."""
+        return self.in_segments(segments)[:, None, None] & ~self.after
 
     @property
     def restates(self) -> bool:
@@ -48,7 +56,7 @@ def _learn(line: Experience, declared: DeclaredBreak) -> tuple[float, float]:
     plain = line.settings
     if declared.measure == "case_estimate":  # The actuary's settings are for other ratios.
         plain = replace(plain, filters={})
-    term = BreakTerm(declared.label, (ratio.name,), cells, 0.0, BREAK_PRIOR_SD)
+    term = BreakTerm(declared.label, (ratio.name,), cells, 0.0, BREAK_PRIOR_SD, declared.segment)
     fitted = filter_ratio(replace(line, breaks=(*line.breaks, term), settings=plain), ratio)
     place = fitted.design.slices[declared.label].start
     return float(fitted.fit.mean[place]), float(np.sqrt(fitted.fit.covariance[place, place]))
@@ -64,15 +72,18 @@ def with_break(line: Experience, declared: DeclaredBreak) -> tuple[Experience, f
             n for n, one in ratios().items() if declared.measure in one.breaks_partly_with
         )
         terms = (
-            BreakTerm(declared.label, wholly, declared.after, mean, sd),
-            BreakTerm(declared.label, partly, declared.after, mean, BREAK_PRIOR_SD),
+            BreakTerm(declared.label, wholly, declared.after, mean, sd, declared.segment),
+            BreakTerm(
+                declared.label, partly, declared.after, mean, BREAK_PRIOR_SD, declared.segment
+            ),
         )
         return replace(line, breaks=(*line.breaks, *terms)), None, 0.0
 
     size, log_sd = (
         (np.log1p(declared.size), 0.0) if declared.size is not None else _learn(line, declared)
     )
-    factor = np.where(declared.after[:, : line.future.triangle_ages], 1, np.exp(size))
+    before = declared.restated(len(line.claims.segments))[..., : line.future.triangle_ages]
+    factor = np.where(before, np.exp(size), 1)
     names = ("paid", "paid_unallocated") if declared.measure == "paid" else ("case_estimate",)
     changes: dict[str, Floats] = {
         name: cells * factor for name in names if (cells := getattr(line.claims, name)) is not None

@@ -27,6 +27,7 @@ class BreakTerm:
     cells: Bools  # On `ProjectionGrid.positions`.
     mean: float
     sd: float
+    segment: int | None = None  # By default, all of them.
 
 
 @dataclass(frozen=True, eq=False)

@@ -49,7 +49,7 @@ class FittedRatio:
     weighting: float  # The power of the denominator by which a ratio's precision grows.
     dispersion: Floats  # (segment, development), to the end of the projection.
     basis_grid: Floats  # (segment, origin, development, terms); zero for terms with a covariate.
-    effect_grid: Floats  # (origin, development, terms), for every segment
+    effect_grid: Floats  # (origin, development, terms), for the segments that each applies to
     left_out: int = 0  # Cells that have no logarithm.
 
     @property
@@ -81,11 +81,11 @@ class FittedRatio:
 
     @cached_property
     def differs_by_origin(self) -> Bools:
-        """Which effects do so within some development period that is projected."""
+        """Which effects do so within some development period that is projected, or by segment."""
         future, grid = self.line.future, self.effect_grid
         first_wanted = np.minimum(future.last_seen + 1, future.seen_ages - 1)  # Starts the tail.
         wanted = np.arange(grid.shape[1]) >= first_wanted[:, None]
-        differs: Bools = (grid != grid[-1:])[wanted].any(axis=0)
+        differs: Bools = (grid != grid[-1:])[wanted].any(axis=0) | self.design.confined
         return differs
 
     @cached_property

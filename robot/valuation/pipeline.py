@@ -50,7 +50,7 @@ def bootstrap(
     prepared: Prepared, fitted: Mapping[str, FittedModel], parallel_map: ParallelMap = map
 ) -> Bootstrap:
     line, future = prepared.line, prepared.line.future
-    loading = prepared.loading[:, : future.ages] * future.counted
+    loading = prepared.loading[..., : future.ages] * future.counted
     if prepared.part:
         loading = loading * prepared.part.counted_share(future.ages)
     if (rate := prepared.definition.calendar.future_rate) is not None:

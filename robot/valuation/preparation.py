@@ -35,8 +35,8 @@ class Prepared:
     models: tuple[str, ...]  # Those that have their columns.
     left_out: dict[str, str]
     interventions: list[tuple[Intervention, str]]  # Those in force, each with its description.
-    loading: Floats  # (origin, development): undoes a break in the cells that come before it
-    break_sd: dict[str, float]  # The log sd that learnt breaks add to each model.
+    loading: Floats  # (segment, origin, development): undoes a break in the cells before it
+    break_sd: dict[str, Floats]  # By model and segment, the log sd that learnt breaks add.
     part: PartPeriod | None  # If the date is inside a period, or accidents are still to come.
     flags: tuple[Flag, ...]
     closed: Bools | None = None  # (segment, development): where a part of a line has no amounts
@@ -115,8 +115,9 @@ def prepare(inputs: Inputs) -> Prepared:
     definition = interventions.with_changes(inputs.claims, inputs.definition, active)
     _check(inputs.claims, definition)
     line, part, flags = _experience(inputs, definition, active)
-    loading = np.ones(line.future.positions.shape)
-    variance = dict.fromkeys(MODELS, 0.0)
+    segments = len(line.claims.segments)
+    loading = np.ones((segments, *line.future.positions.shape))
+    variance = {name: np.zeros(segments) for name in MODELS}
     described = []
     for number, one in enumerate(active, 1):
         size = None
@@ -124,9 +125,11 @@ def prepare(inputs: Inputs) -> Prepared:
             declared = interventions.declared(line.future, one, number)
             line, size, sd = with_break(line, declared)
             if size is not None and one.measure == "paid":
-                loading /= np.where(declared.after, 1, 1 + size)
+                loading /= np.where(declared.restated(segments), 1 + size, 1)
             for name, model in MODELS.items():
-                variance[name] += sd**2 * (one.measure in model.measures)
+                variance[name] += (
+                    sd**2 * (one.measure in model.measures) * declared.in_segments(segments)
+                )
         described.append((one, interventions.describe(one, size)))
 
     line = with_changes_in_number(line)
@@ -144,7 +147,7 @@ def prepare(inputs: Inputs) -> Prepared:
         left_out=left_out,
         interventions=described,
         loading=loading,
-        break_sd={name: value**0.5 for name, value in variance.items() if value},
+        break_sd={name: value**0.5 for name, value in variance.items() if value.any()},
         part=part,
         flags=tuple(flags),
     )

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -63,6 +65,20 @@ def test_a_break_at_an_origin_moves_only_the_later_ones(size):
     settings = intervening({"kind": "break", "origin": "2009", **size})
     found = summary(triangle(square, exposure=np.ones(10)), settings, horizon=10)
     assert found["models"]["ppci"]["mean"] == pytest.approx(still_to_pay(square), rel=0.02)
+
+
+@pytest.mark.parametrize("size", [{"size": 0.5}, {}], ids=["known", "learnt"])
+@pytest.mark.parametrize("place", ["period", "origin"])
+def test_a_break_in_one_segment_leaves_the_other_alone(place, size):
+    origin, age = np.indices((10, 10))
+    after = (origin + age if place == "period" else origin) >= 8
+    squares = np.array([hoerl(), hoerl(size=600) * np.where(after, 1.5, 1)])
+    paid = np.where(origin + age < 10, squares, np.nan)
+    claims = replace(triangle(hoerl()), segments=("a", "b"), paid=paid, exposure=np.ones((2, 10)))
+    settings = intervening({"kind": "break", place: "2009", "segment": "b", **size})
+    origins = table(valued(claims, settings, horizon=10, replicates=100), "origins")
+    found = origins.query("model == 'ppci'").groupby("segment")["mean"].sum()
+    assert list(found) == pytest.approx(list(map(still_to_pay, squares)), rel=0.02)
 
 
 def test_settings_change_variances_and_weights():

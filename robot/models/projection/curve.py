@@ -85,7 +85,10 @@ class Curve:
         curve = np.empty((*basis.shape[:2], self.parameters.shape[1]), np.float32)
         columns = basis.compress(design.drifts, axis=2).astype(np.float32)
         np.matmul(columns.swapaxes(0, 1), drifting, out=curve.swapaxes(0, 1))
-        curve += fitted.effect_grid[origins, age][:, fitted.differs_by_origin] @ self._by_origin
+        effects = fitted.effect_grid[origins, age]
+        if design.confined.any():
+            effects = effects * design.applies_to(np.arange(len(curve)))[:, None]
+        curve += effects[..., fitted.differs_by_origin] @ self._by_origin
         curve += self._by_age[:, age, None]
         for number in np.flatnonzero(design.varies_by_origin & ~design.drifts).tolist():
             curve += basis[..., number, None] * self._static[design.places[number]]

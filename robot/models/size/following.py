@@ -34,12 +34,13 @@ def _changes(
     past = line.claims.past
     # A break across origins of a size to be learnt is left only what a jump does not explain.
     breaks = [
-        term.cells[:, : past.shape[1]]
+        (term.segment, np.mean(term.cells[:, : past.shape[1]], axis=1, where=past))
         for term in line.breaks
         if name in term.filters and (not term.sd or (term.cells != term.cells[:, :1]).any())
     ]
-    declared = np.reshape([np.mean(cells, axis=1, where=past) for cells in breaks], (-1, len(past)))
     for segment, one in enumerate(readings):
+        own = [shares for of, shares in breaks if of in (None, segment)]
+        declared = np.reshape(own, (-1, len(past)))
         yield from find_jumps(one, line.claims.grid.origins_per_year, declared, measure, segment)
 
 

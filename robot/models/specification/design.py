@@ -92,6 +92,17 @@ class Design:
     def statics(self) -> int:
         return len(self.static_terms) + sum(len(effect.lengths) for effect in self.effects)
 
+    @cached_property
+    def confined(self) -> Bools:
+        """Which of the effects' terms are for one segment alone."""
+        return np.array([e.segment is not None for e in self.effects for _ in e.lengths], bool)
+
+    def applies_to(self, segments: Ints) -> Bools:
+        """By (each of `segments`, the effects' terms)."""
+        own = [e.segment or 0 for e in self.effects for _ in e.lengths]
+        applies: Bools = ~self.confined | (segments[:, None] == own)
+        return applies
+
     def effect_columns(self, shape: tuple[int, ...]) -> Floats:
         """(origin, development, terms)."""
         columns = [np.broadcast_to(e.columns, (*shape, len(e.lengths))) for e in self.effects]
@@ -99,11 +110,13 @@ class Design:
 
     def space(self, cells: Cells, basis: Floats, effects: Floats) -> StateSpace:
         """`basis` is at the cells, and `effects` by (origin, development)."""
-        (_, origin, age), (_, ages, terms) = cells, effects.shape
+        (segment, origin, age), (_, ages, terms) = cells, effects.shape
         transition = np.eye(self.drifts.sum()) if self.transition is None else self.transition
         static, shared = basis.compress(~self.drifts, axis=1), None
         places, place = np.unique(origin * ages + age, return_inverse=True)
-        if len(places) < len(origin) and terms:
+        if self.confined.any():
+            static = np.hstack([static, effects[origin, age] * self.applies_to(segment)])
+        elif len(places) < len(origin) and terms:
             shared = SharedColumns(place, effects.reshape(-1, terms)[places])
         else:
             static = np.hstack([static, effects[origin, age]])

@@ -44,6 +44,7 @@ class Effect:
     size: PriorSd
     lengths: Floats
     mean: float = 0.0
+    segment: int | None = None  # By default, all of them.
 
 
 def default_basis(line: Experience, specification: RatioSpecification) -> list[BasisTerm]:
@@ -180,7 +181,14 @@ def effects(
     ]
     found = [effect for effect in found if effect.size.sd > 0]
     return found + [
-        Effect(term.label, term.cells[..., None] * 1.0, PriorSd(term.sd), np.ones(1), term.mean)
+        Effect(
+            term.label,
+            term.cells[..., None] * 1.0,
+            PriorSd(term.sd),
+            np.ones(1),
+            term.mean,
+            term.segment,
+        )
         for term in line.breaks
         if specification.name in term.filters
     ]

@@ -37,16 +37,16 @@ class BootstrapPlan:
     future: ProjectionGrid
     models: Mapping[str, FittedModel]
     reports: FittedRatio | None
-    loading: Floats  # (origin, development): 0 for a cell that does not count, else about 1
-    # By model, the log standard deviation that breaks of a learnt size add.
-    break_sd: Mapping[str, float] = field(default_factory=dict)
+    loading: Floats  # (segment, origin, development): 0 for a cell not counted, else about 1
+    # By model and segment, the log standard deviation that breaks of a learnt size add.
+    break_sd: Mapping[str, Floats] = field(default_factory=dict)
     part: PartPeriod | None = None
     size_sd: Floats | None = None  # (segment, origin): the log sd of sudden changes of size
 
 
 def _counted(plan: BootstrapPlan, age: int, origins: slice, paid: Floats) -> Floats:
     """One step's payments as they count towards the reserve."""
-    if ((loading := plan.loading[origins, age, None]) != 1).any():
+    if ((loading := plan.loading[:, origins, age, None]) != 1).any():
         paid = paid * loading.astype(np.float32)
     return paid
 
@@ -71,7 +71,10 @@ def project_steps(
         sd = plan.size_sd[:, :, None]
         sizes = np.exp(sd * normals[1] - sd**2 / 2, dtype=np.float32)
     for name, model in plan.models.items():
-        break_sd = plan.break_sd.get(name, 0.0) * normals.any()
+        breaks = None
+        if name in plan.break_sd and normals.any():
+            sd = plan.break_sd[name][:, None, None]
+            breaks = np.exp(sd * normals[0] - sd**2 / 2, dtype=np.float32)
         for (age, origins), paid in zip(
             plan.future.steps, model.project(forecasts, reports), strict=True
         ):
@@ -80,8 +83,8 @@ def project_steps(
                 paid = paid * sizes[:, origins]
             if drawn:
                 paid = paid * drawn.share[origins]
-            if break_sd:
-                paid = paid * np.exp(break_sd * normals[0] - break_sd**2 / 2, dtype=np.float32)
+            if breaks is not None:
+                paid = paid * breaks
             yield name, age, origins, paid
 
 

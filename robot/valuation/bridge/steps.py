@@ -38,7 +38,9 @@ def _payment_shares(part: Part) -> dict[str, Floats]:
 
 
 def _given_index(part: Part) -> Floats:
-    line, index = part.prepared.line, part.prepared.loading
+    line = part.prepared.line
+    sizes = np.nansum(np.abs(line.claims.paid), axis=(1, 2)) + np.finfo(float).tiny
+    index: Floats = np.average(part.prepared.loading, 0, sizes / sizes.sum())
     if (rate := part.prepared.definition.calendar.future_rate) is None:
         return index
     years = np.maximum(line.future.positions - line.claims.latest, 0) / line.claims.grid.per_year

@@ -81,7 +81,7 @@ def named_origins(claims: Claims, one: Intervention, label: str) -> Bools:
     return found
 
 
-def named_segments(claims: Claims, one: Exclude | SetReserve) -> Bools:
+def named_segments(claims: Claims, one: Exclude | Break | SetReserve) -> Bools:
     if one.segment is not None and one.segment not in claims.segments:
         raise refusal(claims, one, f"there is no segment {one.segment!r}")
     return np.array([one.segment in (None, name) for name in claims.segments])
@@ -137,7 +137,9 @@ def declared(future: ProjectionGrid, one: Break, number: int) -> DeclaredBreak:
         raise refusal(
             claims, one, "there is no data after the break to learn from: give its `size`"
         )
-    return DeclaredBreak(f"break {number}", one.measure, after, one.origin is not None, one.size)
+    segment = None if one.segment is None else int(named_segments(claims, one).argmax())
+    across_origins = one.origin is not None
+    return DeclaredBreak(f"break {number}", one.measure, after, across_origins, one.size, segment)
 
 
 def describe(one: Intervention, learnt: float | None = None) -> str:
@@ -154,7 +156,8 @@ def describe(one: Intervention, learnt: float | None = None) -> str:
                 size = f"of {percent(one.size, signed=True)}"
             elif learnt is not None:
                 size = f"learnt as {percent(learnt, signed=True)}"
-            return f"Break in {one.measure} from {place}, {size}"
+            of = "" if one.segment is None else f" of segment {one.segment}"
+            return f"Break in {one.measure}{of} from {place}, {size}"
         case Change():
             changed = [*one.filters, *(["blend weights"] if one.weights else [])]
             return f"New settings for {', '.join(changed)}"
