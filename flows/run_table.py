@@ -6,6 +6,7 @@ from robot.book.line_job import JobOutcome
 from robot.book.run import BookRun
 from robot.claims.measures import worded
 from robot.numerals import amount, share
+from robot.store.total_summary import Subtotal, SumOfLines
 
 MOST_ROWS = 50  # Of a bigger book, the table shows the lines that matter most.
 _URGENCY = {"failed": 0, "review": 1}
@@ -13,7 +14,10 @@ _URGENCY = {"failed": 0, "review": 1}
 
 @dataclass(frozen=True)
 class ReserveRow:
-    """A line's headline figures, or the total's. A line that failed has none."""
+    """A line's headline figures, or the total's. A line that failed has none.
+
+    Amounts are in the currency of the total that the line belongs to.
+    """
 
     line: str
     status: str
@@ -22,6 +26,7 @@ class ReserveRow:
     risk_margin: float | None = None
     units: str | None = None
     is_ibnr: bool = False
+    converted_from: str | None = None
 
 
 def rows_of(done: BookRun) -> list[ReserveRow]:
@@ -29,14 +34,17 @@ def rows_of(done: BookRun) -> list[ReserveRow]:
         if (revision := done.revision(outcome)) is None:
             return ReserveRow(outcome.line, "failed")
         valued = revision.valuation
+        currency = valued.placing.currency
+        rate = done.total.rate(currency)
         return ReserveRow(
             outcome.line,
             revision.status,
-            valued.mean,
-            valued.sd,
-            valued.risk_margin,
+            rate * valued.mean,
+            rate * valued.sd,
+            rate * valued.risk_margin,
             valued.units,
             valued.measure == "incurred",
+            currency if currency in done.total.rates else None,
         )
 
     return [row(outcome) for outcome in done.outcomes]
@@ -50,11 +58,25 @@ def most_pressing(rows: list[ReserveRow]) -> list[ReserveRow]:
     ]
 
 
-def total_row(done: BookRun) -> ReserveRow:
-    total = done.total
-    name = "Total" if len(total.revisions) == len(done.outcomes) else "Whole book"
-    status = "" if total.complete else "incomplete"
-    return ReserveRow(name, status, total.mean, total.sd, total.risk_margin)
+def by_total(done: BookRun, rows: list[ReserveRow]) -> list[tuple[Subtotal, list[ReserveRow]]]:
+    """Each total with its lines. Those that failed are with the first."""
+    totals = done.total.subtotals
+    places = {name: place for place, total in enumerate(totals) for name in total.lines}
+    return [
+        (total, [row for row in rows if places.get(row.line, 0) == place])
+        for place, total in enumerate(totals)
+    ]
+
+
+def total_row(done: BookRun, total: Subtotal) -> ReserveRow:
+    if len(done.total.revisions) == len(done.outcomes):
+        return sum_row(total.title, total)
+    return sum_row(f"Whole book: {total.title}".removesuffix(": Total"), total)
+
+
+def sum_row(name: str, found: SumOfLines) -> ReserveRow:
+    status = "incomplete" if found.left_out else ""
+    return ReserveRow(name, status, found.mean, found.sd, found.risk_margin)
 
 
 def title(done: BookRun) -> str:
@@ -68,4 +90,5 @@ def headings(done: BookRun) -> list[str]:
 def cells(row: ReserveRow, scale: float) -> list[str]:
     cv = "" if row.mean is None or row.sd is None else share(row.sd, row.mean)
     mean, sd, margin = (amount(value, scale) for value in (row.mean, row.sd, row.risk_margin))
-    return [row.line + " (IBNR)" * row.is_ibnr, mean, sd, cv, margin, row.status]
+    source = f" (from {row.converted_from})" if row.converted_from else ""
+    return [row.line + " (IBNR)" * row.is_ibnr + source, mean, sd, cv, margin, row.status]

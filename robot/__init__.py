@@ -14,15 +14,25 @@ from robot.version import VERSION
 
 if TYPE_CHECKING:
     from robot.api import Valuation, open_valuation, read_claims, value
+    from robot.book_api import BookValuation, value_book
 
 __version__ = VERSION
-__all__ = ["RobotError", "Valuation", "open_valuation", "read_claims", "value"]
+__all__ = [
+    "BookValuation",
+    "RobotError",
+    "Valuation",
+    "open_valuation",
+    "read_claims",
+    "value",
+    "value_book",
+]
 
 
 def __getattr__(name: str) -> Any:
     """The API is imported on first use, so that the commands start without pandas."""
     if name in __all__:
-        return getattr(import_module("robot.api"), name)
+        module = "robot.book_api" if name in ("BookValuation", "value_book") else "robot.api"
+        return getattr(import_module(module), name)
     raise AttributeError(f"module 'robot' has no attribute {name!r}")
 
 

@@ -10,10 +10,12 @@ from flows.cli.options import JSON_FORMAT
 from flows.run_table import (
     MOST_ROWS,
     ReserveRow,
+    by_total,
     cells,
     headings,
     most_pressing,
     rows_of,
+    sum_row,
     title,
     total_row,
 )
@@ -21,7 +23,7 @@ from flows.terminal import print_table, say, show, warn
 from robot.book.run import BookRun
 from robot.flags import Code
 from robot.numerals import amount, count
-from robot.store.total_summary import TotalSummary
+from robot.store.total_summary import Subtotal, TotalSummary
 from robot.valuation.line_summary import departs
 
 MOST_NOTES = 10
@@ -69,6 +71,9 @@ def print_run(done: BookRun) -> None:
 def _print_table(done: BookRun, rows: list[ReserveRow]) -> None:
     units = {row.units for row in rows if row.status != "failed"}
     unit = units.pop() if len(units) == 1 else None
+    if done.total.currency or done.total.other_totals:
+        shared = {total.units for total in done.total.subtotals}
+        unit = shared.pop() if len(shared) == 1 else None
     horizon = next((found.manifest.horizon for found in done.revisions()), None)
     say(
         f"{title(done)}, undiscounted"
@@ -76,25 +81,39 @@ def _print_table(done: BookRun, rows: list[ReserveRow]) -> None:
         + (f", to development {horizon - 1}" if horizon else ""),
         bold=True,
     )
-    shown, total = most_pressing(rows), total_row(done)
-    scale = max(abs(row.mean or 0) for row in (*rows, total))
-    print_table(
-        headings(done),
-        [cells(row, scale) for row in shown],
-        text_columns=(0, 5),
-        footer=cells(total, scale) if len(done.total.revisions) > 1 else None,
-    )
-    show("")
+    shown = most_pressing(rows)
+    for total, own in by_total(done, shown):
+        footer = total_row(done, total)
+        scale = max(abs(row.mean or 0) for row in (*own, footer))
+        named = total.lines and (total.view or total.currency or len(done.total.revisions) > 1)
+        if own or named:
+            print_table(
+                headings(done),
+                [cells(row, scale) for row in own],
+                text_columns=(0, 5),
+                footer=cells(footer, scale) if named else None,
+            )
+            show("")
+        _print_groups(done, total, scale)
     if len(shown) < len(rows):
         say(f"{count(len(rows) - len(shown), 'more line')} in the report and in --json.")
 
 
 def _print_indicated(done: BookRun) -> None:
     """For the lines that book another figure than the robot's, and for the total."""
-    lines = ((one.line, one.valuation.mean, one.valuation.indicated) for one in done.revisions())
-    found = list(islice((line for line in lines if departs(*line[1:])), MOST_ROWS))
+    lines = (one.valuation for one in done.revisions())
+    found = [
+        (
+            f"{one.line} (in {code})" if (code := one.placing.currency) else one.line,
+            one.mean,
+            one.indicated,
+        )
+        for one in islice((one for one in lines if departs(one.mean, one.indicated)), MOST_ROWS)
+    ]
     if len(done.total.revisions) > 1 and departs(done.total.mean, done.total.indicated):
-        found.append((total_row(done).line, done.total.mean, done.total.indicated))
+        found.append(
+            (total_row(done, done.total.subtotals[0]).line, done.total.mean, done.total.indicated)
+        )
     if found:
         scale = max(abs(mean) for _, mean, _ in found)
         rows = [
@@ -104,6 +123,19 @@ def _print_indicated(done: BookRun) -> None:
         ]
         print_table(("Line", "Booked", "Indicated", "Difference"), rows)
         show("")
+
+
+def _print_groups(done: BookRun, total: Subtotal, scale: float) -> None:
+    rows = []
+    for group in total.groups[:MOST_ROWS]:
+        *figures, status = cells(sum_row(group.group, group), scale)
+        rows.append([*figures, amount(group.diversification_benefit, scale), status])
+    if rows:
+        titles = ["Group", *headings(done)[1:-1], "Diversification", ""]
+        print_table(titles, rows, text_columns=(0, 6))
+        show("")
+    if more := len(total.groups) - len(rows):
+        say(f"{count(more, 'more group')} in the report and in --json.")
 
 
 def _print_ultimates(done: BookRun) -> None:
@@ -139,7 +171,11 @@ def _print_trends(done: BookRun) -> None:
 
 
 def print_total(total: TotalSummary) -> None:
-    if len(total.revisions) - len(total.missing) > 1:
+    if total.other_totals and total.counted:
+        say(total.subtotals[0].title, bold=True)
+    if total.rates:
+        say(total.conversion)
+    if len(total.counted) > 1:
         benefit = total.diversification_benefit
         saved = amount(benefit, total.mean) if benefit > 0 else "nothing"
         say(f"Diversification takes {saved} off the sum of the lines' risk margins.")

@@ -7,7 +7,7 @@ from dataclasses import replace
 from prefect.artifacts import create_markdown_artifact
 from prefect.events import emit_event
 
-from flows.run_table import cells, headings, most_pressing, rows_of, title, total_row
+from flows.run_table import by_total, cells, headings, most_pressing, rows_of, title, total_row
 from flows.terminal import printable
 from robot.book.line_job import JobOutcome
 from robot.book.run import BookRun
@@ -76,10 +76,11 @@ def _whole_book(done: BookRun) -> BookRun:
 
 def summary_markdown(done: BookRun) -> str:
     done = _whole_book(done)
-    rows, total = rows_of(done), total_row(done)
+    rows = rows_of(done)
     shown = most_pressing(rows)
-    scale = max(abs(row.mean or 0) for row in (*rows, total))
-    table = [[literal(cell) for cell in cells(row, scale)] for row in (*shown, total)]
+    listed = [row for total, own in by_total(done, shown) for row in (*own, total_row(done, total))]
+    scale = max(abs(row.mean or 0) for row in (*rows, *listed))
+    table = [[literal(cell) for cell in cells(row, scale)] for row in listed]
     table = [headings(done), ["---", "--:", "--:", "--:", "--:", "---"], *table]
     statuses = [row.status for row in rows]
     return "\n".join(

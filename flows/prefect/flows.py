@@ -94,8 +94,12 @@ def quarterly_valuation(
         when = f"{again.astimezone(zone(time_zone)):%Y-%m-%d at %H:%M}"
         message = f"{explain(error).rstrip('.')}. It will be tried again on {when}."
         return Failed(name=AWAITING_DATA if only_late else "Failed", message=message)
-    mean = done.total.mean
-    return Completed(message=f"The book's reserve is {amount(mean, abs(mean or 0))}.")
+    reserves = (
+        " ".join(filter(None, [amount(one.mean), one.currency, one.view]))
+        for one in done.total.subtotals
+        if one.lines
+    )
+    return Completed(message=f"The book's reserve is {'; '.join(reserves)}.")
 
 
 def _is_valued(request: RunRequest) -> bool:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from robot.claims.measures import ValuedMeasure
 from robot.store.catalogue import Store
 from robot.store.layout import SUMMARY
 from robot.store.manifests import ValuationManifest
@@ -31,6 +32,7 @@ class RevisionHistory:
     accepted_as: int | None  # The revision whose sign-off covers this one.
     line: str  # Its name at the time.
     book: str | None  # Its path from the store.
+    measure: ValuedMeasure | None  # If "incurred", `mean` is IBNR.
 
 
 @dataclass(frozen=True)
@@ -92,4 +94,5 @@ def _describe(revision: LineRevision, last: LineRevision | None) -> RevisionHist
         accepted_as=in_force.revision if in_force else None,
         line=revision.line,
         book=manifest.book if manifest else None,
+        measure=valued.measure if valued else None,
     )

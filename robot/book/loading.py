@@ -15,6 +15,7 @@ from robot.claims.periods import YEAR, Period
 from robot.definition.beside import definition_files
 from robot.definition.book import is_book_file
 from robot.definition.loading import Line, line_name, load_definition, load_line
+from robot.definition.settings import Definition
 from robot.errors import DefinitionError, RobotError
 from robot.failures import Failure
 from robot.readers.options import ReadOptions
@@ -146,14 +147,15 @@ def _rename(book: Book, former: Sequence[tuple[str, str]], paths: Mapping[str, P
 
 def line_names(folder: Path) -> list[str | None]:
     """From the definitions alone. None for one at fault, which fails by itself."""
+    return [line_name(path, one) if one else None for path, one in read_definitions(folder)]
 
-    def name(definition: Path) -> str | None:
+
+def read_definitions(folder: Path) -> Iterator[tuple[Path, Definition | None]]:
+    for path in definitions_in(folder):
         try:
-            return line_name(definition, load_definition(definition))
+            yield path, load_definition(path)
         except DefinitionError:
-            return None
-
-    return list(map(name, definitions_in(folder)))
+            yield path, None
 
 
 def must_exist(path: Path) -> None:

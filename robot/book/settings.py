@@ -1,13 +1,14 @@
 """A book's own settings, with the files that they name. They bear on its total alone."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from robot.book.loading import line_names
-from robot.definition.book import is_book_file, load_book_table
-from robot.definition.loading import within
+from robot.book.loading import line_names, read_definitions
+from robot.definition.book import BookTable, is_book_file, load_book_table
+from robot.definition.loading import line_name, within
 from robot.errors import DefinitionError
+from robot.placing import DEFAULT_VIEW, Placing, View
 from robot.readers.series.correlations import CorrelationMatrix, read_correlations
 
 
@@ -16,17 +17,46 @@ class BookSettings:
     """As `BookTable` gives them, but read and checked against the book's lines."""
 
     correlation: float | CorrelationMatrix | None = None  # By default it is estimated.
+    currency: str | None = None
+    rates: Mapping[str, float] = field(default_factory=dict)
+    view: View | None = None
+    groups: tuple[str, ...] = ()
+    folder: Path | None = None  # Of the definitions.
+
+    def placings(self) -> dict[str, Placing]:
+        """Of each line whose definition can be read, whether or not it can be valued."""
+        found = read_definitions(self.folder) if self.folder else ()
+        return {line_name(path, one): one.placing for path, one in found if one}
 
 
 def book_settings(book: Path, stored: Iterable[str] = ()) -> BookSettings:
     """Only a folder has any. `stored` are lines of the total, which may since have left it."""
     files = sorted(filter(is_book_file, book.iterdir())) if book.is_dir() else []
     if not files:
-        return BookSettings()
+        return BookSettings(folder=book if book.is_dir() else None)
     if files[1:]:
         raise DefinitionError(f"{files[0].name} has the book's settings too: keep one", files[1])
     table = load_book_table(files[0])
-    return BookSettings(correlation=_correlation(table.correlation, files[0], stored))
+    if table.groups or table.view:
+        _check_names(table, files[0])
+    correlation = _correlation(table.correlation, files[0], stored)
+    rates = {code: rate for code, rate in table.rates.items() if code != table.currency}
+    return BookSettings(correlation, table.currency, rates, table.view, tuple(table.groups), book)
+
+
+def _check_names(table: BookTable, path: Path) -> None:
+    known, lines = {group.casefold() for group in table.groups}, dict(read_definitions(path.parent))
+    for place, line in lines.items():
+        for group in line.groups if line and known else ():
+            if group.casefold() not in known:
+                raise DefinitionError(
+                    f"`groups`: there is no group {group!r}. `book.groups` in {path.name} has: "
+                    f"{', '.join(table.groups)}",
+                    place,
+                )
+    views = {line.view or DEFAULT_VIEW if line else table.view for line in lines.values()}
+    if table.view and table.view not in views:
+        raise DefinitionError(f'`book.view`: no line has `view = "{table.view}"`', path)
 
 
 def _correlation(

@@ -2,25 +2,19 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
-from math import isclose
-from pathlib import Path
 
+from robot.book.bases import bases_in_order, basis_of, unused_settings, why_unconverted
+from robot.book.counted_line import CountedLine, count_line
 from robot.book.settings import BookSettings
+from robot.book.subtotal import add_lines
 from robot.claims.long_format import Columns
-from robot.claims.periods import Grid
-from robot.errors import StoreError
 from robot.failures import Failure
-from robot.numerals import amount, count
+from robot.numerals import count
 from robot.store.revision import LineRevision
 from robot.store.since_last_total import beside_last_total
-from robot.store.total_summary import MissingLine, TotalProvision, TotalSummary
+from robot.store.total_summary import MissingLine, TotalSummary
 from robot.store.writing import Run, write_total
-from robot.uncertainty.total.aggregation import LineRisk, book_total
-from robot.uncertainty.total.synchronised import CalendarSeries, calendar_series
 from robot.valuation.options import RunOptions
-
-_CELL_COLUMNS = ["filter", "position", "fitted", "innovation"]
 
 
 @dataclass(frozen=True)
@@ -74,120 +68,65 @@ def valued_lines(run: Run, names: Sequence[str]) -> Iterator[str]:
 def total_of(
     lines: Mapping[str, LineRevision | Failure], options: RunOptions, settings: BookSettings
 ) -> BookTotal:
-    """The total of those lines that can be added, storing nothing."""
-    counted: list[_CountedLine] = []
+    """The total of those lines that can be added, and the others' own totals. Nothing is stored."""
+    counted: list[CountedLine] = []
     missing = []
     for name, line in lines.items():
-        found = line if isinstance(line, Failure) else _count(name, line.folder, options.horizon)
+        found: CountedLine | Failure
+        if isinstance(line, Failure):
+            found = line
+        else:
+            found = count_line(name, line.folder, options.horizon, settings.rates)
         if isinstance(found, Failure):
             missing.append(MissingLine(name, found.message))
         else:
             counted.append(found)
-    percentiles = {line.margin_percentile for line in counted}
-    percentile = next(iter(percentiles)) if len(percentiles) == 1 else None
-    add_up = partial(
-        book_total, seed=options.seed, percentile=percentile, given=settings.correlation
-    )
-    reserve = central = add_up(line.risk("blend") for line in counted)
-    if any(not isclose(*line.means.values()) for line in counted):
-        central = add_up((line.risk("central_estimate") for line in counted), others=())
-    estimate, margin = central.summary.mean, central.summary.risk_margin
+    defined = settings.placings() if missing else {}
+    failed = {one.line: defined.get(one.line) for one in missing}
+    placed = {one.name: one.placing for one in counted} | {n: p for n, p in failed.items() if p}
+    basis, *other_bases = bases_in_order(placed.values(), settings)
+    own = add_lines(basis, counted, failed, options.seed, settings)
+    notes, others = list(own.notes), []
+    for other in other_bases:
+        added = add_lines(other, counted, failed, options.seed, settings)
+        if added.subtotal.lines:
+            others.append(added.subtotal)
+            notes += [f"{added.subtotal.title}: {note}" for note in added.notes]
+    no_rate: dict[str | None, str] = {}
+    for one in counted:
+        if (its := basis_of(one.placing, settings)).currency != basis.currency:
+            why = why_unconverted(one.placing, one.file, basis, settings)
+            missing += [MissingLine(one.name, why)] * (its.view == basis.view)
+            no_rate.setdefault(its.currency, f"Unlike currencies are not added. {why}.")
+    total, used = own.subtotal, {line.placing.currency for line in counted}
+    if any(other.view != total.view for other in others):
+        notes.insert(0, f"The book's total is {basis.view}. Views are never added together.")
     summary = TotalSummary(
-        **vars(reserve.summary),
-        indicated=_indicated(reserve.summary.mean, counted),
-        money=TotalProvision(estimate, margin, estimate + margin),
+        **vars(own.reserve.summary),
+        money=total.money,
+        indicated=_indicated(total.mean, [one for one in counted if one.name in total.lines]),
         complete=not missing,
         missing=tuple(missing),
-        notes=tuple(_notes(counted)),
-        ibnr_lines=tuple(line.name for line in counted if line.is_ibnr),
+        notes=(*no_rate.values(), *notes, *unused_settings(placed, settings)),
+        ibnr_lines=tuple(one.name for one in counted if one.is_ibnr and one.name in total.lines),
+        view=total.view,
+        currency=total.currency,
+        units=total.units,
+        rates={code: rate for code, rate in settings.rates.items() if code in used},
+        groups=total.groups,
+        other_totals=tuple(others),
         revisions={
             name: None if isinstance(line, Failure) else line.number for name, line in lines.items()
         },
     )
-    draws = {"blend": reserve.draws, "central_estimate": central.draws}
+    draws = {"blend": own.reserve.draws, "central_estimate": own.central.draws}
     return BookTotal(summary, {"draws": draws})
 
 
-@dataclass(frozen=True)
-class _CountedLine:
-    """The little that is held of each line, so that a big book's total needs little memory."""
-
-    name: str
-    folder: Path
-    means: Mapping[str, float]  # Of each column of its draws.
-    sd: float
-    paid_to_date: float
-    grid: Grid
-    units: str | None
-    margin_percentile: float | None
-    is_ibnr: bool
-    indicated: float | None
-
-    def risk(self, column: str) -> LineRisk:
-        return LineRisk(
-            self.name,
-            self.means[column],
-            self.sd,
-            lambda: LineRevision(self.folder).table("draws", [column])[column],
-            self._series,
-        )
-
-    def _series(self) -> CalendarSeries:
-        """Undated lines are matched with each other by position, and meet no dated one."""
-        cells = LineRevision(self.folder).table("cells", _CELL_COLUMNS)
-        return calendar_series(cells, self.grid.end(0), self.grid.development_months)
-
-
-def _count(name: str, folder: Path, horizon: int | None) -> _CountedLine | Failure:
-    revision = LineRevision(folder)  # Opened afresh, so that its manifest is not held on to.
-    try:
-        if revision.failure:
-            return revision.failure
-        valued = revision.valuation
-        if valued.horizon != horizon:
-            return Failure(name, "it was valued to another horizon")
-        revision.verify("draws.parquet", "cells.parquet")
-        return _CountedLine(
-            revision.line,
-            folder,
-            {"blend": valued.mean, "central_estimate": valued.central_estimate},
-            valued.sd,
-            valued.reading.paid_to_date if valued.reading else 0.0,
-            revision.grid(),
-            valued.units,
-            valued.margin_percentile,
-            valued.measure == "incurred",
-            valued.indicated,
-        )
-    except StoreError as error:
-        return Failure.of(name, error)
-
-
-def _indicated(mean: float, lines: Sequence[_CountedLine]) -> float | None:
+def _indicated(mean: float, lines: Sequence[CountedLine]) -> float | None:
     """Exactly the mean, where no line's differs."""
     gaps = [line.indicated - line.means["blend"] for line in lines if line.indicated is not None]
     return mean + sum(gaps) if len(gaps) == len(lines) else None
-
-
-def _notes(lines: Sequence[_CountedLine]) -> Iterator[str]:
-    if 0 < len(ibnr := [line for line in lines if line.is_ibnr]) < len(lines):
-        names = ", ".join(line.name for line in ibnr)
-        yield (
-            f"The total is not all the outstanding claims. For {names} it has only "
-            f"IBNR, of {amount(sum(one.means['blend'] for one in ibnr))}: add the case estimates."
-        )
-    paid = sum(line.paid_to_date for line in lines)
-    if paid and sum(bool(line.paid_to_date) for line in lines) > 2:
-        yield from (
-            f"Paid to date on {line.name} is the sum of the other lines'. If that line is their "
-            "total, they are counted twice."
-            for line in lines
-            if isclose(2 * line.paid_to_date, paid, rel_tol=1e-6)
-        )
-    if len(units := sorted({line.units for line in lines if line.units})) > 1:
-        yield f"The lines are added as they stand, in unlike units: {', '.join(units)}."
-    if len({line.margin_percentile for line in lines}) > 1:
-        yield "The lines set unlike margin percentiles, so the total has the default margin."
 
 
 def _other_books(run: Run, names: Sequence[str]) -> Iterator[str]:

@@ -2,14 +2,16 @@
 
 import re
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import PlainValidator, ValidationError
+from pydantic import Field, PlainValidator, ValidationError, model_validator
 
+from robot.definition.fields import Currency, GroupName
 from robot.definition.loading import parse_toml, toml_text
 from robot.definition.problems import describe
 from robot.errors import DefinitionError
-from robot.fields import SettingsTable
+from robot.fields import Positive, SettingsTable
+from robot.placing import View
 from robot.readers.cells.numbers import NUMBER, parse_number
 
 BOOK_FILE = "book.toml"
@@ -31,6 +33,18 @@ def _correlation(value: object) -> float | str:
 class BookTable(SettingsTable):
     # Between every pair of lines, or the path of a matrix. By default it is estimated.
     correlation: Annotated[float | str, PlainValidator(_correlation)] | None = None
+    currency: Currency | None = None
+    rates: dict[Currency, Positive] = Field(default_factory=dict)  # One unit, in `currency`.
+    view: View | None = None  # That of the total, where the lines have several.
+    groups: list[GroupName] = Field(default_factory=list)  # If given, a line may name no other.
+
+    @model_validator(mode="after")
+    def _rates_have_a_currency(self) -> Self:
+        if self.rates and self.currency is None:
+            raise ValueError("`rates` needs `currency`, the one that they convert to")
+        if self.rates.get(self.currency or "", 1) != 1:
+            raise ValueError(f"`rates.{self.currency}` can only be 1, as it is the book's currency")
+        return self
 
 
 class _BookFile(SettingsTable):

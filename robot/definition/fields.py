@@ -1,8 +1,9 @@
 """The names, periods and weights that a definition's tables hold."""
 
+import re
 from typing import Annotated
 
-from pydantic import AfterValidator, BeforeValidator
+from pydantic import AfterValidator, BeforeValidator, StringConstraints
 
 from robot.claims.measures import MEASURES
 from robot.claims.periods import Period
@@ -30,6 +31,14 @@ def _some_weight(weights: dict[ModelName, float]) -> dict[ModelName, float]:
     return weights
 
 
+def _currency(code: str) -> str:
+    if not re.fullmatch("[A-Za-z]{3}", code):
+        raise ValueError(f'{code!r:.60} is no currency. Give its three-letter code, such as "USD"')
+    return code.upper()
+
+
+Currency = Annotated[str, AfterValidator(_currency)]
+GroupName = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
 PeriodText = Annotated[str, BeforeValidator(_period)]
 MethodWeights = Annotated[dict[MethodName, NotNegative], AfterValidator(_some_weight)]
 Weights = Annotated[dict[ModelName, NotNegative], AfterValidator(_some_weight)]

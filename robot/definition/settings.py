@@ -6,11 +6,12 @@ from pydantic import Field, StrictBool, model_validator
 
 from robot.claims.measures import ValuedMeasure
 from robot.classical.assumptions import Assumptions
-from robot.definition.fields import FilterName, ModelName, PeriodText, Weights
+from robot.definition.fields import Currency, FilterName, GroupName, ModelName, PeriodText, Weights
 from robot.definition.interventions import Intervention
 from robot.fields import Count, Positive, Rate, SettingsTable
 from robot.limits import MAX_PERIODS
 from robot.models.specification.settings import FilterSettings, FittingSettings
+from robot.placing import Placing, View
 from robot.readers.options import ReadOptions
 
 
@@ -86,6 +87,9 @@ class Definition(SettingsTable):
     former_names: list[Annotated[str, Field(min_length=1)]] = Field(default_factory=list)
     description: str | None = None
     units: str | None = None
+    groups: list[GroupName] = Field(default_factory=list)
+    currency: Currency | None = None  # By default, the book's.
+    view: View | None = None
     data: DataSettings = Field(default_factory=DataSettings)
     models: ModelSettings = Field(default_factory=ModelSettings)
     calendar: CalendarSettings = Field(default_factory=CalendarSettings)
@@ -104,6 +108,10 @@ class Definition(SettingsTable):
             own.expected_loss_ratio,
             own.expected_loss_ratios,
         )
+
+    @property
+    def placing(self) -> Placing:
+        return Placing(tuple(self.groups), self.currency, self.view)
 
     @property
     def fitting(self) -> FittingSettings:

@@ -1,18 +1,22 @@
 """What a report covers: the book's total, and the little that it keeps of each line."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from statistics import median
 from typing import Self
 
 from robot.claims.measures import ValuedMeasure
 from robot.flags import Flag
+from robot.placing import Placing
 from robot.report import words
 from robot.report.scale import Scale
 from robot.store.revision import SignOff
 from robot.store.sign_offs import Removal
-from robot.store.total_summary import BookMovement, TotalProvision, TotalSummary
+from robot.store.total_summary import BookMovement, Subtotal, TotalProvision, TotalSummary
+from robot.valuation.exhibits.standard import exhibit_of
 from robot.valuation.line_summary import LineSummary, MovementSteps, ProvisionFigures
+from robot.valuation.result import Result
 
 
 @dataclass(frozen=True)
@@ -67,6 +71,41 @@ class ReportedLine:
     figures: Headline | None = None
     review_flags: Sequence[Flag] = ()  # Worst first.
     unreadable: bool = False  # It was valued, but what was stored is damaged.
+    placing: Placing = field(default_factory=Placing)
+    exhibit: Mapping[str, float] = field(default_factory=dict)  # Of all origins. NaN is unknown.
+    # Its amounts are in its own currency. These turn them into those of the total that has it.
+    rate: float = 1.0
+    converted: bool = False
+
+    def with_result(self, result: Result) -> Self:
+        figures = exhibit_of(result).total.figures
+        return replace(
+            self,
+            units=result.inputs.definition.units,
+            horizon=result.inputs.horizon,
+            figures=Headline.of(result.summary),
+            review_flags=result.summary.review_flags,
+            placing=result.inputs.definition.placing,
+            exhibit={key: float(values[0]) for key, values in figures.items()},
+        )
+
+    def in_book(self, total: TotalSummary | None) -> Self:
+        currency = self.placing.currency
+        if total and currency in total.rates and self.line in total.revisions:
+            return replace(self, rate=total.rate(currency), converted=True)
+        return self
+
+    @property
+    def own_units(self) -> str | None:
+        currency = self.placing.currency
+        if self.units and currency and currency not in self.units.upper():
+            return f"{self.units} ({currency})"
+        return self.units or currency
+
+    @property
+    def label(self) -> str:
+        source = f" (from {self.placing.currency})" * self.converted
+        return self.line + " (IBNR)" * self.is_ibnr + source
 
     @property
     def mean(self) -> float | None:
@@ -94,20 +133,36 @@ class ReportedBook:
     def counted(self) -> list[ReportedLine]:
         return [entry for entry in self.entries if entry.in_total and entry.figures]
 
+    @cached_property
+    def subtotals(self) -> list[Subtotal]:
+        return [one for one in self.total.subtotals if one.lines] if self.total else []
+
+    @property
+    def has_groups(self) -> bool:
+        """Or several totals, which are shown in the same way."""
+        return bool(self.subtotals[1:]) or any(one.groups for one in self.subtotals)
+
+    @cached_property
+    def _units(self) -> set[str | None]:
+        """Those in which its lines are shown."""
+        shared = {name: one.units for one in self.subtotals if one.currency for name in one.lines}
+        return {shared.get(e.line) or e.own_units for e in self.entries if e.figures}
+
     @property
     def mixed_units(self) -> bool:
-        return len({entry.units for entry in self.entries if entry.figures}) > 1
+        return len(self._units) > 1
 
     @property
     def units(self) -> str:
         if self.mixed_units:
-            return "each line's own units"
-        return next((entry.units for entry in self.entries if entry.units), words.NO_UNITS)
+            currencies = {one.currency for one in self.subtotals}
+            return "each total's own currency" if len(currencies) > 1 else "each line's own units"
+        return next(iter(self._units), None) or words.NO_UNITS
 
     @property
     def scale(self) -> Scale | None:
         """By the middle line's reserve, so that the total does not round the lines away."""
-        sizes = [abs(entry.mean) for entry in self.entries if entry.mean]
+        sizes = [abs(entry.rate * entry.mean) for entry in self.entries if entry.mean]
         if self.mixed_units or not sizes:
             return None
         return Scale.of(median(sizes), None if self.units == words.NO_UNITS else self.units)
@@ -115,7 +170,8 @@ class ReportedBook:
     @property
     def basis(self) -> str:
         horizon = next((entry.horizon for entry in self.counted), None)
-        return words.basis(self.units, horizon, self.measure)
+        basis = words.basis(self.units, horizon, self.measure)
+        return f"{basis} {self.total.conversion}".strip() if self.total else basis
 
     @property
     def measure(self) -> ValuedMeasure:
@@ -132,15 +188,17 @@ class ReportedBook:
         paid = None
         mixed = total.ibnr_lines and total.measure == "paid"
         if not mixed and not any(entry.unreadable for entry in self.entries):
-            paid = sum(figures.paid_to_date or 0.0 for figures in self._counted_figures)
+            paid = sum(e.rate * (e.figures.paid_to_date or 0.0) for e in self.counted if e.figures)
         spread = (total.mean, total.sd, total.risk_margin)
         return Headline(self.period, paid, *spread, total.money, self.movement)
-
-    @property
-    def _counted_figures(self) -> list[Headline]:
-        return [entry.figures for entry in self.counted if entry.figures]
 
     def with_status(self, status: str) -> list[ReportedLine]:
         """Those with most at stake first."""
         found = [entry for entry in self.entries if entry.status == status]
-        return sorted(found, key=lambda entry: (-(entry.at_stake or 0), -abs(entry.mean or 0)))
+        return sorted(
+            found,
+            key=lambda entry: (
+                -entry.rate * (entry.at_stake or 0),
+                -abs(entry.rate * (entry.mean or 0)),
+            ),
+        )

@@ -1,17 +1,18 @@
 """The book's page: the total, the lines that need a person, and then every line."""
 
 from collections.abc import Sequence
+from math import nan
 
 from robot.arrays import Floats
-from robot.report import bridge, line_tables, selection, words
-from robot.report.book import Headline, ReportedBook, ReportedLine
+from robot.report import book_tables, bridge, line_tables, selection, words
+from robot.report.book import ReportedBook, ReportedLine
 from robot.report.charts import reserve
 from robot.report.charts.chart import Chart
 from robot.report.incurred import relabelled
 from robot.report.pages import render
 from robot.report.table import Column, Link, ReportRow, ReportTable
 from robot.report.words import over
-from robot.store.total_summary import TotalSummary
+from robot.store.total_summary import Subtotal, TotalSummary
 
 _COLUMNS = (
     Column("Line", "line"),
@@ -30,14 +31,23 @@ def book_page(book: ReportedBook, draws: Floats | None) -> str:
     """`draws` are the replicates of the total."""
     total, charts = book.total, [_movement(book)]
     if total is not None and draws is not None:
-        charts.append(reserve.distribution(draws, total.mean, total.risk_margin, book.units))
+        charts.append(reserve.distribution(draws, total.mean, total.risk_margin, _units(book)))
     urgency = {status: place for place, status in enumerate(words.STATUSES)}
-    entries = sorted(book.entries, key=lambda e: (urgency[e.status], -abs(e.mean or 0)))
+    entries = sorted(book.entries, key=lambda e: (urgency[e.status], -abs(e.rate * (e.mean or 0))))
+    own, *others = total.subtotals if total else [None]
     listed = [entry for entry in entries if entry.in_total or not entry.figures or not total]
-    names = {entry.line for entry in listed}
+    names = {entry.line for entry in listed}.union(*(one.lines for one in others if one))
     context: dict[str, object] = {"book": book}
     context.update(
-        lines=_lines(book, listed, total),
+        lines=_lines(book, listed, own),
+        lines_apart=[
+            _lines(book, [entry for entry in entries if entry.line in one.lines], one)
+            for one in filter(None, others)
+        ],
+        groups=[book_tables.groups(book, one) for one in book.subtotals if book.has_groups],
+        exhibits=[book_tables.exhibit(book, one) for one in book.subtotals],
+        groups_note=book_tables.GROUPS_NOTE,
+        exhibit_note=book_tables.EXHIBIT_NOTE,
         other_lines=_lines(book, [entry for entry in entries if entry.line not in names], None),
         charts=charts,
         booked=selection.by_line(book),
@@ -59,24 +69,41 @@ def _correlations(total: TotalSummary) -> ReportTable:
     return ReportTable(columns, rows, [row("As used", total.sd, total.risk_margin)])
 
 
-def _figures(found: Headline | None) -> ReportRow:
-    if found is None:
+def _units(book: ReportedBook) -> str:
+    """Those of the book's total."""
+    return (book.total and book.total.currency and book.total.units) or book.units
+
+
+def _figures(entry: ReportedLine) -> ReportRow:
+    if (found := entry.figures) is None:
         return [None] * 6
     growth = over(found.change, found.movement.opening) if found.movement else None
-    return found.paid_to_date, found.mean, found.cv, found.risk_margin, found.change, growth
+    paid, mean, margin, change = (
+        None if one is None else entry.rate * one
+        for one in (found.paid_to_date, found.mean, found.risk_margin, found.change)
+    )
+    return paid, mean, found.cv, margin, change, growth
+
+
+def _total_figures(book: ReportedBook, total: Subtotal) -> ReportRow:
+    """Only the book's own total has a movement."""
+    if book.total and total not in book.total.other_totals:
+        return _figures(ReportedLine(total.title, "ok", in_total=True, figures=book.figures))
+    paid = sum(
+        e.rate * e.exhibit.get("paid_to_date", nan) for e in book.entries if e.line in total.lines
+    )
+    return paid, total.mean, over(total.sd, total.mean), total.risk_margin, None, None
 
 
 def _lines(
-    book: ReportedBook, entries: Sequence[ReportedLine], total: TotalSummary | None
+    book: ReportedBook, entries: Sequence[ReportedLine], total: Subtotal | None
 ) -> ReportTable:
-    rows = [
-        (Link(e.line + " (IBNR)" * e.is_ibnr, e.page), e.status, *_figures(e.figures), e.units)
-        for e in entries
-    ]
+    shared = total.units if total and total.currency else None
+    rows = [(Link(e.label, e.page), e.status, *_figures(e), shared or e.own_units) for e in entries]
     totals = []
-    if total is not None:
-        name = "Total" if total.complete else "Total (incomplete)"
-        totals.append((Link(name, None), None, *_figures(book.figures), None))
+    if total is not None and (total.lines or not book.subtotals):
+        name = book_tables.name_of(total.title, total)
+        totals.append((name, None, *_total_figures(book, total), None))
     kept = [
         place
         for place, column in enumerate(_COLUMNS)
@@ -87,6 +114,7 @@ def _lines(
         [_COLUMNS[place] for place in kept],
         [[row[place] for place in kept] for row in rows],
         [[row[place] for place in kept] for row in totals],
+        book_tables.caption(book, total) if total else "",
     )
 
 
@@ -95,4 +123,4 @@ def _movement(book: ReportedBook) -> Chart | None:
         return None
     title = f"Movement from {moved.opening_date} to {moved.closing_date}"
     note = "From the book's last total to this one."
-    return reserve.waterfall(title, note, words.book_movement_steps(moved), book.units)
+    return reserve.waterfall(title, note, words.book_movement_steps(moved), _units(book))

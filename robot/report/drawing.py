@@ -8,7 +8,7 @@ from pathlib import Path
 from robot import numerals
 from robot.errors import RobotError, StoreError
 from robot.report import folder as files
-from robot.report.book import Headline, ReportedBook, ReportedLine
+from robot.report.book import ReportedBook, ReportedLine
 from robot.report.book_page import book_page
 from robot.report.line_page import line_page
 from robot.report.pages import BOOK_PAGE, LINE_PAGES, WORKBOOK
@@ -60,16 +60,18 @@ def _draw(
             summary, movement=beside_last_total(store, period, total.book, summary, {}).movement
         )
     missing = {one.line: one.reason for one in summary.missing} if summary else {}
+    counted = set(summary.counted if summary else ())
     drawn, measure = [], summary.measure if summary else "paid"
     with (
         files.replacing(folder / WORKBOOK) as scratch,
         Workbook(scratch, period, max(map(_ages, lines.values()), default=0), measure) as workbook,
     ):
         for name, revision in lines.items():
-            in_total = summary is not None and name in summary.revisions and name not in missing
+            in_total = name in counted
             entry, result = ReportedLine(name, "failed", in_total, error=missing.get(name)), None
             if revision is not None:
                 entry, result = _draw_line(store, revision, in_total, folder, name)
+            entry = entry.in_book(summary)
             workbook.add_line(entry, result)
             drawn.append(entry)
             if on_line is not None:
@@ -113,13 +115,10 @@ def _draw_line(
         page,
         revision.number,
         revision.manifest.error,
-        result.inputs.definition.units if result else None,
-        revision.manifest.horizon,
-        revision.sign_off if revision.status == "accepted" else None,
-        Headline.of(result.summary) if result else None,
-        result.summary.review_flags if result else (),
+        horizon=revision.manifest.horizon,
+        sign_off=revision.sign_off if revision.status == "accepted" else None,
     )
-    return entry, result
+    return entry.with_result(result) if result else entry, result
 
 
 def total_damage(store: Store, period: str, total: TotalRevision | None) -> str | None:

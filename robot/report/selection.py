@@ -1,6 +1,6 @@
 """The booked reserve beside the indicated one. Nothing is shown where the two are the same."""
 
-from robot.report.book import ReportedBook
+from robot.report.book import ReportedBook, ReportedLine
 from robot.report.table import Column, ReportRow, ReportTable
 from robot.valuation.line_summary import LineSummary, departs
 
@@ -27,8 +27,12 @@ def by_origin(summary: LineSummary) -> ReportTable | None:
 
 def by_line(book: ReportedBook) -> ReportTable | None:
     """The lines that book another figure, and the total of all lines."""
+
+    def name(entry: ReportedLine) -> str:
+        return entry.label + ", not in the book's total" * (not entry.in_total)
+
     rows = [
-        _row(entry.line, found.mean, found.indicated)
+        _row(name(entry), entry.rate * found.mean, found.indicated and entry.rate * found.indicated)
         for entry in book.entries
         if (found := entry.figures) and departs(found.mean, found.indicated)
     ]

@@ -20,6 +20,7 @@ MOVEMENT = {
     "closing": "Closing reserve",
 }
 BOOK_STEPS = {
+    "exchange_rates": "Exchange rates",
     "lines_added": "Lines added",
     "lines_removed": "Lines removed",
     "lines_left_out": "Lines left out",
@@ -61,7 +62,7 @@ def in_segment(title: str, segment: str | None) -> str:
 
 
 def units_of(inputs: Inputs) -> str:
-    return inputs.definition.units or NO_UNITS
+    return inputs.definition.units or inputs.definition.currency or NO_UNITS
 
 
 def basis(

@@ -16,6 +16,7 @@ from robot.claims.measures import IBNR_MEANING, MEASURES, ValuedMeasure, worded
 from robot.diagnostics.actual_expected import places_in
 from robot.report import bridge, exhibit_sheets, line_tables, selection, words
 from robot.report.book import Headline, ReportedBook, ReportedLine
+from robot.report.book_sheets import book_sheets
 from robot.report.settings import settings_of
 from robot.report.sheet import Styles, Worksheet
 from robot.report.table import Column, ColumnKind, ReportRow
@@ -140,7 +141,7 @@ class Workbook:
         as_at, scale = None, 0.0
         if found := entry.figures:
             as_at, scale = found.as_at, max(abs(found.mean), abs(found.paid_to_date or 0))
-        head = (entry.line, entry.status, entry.units, as_at, entry.revision)
+        head = (entry.line, entry.status, entry.own_units, as_at, entry.revision)
         self._sheets["Summary"].add((*head, *_figures(entry.figures), _remark(entry)), scale)
         if entry.is_ibnr and "IBNR" not in self._sheets:
             self._add_sheet("IBNR", IBNR_MEANING, _IBNR_COLUMNS)
@@ -161,8 +162,16 @@ class Workbook:
         summary.skip_row()
         if (total := book.total) is not None:
             scale, blank = total.mean, [None] * 8
-            head = (TOTAL, None, None, book.period, None)
-            summary.add((*head, *_figures(book.figures), total.dependence), scale, total=True)
+            head = (
+                TOTAL,
+                None,
+                total.currency and (total.units or total.currency),
+                book.period,
+                None,
+            )
+            which = f"{total.subtotals[0].title}." if total.view or total.currency else ""
+            remark = " ".join(filter(None, [which, total.conversion, total.dependence]))
+            summary.add((*head, *_figures(book.figures), remark), scale, total=True)
             for name, margin in (
                 ("Sum of the lines' margins", total.undiversified_risk_margin),
                 ("Diversification benefit", total.diversification_benefit),
@@ -182,6 +191,13 @@ class Workbook:
             self._sheets["Movement"].add((TOTAL, *dates, *steps, *own), moved.closing, total=True)
         for warning in (*book.warnings, *map(_removal, book.removals)):
             summary.add(("Warning", *[None] * 13, warning), total=True)
+        for one in book_sheets(book):
+            about = f"{one.name} as at {self._period}\n{one.note}"
+            columns = [replace(c, heading=worded(c.heading, book.measure)) for c in one.columns]
+            sheet = Worksheet(self._file, self._styles, one.name, about, columns)
+            self._sheets[one.name] = sheet
+            for row, is_total in one.rows:
+                sheet.add(row, book.subtotals[0].mean, total=is_total)
 
     def __enter__(self) -> Self:
         return self

@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 from robot.claims.measures import ValuedMeasure
 from robot.documents import ABSENT_IF_NONE
+from robot.placing import Placing
 from robot.readers.summary import ReadingSummary
 from robot.valuation.line_summary import Status
 
@@ -123,6 +124,7 @@ class ValuationManifest(LineManifest):
     central_estimate: float
     margin_percentile: float | None  # None for the default margin.
     units: str | None
+    placing: Placing = field(default_factory=Placing)
     measure: ValuedMeasure = "paid"  # If "incurred", `mean` is IBNR.
     hashes: InputHashes
     previous: RevisionKey | None  # The valuation from which the movement runs.

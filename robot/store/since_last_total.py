@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 
 from robot.errors import StoreError
+from robot.placing import DEFAULT_VIEW, View
 from robot.store.books import BookIdentity
 from robot.store.catalogue import Store
 from robot.store.layout import SUMMARY, safe_name
@@ -25,9 +26,18 @@ class _Opening:
     period: str
     mean: float
     counted: Mapping[str, DroppedLine]  # Each line, as it would be named if it left.
-    missing: Collection[str]
+    missing: Collection[str]  # Or in another total.
     dropped: Collection[DroppedLine]
     notes: Collection[str] = ()
+    # Each view and currency in `mean`. Lines whose total is lost may have several.
+    bases: Collection[tuple[View | None, str | None]] = ()
+    rates: Mapping[str, float] = field(default_factory=dict)
+
+    def is_like(self, total: TotalSummary) -> bool:
+        """A currency that was not stated is taken to be the one that is stated now."""
+        views = {view or DEFAULT_VIEW for view, _ in self.bases} | {total.view or DEFAULT_VIEW}
+        currencies = {currency or total.currency for _, currency in self.bases}
+        return len(views) == 1 and currencies <= {total.currency}
 
 
 def beside_last_total(
@@ -47,11 +57,12 @@ def beside_last_total(
         failed = (store.previous(period, [name], book) for name in set(opening.missing) - kept)
         left = [*opening.counted.values(), *map(_last_known, filter(None, failed)), *left]
         earlier = [one for one in opening.dropped if not removal_sign_off(store, book, one)]
-        total = replace(
-            total,
-            movement=_movement(opening, period, total, lines, renamed),
-            notes=(*total.notes, *opening.notes),
-        )
+        if opening.is_like(total):
+            moved = _movement(opening, period, total, lines, renamed)
+            total = replace(total, movement=moved, notes=(*total.notes, *opening.notes))
+        else:
+            note = f"There is no movement: the view or currency differs at {opening.period}."
+            total = replace(total, notes=(*total.notes, note))
     dropped = {one.line: one for one in left if one.line not in kept}
     return replace(
         total,
@@ -73,8 +84,12 @@ def _valued_and_left(
 
 
 def _last_known(line: LineRevision) -> DroppedLine:
-    mean = None if line.damage else line.valuation.mean
-    return DroppedLine(line.line, mean, line.period, line.number)
+    if line.damage:
+        return DroppedLine(line.line, None, line.period, line.number)
+    valued = line.valuation
+    return DroppedLine(
+        line.line, valued.mean, line.period, line.number, currency=valued.placing.currency
+    )
 
 
 def _opening(store: Store, period: str, book: BookIdentity) -> _Opening | None:
@@ -90,17 +105,24 @@ def _opening(store: Store, period: str, book: BookIdentity) -> _Opening | None:
 
 def _as_totalled(store: Store, total: TotalRevision) -> _Opening:
     summary = total.summary()
-    missing = {one.line for one in summary.missing}
+    missing = summary.revisions.keys() - set(summary.counted)
     counted = {
         name: _last_known(store.revision(total.period, name, number))
         for name, number in summary.revisions.items()
         if number and name not in missing
     }
     if len(unknown := [name for name, one in counted.items() if one.mean is None]) == 1:
-        rest = summary.mean - sum(one.mean or 0 for one in counted.values())
+        rest = summary.mean - sum(
+            (o.mean or 0) * summary.rate(o.currency) for o in counted.values()
+        )
         counted[unknown[0]] = replace(counted[unknown[0]], mean=rest)
-    notes = [f"The movement runs from an incomplete total at {total.period}."] if missing else []
-    return _Opening(total.period, summary.mean, counted, missing, summary.all_dropped, notes)
+    notes = [f"The movement runs from an incomplete total at {total.period}."] * (
+        not summary.complete
+    )
+    dropped, bases = summary.all_dropped, [(summary.view, summary.currency)]
+    return _Opening(
+        total.period, summary.mean, counted, missing, dropped, notes, bases, summary.rates
+    )
 
 
 def _rebuilt(
@@ -114,7 +136,9 @@ def _rebuilt(
     counted = {one.line: _last_known(one) for one in lines if not one.failed}
     mean = sum(one.mean or 0 for one in counted.values())
     note = f"The movement runs from the sum of the lines at {period}, not their total: {damage}."
-    return _Opening(period, mean, counted, [o.line for o in lines if o.failed], dropped, [note])
+    placings = [one.valuation.placing for one in lines if not one.failed]
+    failed, bases = [o.line for o in lines if o.failed], {(o.view, o.currency) for o in placings}
+    return _Opening(period, mean, counted, failed, dropped, [note], bases)
 
 
 def _movement(
@@ -124,23 +148,28 @@ def _movement(
     lines: Mapping[str, LineRevision],
     renamed: Mapping[str, str],
 ) -> BookMovement:
-    missing = {one.line for one in total.missing}
+    missing, counted = {one.line for one in total.missing}, set(total.counted)
     steps = defaultdict[str, float](float)
     held = set()
     for name, last in opening.counted.items():
         now = name if name in total.revisions else renamed.get(name)
         held.add(now)
-        if now is None or now in missing:
-            steps["lines_left_out" if now else "lines_removed"] -= last.mean or 0
+        mean, old_rate = last.mean or 0, opening.rates.get(last.currency or "", 1.0)
+        if now is None or now not in counted:
+            steps["lines_left_out" if now in missing else "lines_removed"] -= mean * old_rate
+        elif last.mean is not None and not lines[now].damage:
+            new_rate = total.rate(lines[now].valuation.placing.currency)
+            steps["exchange_rates"] += mean * (new_rate - old_rate)
     for name, line in lines.items():
-        if name in missing or line.faults(SUMMARY):
+        if name not in counted or line.faults(SUMMARY):
             continue
+        rate = total.rate(line.valuation.placing.currency)
         if name not in held:
-            steps["lines_added"] += line.valuation.mean
+            steps["lines_added"] += rate * line.valuation.mean
         elif (key := line.valuation.previous) and key.period == opening.period:
             moved = line.summary().movement
             for step in _LINE_STEPS if moved else ():
-                steps[step] += getattr(moved, step)
+                steps[step] += rate * getattr(moved, step)
     rest = total.mean - opening.mean - sum(steps.values()) + steps["release"]  # In `settings`.
     rounding = 1e-9 * max(abs(total.mean), abs(opening.mean))
     return BookMovement(
@@ -152,5 +181,6 @@ def _movement(
         lines_added=steps["lines_added"],
         lines_removed=steps["lines_removed"],
         lines_left_out=steps["lines_left_out"],
+        exchange_rates=steps["exchange_rates"],
         not_analysed=rest if abs(rest) > rounding else 0.0,
     )

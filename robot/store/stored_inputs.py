@@ -18,7 +18,7 @@ from robot.store.records import to_json
 from robot.valuation.inputs import Inputs
 
 # Words for people, and where the data came from: what was read has its own hash.
-_NOT_SETTINGS = {"name", "former_names", "description", "data"}
+_NOT_SETTINGS = {"name", "former_names", "description", "groups", "data"}
 
 
 def describe_inputs(inputs: Inputs) -> dict[str, Any]:

@@ -79,6 +79,7 @@ def write_line(
         central_estimate=summary.money.central_estimate,
         margin_percentile=inputs.definition.money.margin_percentile,
         units=inputs.definition.units,
+        placing=inputs.definition.placing,
         measure=summary.measure,
         hashes=hash_inputs(inputs),
         previous=previous.key_for(inputs.claims.line) if previous else None,

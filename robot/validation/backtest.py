@@ -32,7 +32,14 @@ def backtest_line(inputs: Inputs, dates: Sequence[Period] = ()) -> Backtest:
     positions = sorted({_position(claims, date) for date in dates}) or _default_positions(claims)
     trials = tuple(_trial(replace(inputs, claims=claims), position) for position in positions)
     error = next((trial.error for trial in trials if trial.robot is None), None)
-    return Backtest(claims.line, "ok" if error is None else "failed", error, trials, scores(trials))
+    return Backtest(
+        claims.line,
+        "ok" if error is None else "failed",
+        error,
+        trials,
+        scores(trials),
+        claims.measure,
+    )
 
 
 def as_known_at(inputs: Inputs, position: int) -> Inputs:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from robot.claims.measures import ValuedMeasure
 from robot.validation.scoring import RelativeErrors, ScoredForecast, relative_errors
 
 
@@ -49,6 +50,7 @@ class Backtest:
     error: str | None
     trials: tuple[Trial, ...]
     scores: Scores
+    measure: ValuedMeasure = "paid"  # If "incurred", so are the trials' amounts.
 
 
 def scores(trials: Sequence[Trial]) -> Scores:

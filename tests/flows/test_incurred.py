@@ -67,4 +67,8 @@ def test_ibnr_is_labelled_and_never_joins_a_total_unremarked(robot_command, tmp_
     assert "Incurred to date" in page and "Ultimate" in page and "Paid to date" not in page
     sheet = pd.read_excel(report / "workbook.xlsx", "IBNR", header=None, engine="calamine")
     assert sheet.iloc[-8:, 4].sum() == pytest.approx(stored.ultimate)
+    history = robot_command("history", "motor").words
+    assert "IBNR" in history and "Reserve" not in history
+    tested = robot_command("backtest", book, "--line", "motor", "--as-at", 2024, *quick).words
+    assert "Incurred since" in tested and "paid" not in tested.lower()
     assert "the result is IBNR" in robot_command("compare", book, "--line", "motor", *quick).words

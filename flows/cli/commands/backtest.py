@@ -9,6 +9,7 @@ import typer
 from flows.cli import options
 from flows.cli.documents import line_document
 from flows.terminal import print_json, print_table, say
+from robot.claims.measures import worded
 from robot.claims.periods import Period
 from robot.documents import to_document
 from robot.failures import Failure
@@ -74,11 +75,13 @@ def _print(results: "Sequence[Backtest | Failure]", overall: "Scores") -> None:
     if len(tested) <= MOST_IN_DETAIL:
         for result in tested:
             say(result.line, bold=True)
-            headings = ["As at", "Paid since", "Robot", "Error", "Chain ladder", "Error", "Next"]
+            since = worded("Paid since", result.measure)
+            headings = ["As at", since, "Robot", "Error", "Chain ladder", "Error", "Next"]
             print_table(headings, map(_trial_row, result.trials), text_columns=(0, 6))
             say()
     if tested:
-        say("Median error, as a share of what was paid", bold=True)
+        measures = " or ".join(sorted({result.measure for result in tested}, reverse=True))
+        say(f"Median error, as a share of what was {measures}", bold=True)
         print_table(
             ["Line", "Dates", "Robot", "Chain ladder", "Next inside"],
             [_scores_row(result.line, result.scores) for result in tested],

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from flows.cli import options
 from flows.terminal import print_json, print_table, say, show
 from robot.book.history import RevisionHistory, line_history
+from robot.claims.measures import ValuedMeasure, worded
 from robot.documents import to_document
 from robot.numerals import amount, moment
 from robot.store.catalogue import Store
@@ -19,12 +20,14 @@ def history(
     if as_json:
         print_json({"format": options.JSON_FORMAT, **to_document(found)})
         return
-    _print_history(line, found.revisions)
+    measures: list[ValuedMeasure] = [one.measure for one in found.revisions if one.measure]
+    measure = measures[-1] if measures else "paid"
+    _print_history(line, found.revisions, measure)
     if found.movement:
-        _print_movement(found.movement)
+        _print_movement(found.movement, measure)
 
 
-def _print_movement(movement: Movement) -> None:
+def _print_movement(movement: Movement, measure: ValuedMeasure) -> None:
     parts = {
         "Opening": movement.opening,
         "Expected payments": movement.expected_payments,
@@ -41,15 +44,15 @@ def _print_movement(movement: Movement) -> None:
         direction = " adverse" if development > 0 else " favourable" if development else ""
         say(
             f"Prior development: {amount(abs(development), scale)}{direction}. "
-            f"Actual payments: {amount(movement.actual_payments, scale)}."
+            f"{worded('Actual payments', measure)}: {amount(movement.actual_payments, scale)}."
         )
     print_table(
-        (f"From {movement.opening_date} to {movement.closing_date}", "Reserve"),
-        [[words, amount(part, scale)] for words, part in parts.items()],
+        (f"From {movement.opening_date} to {movement.closing_date}", worded("Reserve", measure)),
+        [[worded(words, measure), amount(part, scale)] for words, part in parts.items()],
     )
 
 
-def _print_history(line: str, records: Sequence[RevisionHistory]) -> None:
+def _print_history(line: str, records: Sequence[RevisionHistory], measure: ValuedMeasure) -> None:
     scale = max(abs(record.mean or 0) for record in records)
     say(f"History of {line}", bold=True)
     both = any(departs(record.mean, record.indicated) for record in records)
@@ -70,7 +73,7 @@ def _print_history(line: str, records: Sequence[RevisionHistory]) -> None:
         "As at",
         "Rev",
         "Made (UTC)",
-        "Reserve",
+        worded("Reserve", measure),
         *["Indicated"] * both,
         "Risk margin",
         "Status",
@@ -79,6 +82,8 @@ def _print_history(line: str, records: Sequence[RevisionHistory]) -> None:
     print_table(headings, rows, text_columns=(0, 5 + both, 6 + both))
     for record in records:
         remarks = [f"Then called {record.line}."] if record.line != line else []
+        if record.measure not in (None, measure):
+            remarks.append(f"Then valued on {record.measure} amounts.")
         if record.book and len({one.book for one in records} - {None}) > 1:
             remarks.append(f"Of the book {record.book}.")
         if remarks := remarks + _remarks(record):

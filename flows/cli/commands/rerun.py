@@ -121,9 +121,12 @@ def _rows(done: "Rerun", before: LineSummary | None, after: LineSummary) -> Iter
     yield row("Risk margin", before.risk_margin if before else None, after.risk_margin)
     yield ["Status", done.before.status, after.status, "", ""]
     if len((total := done.run.total).revisions) > 1:
-        old = done.total_before.manifest if done.total_before else None
-        yield row("Book's reserve", old.mean if old else None, total.mean)
-        yield row("Book's risk margin", old.risk_margin if old else None, total.risk_margin)
+        now = next((one for one in total.other_totals if after.line in one.lines), total)
+        earlier = done.total_before.summary().subtotals if done.total_before else ()
+        old = next((o for o in earlier if (o.view, o.currency) == (now.view, now.currency)), None)
+        whose = " ".join(filter(None, ["Book's", now.view, now.currency]))
+        yield row(f"{whose} reserve", old.mean if old else None, now.mean)
+        yield row(f"{whose} risk margin", old.risk_margin if old else None, now.risk_margin)
 
 
 def _print_interventions(line: LineSummary) -> None:

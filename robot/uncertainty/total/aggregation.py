@@ -4,7 +4,7 @@ Lines are simulated alone, and only the order of their replicates is chosen here
 distribution changes, and one line can be rerun without the rest.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +18,7 @@ from robot.uncertainty.total.figures import (
     Correlations,
     CorrelationUsed,
     MarginAtCorrelation,
+    SumFigures,
     TotalFigures,
 )
 from robot.uncertainty.total.synchronised import CalendarSeries
@@ -42,6 +43,7 @@ class LineRisk:
 class SimulatedTotal:
     draws: Floats
     summary: TotalFigures
+    groups: Mapping[str, SumFigures]
 
 
 def book_total(
@@ -50,10 +52,12 @@ def book_total(
     percentile: float | None = None,
     given: float | CorrelationMatrix | None = None,
     others: Sequence[float] = OTHER_CORRELATIONS,
+    groups: Mapping[str, Collection[str]] | None = None,
 ) -> SimulatedTotal:
     """The total's distribution, which does not depend on the order of the lines.
 
     `given` replaces the estimated correlations. The margin is also found at each of `others`.
+    Each of `groups` adds its own lines in the same pairings.
     """
     book = sorted(lines, key=lambda line: (-line.sd, line.name))
     names, sds = [line.name for line in book], np.array([line.sd for line in book])
@@ -66,18 +70,24 @@ def book_total(
     cases = [dependence, *(Dependence.uniform(one, len(book[:LARGEST_LINES])) for one in others)]
     streams = [normal_scores(case, names, sds, count, seed) for case in cases]
 
-    totals, undiversified = np.zeros((len(cases), count)), 0.0
+    totals, margins = np.zeros((len(cases), count)), dict[str, float]()
+    groups = groups or {}
+    sums = {group: np.zeros(count) for group, members in groups.items() if len(members) > 1}
     largest: list[Floats] = []
     for line, *scores in zip(book, *streams, strict=True):
         draws = np.sort(np.asarray(line.draws(), float))
-        undiversified += risk_margin(draws, percentile)
+        margins[line.name] = risk_margin(draws, percentile)
         evenly = draws[(2 * np.arange(count) + 1) * draws.size // (2 * count)]
         paired = [in_order_of(evenly - evenly.mean() + line.mean, score) for score in scores]
         totals += paired
+        for group, so_far in sums.items():
+            if line.name in groups[group]:
+                so_far += paired[0]
         if len(largest) < LARGEST_LINES:
             largest.append(paired[0])
 
     total, margin = totals[0], risk_margin(totals[0], percentile)
+    undiversified = float(sum(margins.values()))
     correlations = _correlations(np.reshape(largest, (-1, count)))
     summary = TotalFigures(
         mean=float(sum(line.mean for line in book)),
@@ -96,7 +106,16 @@ def book_total(
             for one, other in zip(others, totals[1:], strict=True)
         ),
     )
-    return SimulatedTotal(total, summary)
+
+    def of_group(group: str) -> SumFigures:
+        members = [line for line in book if line.name in groups[group]]
+        sd, alone = members[0].sd, sum(margins[line.name] for line in members)
+        together = alone
+        if group in sums:
+            sd, together = float(sums[group].std(ddof=1)), risk_margin(sums[group], percentile)
+        return SumFigures(sum(line.mean for line in members), sd, together, alone, alone - together)
+
+    return SimulatedTotal(total, summary, {group: of_group(group) for group in groups})
 
 
 def _dependence(

@@ -30,6 +30,17 @@ class MarginAtCorrelation:
 
 
 @dataclass(frozen=True)
+class SumFigures:
+    """Of some of the lines. Each means what it does in `TotalFigures`."""
+
+    mean: float
+    sd: float
+    risk_margin: float
+    undiversified_risk_margin: float
+    diversification_benefit: float
+
+
+@dataclass(frozen=True)
 class TotalFigures:
     mean: float  # The sum of the lines' means.
     sd: float
