@@ -13,6 +13,7 @@ from flows.cli.commands.accept import accept
 from flows.cli.commands.backtest import backtest
 from flows.cli.commands.check import check
 from flows.cli.commands.compare import compare
+from flows.cli.commands.desk import desk
 from flows.cli.commands.example import example
 from flows.cli.commands.history import history
 from flows.cli.commands.init import init
@@ -43,6 +44,7 @@ app.command()(run)
 app.command()(check)
 app.command()(init)
 app.command()(review)
+app.command()(desk)
 app.command()(rerun)
 app.command()(accept)
 app.command()(history)

@@ -1,0 +1,107 @@
+// The way from a remedy or an edit, through its preview, to a decision.
+import { ask, decide, warn } from "./asking.js";
+import { breakEditor, earlierEditor, weightsEditor } from "./editors.js";
+import { cellsEditor } from "./triangle.js";
+
+const one = (selector) => document.querySelector(selector);
+
+function describe({ kind, reason, from, weights, origins, size, measure, ...place }, editable) {
+  const what = editable.measures[measure] ?? "all measures";
+  const where = Object.entries(place).map(([key, value]) => `${key} ${value}`).join(", ");
+  if (kind === "exclude") return `Exclude ${what} at ${where}`;
+  if (kind === "break") {
+    const step = size === undefined ? "learnt from the data" : `of ${+(100 * size).toFixed(6)}%`;
+    return `Break in ${what} from ${where}, ${step}`;
+  }
+  if (kind !== "select" || !weights) return reason;
+  const parts = Object.entries(weights).map(([name, weight]) => `${name} ${weight}`);
+  return `Select by weights: ${parts.join(", ")}${origins ? `, for origins from ${origins[0]}` : ""}`;
+}
+
+function openPanel(panel) {
+  const seen = JSON.parse(panel.dataset.seen);
+  const editable = JSON.parse(one("#editable").textContent);
+  const [place, found, decision] = ["#draft", "#draft .found", "#decision"].map(one);
+  const apply = one("[value=apply]");
+  const draft = { add: [], end: [] };
+  let mean; // As previewed.
+  let edits = 0; // A preview that was overtaken by an edit is dropped.
+
+  function listed(text, remove) {
+    const [item, button] = ["li", "button"].map((tag) => document.createElement(tag));
+    Object.assign(button, { className: "remove", textContent: "Remove", ariaLabel: `Remove: ${text}` });
+    button.addEventListener("click", () => {
+      change(remove);
+      (place.hidden ? one("#break summary") : one("#try")).focus();
+    });
+    item.append(text, button);
+    return item;
+  }
+
+  function change(parts) {
+    Object.assign(draft, parts);
+    edits += 1;
+    const without = (key, item) => ({ [key]: draft[key].filter((other) => other !== item) });
+    const ending = (number) => `End: ${one(`#earlier [value="${number}"]`).dataset.title}`;
+    place.querySelector("ul").replaceChildren(
+      ...draft.end.map((number) => listed(ending(number), without("end", number))),
+      ...draft.add.map((item) => listed(describe(item, editable), without("add", item))),
+    );
+    place.hidden = !draft.add.length && !draft.end.length;
+    decision.hidden = place.hidden && !one("[value=sign-off]");
+    found.replaceChildren();
+    warn(place, "");
+    Object.assign(apply, { disabled: true, textContent: "Apply" });
+    editors.forEach((show) => show());
+  }
+
+  async function preview() {
+    const asked = edits;
+    one("#try").disabled = true;
+    place.scrollIntoView({ block: "nearest" });
+    const done = await ask("preview", { ...seen, ...draft }, place, "Valuing the line");
+    one("#try").disabled = false;
+    if (!done || asked !== edits) return;
+    mean = done.mean;
+    found.innerHTML = done.html; // From the desk's templates, which escape all text.
+    Object.assign(apply, { disabled: false, textContent: `Apply, at ${done.reserve}` });
+    found.focus({ preventScroll: true });
+    place.scrollIntoView();
+    watchCharts();
+  }
+
+  async function offerRemedies(remedies) {
+    const done = await ask("remedies", seen, remedies, "Trying remedies");
+    if (!done) return;
+    remedies.querySelector(".found").innerHTML = done.html;
+    for (const button of remedies.querySelectorAll("[data-interventions]")) {
+      button.addEventListener("click", () => {
+        change({ add: JSON.parse(button.dataset.interventions), end: [] });
+        preview();
+      });
+    }
+  }
+
+  const makers = { break: breakEditor, cells: cellsEditor, weights: weightsEditor, earlier: earlierEditor };
+  const editors = Object.entries(makers)
+    .filter(([id]) => one(`#desk #${id}`))
+    .map(([id, make]) => make(one(`#desk #${id}`), editable, draft, change));
+  change({});
+  one("#try").addEventListener("click", preview);
+  // Enter in the reason must not choose between applying and signing.
+  decision.elements.reason.addEventListener("keydown", (key) => key.key === "Enter" && key.preventDefault());
+  decision.addEventListener("submit", (event) => {
+    event.preventDefault();
+    if (event.submitter === apply) decide("apply", { ...seen, ...draft, mean }, decision, "Applying");
+    else decide("sign-off", seen, decision, "Signing off");
+  });
+  if (one("#desk #remedies")) offerRemedies(one("#desk #remedies"));
+}
+
+if (one("#desk")) openPanel(one("#desk"));
+for (const form of document.querySelectorAll("form.removal")) {
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    decide("removal", JSON.parse(form.dataset.seen), form, "Signing off");
+  });
+}
