@@ -50,6 +50,8 @@ def test_a_public_function_is_documented_in_full(function, first_examples, run_q
     assert entries(function, "Args") == arguments
     assert "\nReturns:\n" in inspect.getdoc(function)
     names = first_examples["classical" if "classical" in function.__module__ else "api"]
+    if function.__qualname__.startswith("BookValuation."):
+        names = run_example(robot.value_book, names)
     if function is robot.open_valuation:
         names["triangle"].to_csv("home.csv", index=False)
         run_quickly("home.csv")

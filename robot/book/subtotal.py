@@ -15,7 +15,7 @@ from robot.store.total_summary import GroupTotal, Subtotal, TotalProvision
 from robot.uncertainty.total.aggregation import SimulatedTotal, book_total
 from robot.uncertainty.total.figures import SumFigures, TotalFigures
 
-_MULTIPLE = re.compile(r"000|thousand|million|billion|\b(k|m|mn|bn)\b", re.IGNORECASE)
+_CURRENCY_SIGN = r"\b[A-Z]{1,2}\$|[$£€¥₹]|\b(?i:dollars?|euros?|pounds?)\b"
 
 
 @dataclass(frozen=True)
@@ -88,10 +88,15 @@ def _provision(central: SumFigures | TotalFigures) -> TotalProvision:
 
 def _units(lines: Sequence[CountedLine], currency: str | None) -> set[str]:
     """A rate changes a line's currency, and leaves it in thousands if it was so."""
-    if all(line.placing.currency in (None, currency) for line in lines):
-        return {line.units for line in lines if line.units} or set(filter(None, [currency]))
-    multiples = (_MULTIPLE.search(line.units or "") for line in lines)
-    return {f"{currency} {found[0].lower()}" if found else str(currency) for found in multiples}
+    stated = {line.units for line in lines if line.units}
+    if currency is None or (len(stated) > 1 and not any(one.placing.currency for one in lines)):
+        return stated
+
+    def converted(line: CountedLine) -> str:
+        rest = re.sub(f"{line.placing.currency or currency}|{_CURRENCY_SIGN}", "", line.units or "")
+        return f"{currency} {rest.strip()}".strip()
+
+    return set(map(converted, lines)) or {currency}
 
 
 def _notes(lines: Sequence[CountedLine], units: Sequence[str]) -> Iterator[str]:

@@ -100,7 +100,9 @@ def total_of(
             no_rate.setdefault(its.currency, f"Unlike currencies are not added. {why}.")
     total, used = own.subtotal, {line.placing.currency for line in counted}
     if any(other.view != total.view for other in others):
-        notes.insert(0, f"The book's total is {basis.view}. Views are never added together.")
+        apart = sum(len(other.lines) for other in others if other.view != total.view)
+        note = f"The book's total is {basis.view}, and leaves out {count(apart, 'line')}"
+        notes.insert(0, f"{note} of another view. Each view has its own total.")
     summary = TotalSummary(
         **vars(own.reserve.summary),
         money=total.money,

@@ -98,8 +98,12 @@ def _total_figures(book: ReportedBook, total: Subtotal) -> ReportRow:
 def _lines(
     book: ReportedBook, entries: Sequence[ReportedLine], total: Subtotal | None
 ) -> ReportTable:
-    shared = total.units if total and total.currency else None
-    rows = [(Link(e.label, e.page), e.status, *_figures(e), shared or e.own_units) for e in entries]
+    def units(entry: ReportedLine) -> str | None:
+        if total and total.currency and total.units:
+            return total.units
+        return f"{entry.own_units}, converted" if entry.converted else entry.own_units
+
+    rows = [(Link(e.label, e.page), e.status, *_figures(e), units(e)) for e in entries]
     totals = []
     if total is not None and (total.lines or not book.subtotals):
         name = book_tables.name_of(total.title, total)

@@ -10,7 +10,7 @@ from robot.store.total_summary import Subtotal, SumOfLines
 
 GROUPS_NOTE = (
     "Each group is added up from the same simulations as its total. Diversification is what it "
-    "saves on its lines' own margins, so the groups' margins do not add up to the total's."
+    "saves on its lines' own margins. A line may be in several groups, so they need not add up."
 )
 EXHIBIT_NOTE = (
     "Payments are as recorded, and net of recoveries. A blank is not known, and nor is a total "
@@ -42,7 +42,9 @@ def name_of(title: str, found: SumOfLines) -> Link:
 
 def caption(book: ReportedBook, total: Subtotal) -> str:
     """What tells its tables from those of the book's other totals."""
-    return f"{total.title}." if book.subtotals[1:] else ""
+    name = f"{total.view.capitalize()} lines" if total.view else "Lines"
+    name += f" in {total.currency}" if total.currency and book.mixed_units else ""
+    return name if book.subtotals[1:] else ""
 
 
 def groups(book: ReportedBook, total: Subtotal) -> ReportTable:

@@ -81,6 +81,11 @@ def test_views_are_totalled_apart_and_either_can_lead(book, value, rerun):
     assert (total["view"], total["mean"], total["movement"]) == ("net", means["motor"], None)
 
 
+def test_a_rate_does_not_hide_that_a_line_is_in_thousands(book, value):
+    define(book, book=IN_AUD.format(2), home='units = "A$"', motor='currency="USD"\nunits="US$000"')
+    assert "unlike units: AUD, AUD 000." in value(book).json["total"]["notes"][0]
+
+
 def test_a_group_says_which_of_its_lines_failed(book, value):
     define(book, home='groups = ["A", "B"]', motor='groups = ["A"]\ndata.file = "absent.csv"')
     groups = value(book).json["total"]["groups"]
