@@ -5,10 +5,12 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from robot.arrays import Floats
+from robot.claims.periods import YEAR
 from robot.report import words
 from robot.report.charts.chart import AS_GIVEN, BLUE, INK, Chart, Trace, axis, line, periods
 from robot.report.table import Column, ColumnKind, ReportRow, ReportTable
 from robot.valuation.exhibits.development import Development, development_of
+from robot.valuation.exhibits.years import rolls_up
 from robot.valuation.result import Result
 
 MOST_LABELLED = 12  # Origins whose names fit beside their paths.
@@ -96,4 +98,6 @@ def section(result: Result) -> dict[str, object]:
         for view in ("cumulative", "incremental"):
             cells = labelled(recorded.origins, getattr(recorded, view))
             tables[f"{name}: {view}"] = ReportTable(columns, cells)
-    return {"charts": charts, "tables": tables}
+    grid = result.inputs.claims.grid
+    part_year = rolls_up(grid) and grid.start % YEAR >= grid.origin_months
+    return {"charts": charts, "tables": tables, "part_year": part_year}
