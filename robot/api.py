@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from robot.book.bare import bare_line, in_place_of_its_own
 from robot.book.loading import inputs_of
 from robot.claims.experience import Claims
 from robot.claims.periods import Period
@@ -317,7 +318,7 @@ def value(
         data: A DataFrame in any layout of docs/data.md, a chainladder Triangle, or the path of a
             data file or a definition.
         settings: A dict with a definition's keys, or the path of a definition. What it leaves out
-            is chosen from the data.
+            is chosen from the data. By default, a data file takes the definition beside it.
         line: Which line to value, if the data holds several.
         as_at: The valuation date, such as "2026-10", "2026Q3" or 2025. Later data is left out. By
             default, the latest in the data.
@@ -433,6 +434,11 @@ def _load(data: object, settings: Settings, line: str | None) -> Line:
         if settings is not None or line is not None:
             raise DefinitionError("a definition holds its own `settings` and `line`", source)
         return load_line(source)
+    if isinstance(source, Path) and settings is None:
+        return bare_line(source, line)
     if isinstance(settings, str | PathLike):
-        return line_in(source, load_definition(Path(settings)), Path(settings).parent, line)
-    return line_in(source, parse_definition(settings or {}, "settings"), Path(), line)
+        path = Path(settings)
+        loaded = line_in(source, load_definition(path), path.parent, line)
+    else:
+        loaded = line_in(source, parse_definition(settings or {}, "settings"), Path(), line)
+    return in_place_of_its_own(loaded, source) if isinstance(source, Path) else loaded

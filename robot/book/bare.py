@@ -4,14 +4,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from robot.claims.experience import Claims
 from robot.definition.beside import Neighbour, neighbours
-from robot.definition.loading import Line, completed, overridden, read_options_of
+from robot.definition.loading import Line, chosen_line, completed, overridden, read_options_of
 from robot.definition.settings import Definition
 from robot.errors import DataError, DefinitionError, RobotError
 from robot.flags import Code, Flag
 from robot.readers.options import ReadOptions
 from robot.readers.reading import Reading, read_lines
-from robot.running import StepRunner
+from robot.readers.summarising import as_valued
+from robot.running import StepRunner, directly
 from robot.store.layout import safe_name
 
 Readings = Mapping[str, Reading | DataError]
@@ -60,12 +62,52 @@ def bare_lines(
             yield BareLine(name, error, used.path if used else None)
             continue
         others = [one for one in about if one is not used and not _anothers(one, name, readings)]
-        flags = [_not_used(one, name, options, used) for one in others]
-        reading = replace(line.reading, claims=line.reading.claims.with_flags(*flags))
+        for one in others:
+            line = _told(line, f"{one.path.name} not used", _not_used(one, name, options, used))
         if used:
-            sentence = f"{reading.sentence} Its settings are from {used.path.name}."
-            reading = replace(reading, summary=replace(reading.summary, summary=sentence))
-        yield BareLine(name, replace(line, reading=reading), used.path if used else None)
+            line = _told(line, f"settings from {used.path.name}")
+        yield BareLine(name, line, used.path if used else None)
+
+
+def bare_line(data: Path, wanted: str | None) -> Line:
+    lines = {one.name: one.loaded for one in bare_lines(data, ReadOptions(), directly)}
+    if isinstance(line := lines[chosen_line(lines, wanted)], RobotError):
+        raise line
+    return line
+
+
+def in_place_of_its_own(line: Line, data: Path) -> Line:
+    """A line that was given its settings, with word of any interventions that they displace."""
+    passed = [
+        one
+        for one in neighbours(data)
+        if isinstance(own := one.definition, Definition)
+        and any(made not in line.definition.interventions for made in own.interventions)
+        and own.data.line in (None, line.name, line.definition.data.line)
+    ]
+    for one in passed:
+        line = _told(line, f"{one.path.name} not used", _flag(one, "settings were given", True))
+    return line
+
+
+def _told(line: Line, note: str, *flags: Flag) -> Line:
+    """The note joins the sentence on how the data was read."""
+    claims, facts = line.reading.claims.with_flags(*flags), line.reading.summary
+    summary = as_valued(replace(facts, notes=(*facts.notes, note)), claims)
+    return replace(line, reading=replace(line.reading, claims=claims, summary=summary))
+
+
+def left_behind(earlier: Definition, at: str, now: Claims) -> Iterator[Flag]:
+    """For a line with no definition, whose valuation `at` a date had one: a new extract, say."""
+    if lost := [one.reason for one in earlier.interventions if one.applies_at(now.as_at)]:
+        yield Flag(
+            Code.DEFINITION_NOT_USED,
+            "review",
+            f"No definition was found for this data, so the interventions of the valuation at {at} "
+            f"were not used: {'; '.join(lost).rstrip('.')}.",
+            "Put the line's definition beside the data, with this file's name as `file` under "
+            "[data]. If they no longer apply, accept the line.",
+        )
 
 
 def file_names(data: Path, line: str, alone: bool) -> list[str]:
@@ -103,21 +145,20 @@ def _anothers(one: Neighbour, line: str, lines: Readings) -> bool:
 
 
 def _not_used(one: Neighbour, line: str, options: ReadOptions, used: Neighbour | None) -> Flag:
-    has_interventions = True
     if isinstance(one.definition, DefinitionError):
-        why = one.definition.cause.rstrip(".")
-    else:
-        has_interventions = bool(one.definition.interventions)
-        if key := one.contradiction(options):
-            why = f"it reads the file with another `{key}`"
-        elif one.name != line:
-            why = f"it defines the line {one.name!r}"
-        else:
-            why = "another definition has the same name"
-    nor = ", nor were any interventions in it" if has_interventions else ""
+        return _flag(one, one.definition.cause.rstrip("."), used is None)
+    why = "another has the same name" if one.name == line else f"it defines the line {one.name!r}"
+    if key := one.contradiction(options):
+        why = f"it reads the file with another `{key}`"
+    return _flag(one, why, used is None and bool(one.definition.interventions))
+
+
+def _flag(one: Neighbour, why: str, for_review: bool) -> Flag:
+    has_any = isinstance(one.definition, DefinitionError) or one.definition.interventions
+    nor = ", nor any intervention in it" if has_any else ""
     return Flag(
         Code.DEFINITION_NOT_USED,
-        "review" if has_interventions and used is None else "note",
+        "review" if for_review else "note",
         f"{one.path.name} lies beside the data but was not used{nor}: {why}.",
         f"To use it, name {one.path.name} in place of the data file.",
     )

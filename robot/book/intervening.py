@@ -10,8 +10,10 @@ from math import isclose
 from pathlib import Path
 from typing import Any, TypeVar
 
+from threadpoolctl import threadpool_limits
+
 from robot.book.bare import file_names
-from robot.book.line_job import JobOutcome, store_job, value_job
+from robot.book.line_job import Job, JobOutcome, Valued, store_job, value_job
 from robot.book.rerun import PlannedRerun, Rerun, RerunRequest, plan_rerun
 from robot.claims.periods import Period
 from robot.definition import editing
@@ -107,7 +109,7 @@ def preview(
     before = _standing(plan, fingerprint)
     text = _edited(plan, before, edit, "A preview")
     job = _with_text(plan, before, text).job
-    return Preview(before, value_job(job, _telling(progress), parallel_map).result, text)
+    return Preview(before, _value(job, _telling(progress), parallel_map).result, text)
 
 
 def apply(
@@ -134,7 +136,7 @@ def apply(
     text = _edited(plan, before, edit, reason)
     plan = _with_text(plan, before, text)
     try:
-        valued = value_job(plan.job, step, parallel_map)
+        valued = _value(plan.job, step, parallel_map)
     except RobotError as error:
         failed = JobOutcome.failed(Failure.of(line.line, error))
         return Applied(plan.finish(failed, step), before.definition)
@@ -220,6 +222,9 @@ def _edited(plan: PlannedRerun, before: Standing, edit: Edit, reason: str) -> st
     for one in added:
         if not one.applies_at(as_at):
             raise DefinitionError(f"the {one.kind} intervention would not apply at {as_at}", name)
+        for number, old in enumerate(before.interventions, 1):
+            if number not in edit.end and old.applies_at(as_at) and _effect(old) == _effect(one):
+                raise DefinitionError(f"that is already in force, as intervention {number}", name)
     text = _text(plan, before.definition)
     for number in sorted(set(edit.end), reverse=True):
         if not 1 <= number <= len(before.interventions):
@@ -231,15 +236,26 @@ def _edited(plan: PlannedRerun, before: Standing, edit: Edit, reason: str) -> st
     return editing.with_added(text, added)
 
 
+def _effect(one: Intervention) -> dict[str, Any]:
+    """A reserve set by hand is run off from its date. For the others, only the keys matter."""
+    unimportant = {"reason", "until"} | (set() if one.kind == "reserve" else {"applies_from"})
+    return one.model_dump(exclude=unimportant)
+
+
 def _with_text(plan: PlannedRerun, before: Standing, text: str) -> PlannedRerun:
     """As the rerun would be if the definition already held `text`."""
     job, loaded, path = plan.job, _loaded(plan), before.definition
     written = parse_definition(parse_toml(text, path), str(path))
     definition = loaded.definition.model_copy(update={"interventions": written.interventions})
-    line = replace(job.line, loaded=replace(loaded, definition=definition))
+    line = replace(job.line, loaded=replace(loaded, definition=definition), definition=path)
     hashed = {job.run.store.relative(path): digest(editing.encoded(text, _content(path)))}
     source = replace(job.source, files={**job.source.files, **hashed})
     return replace(plan, job=replace(job, line=line, source=source))
+
+
+def _value(job: Job, step: StepRunner, parallel_map: ParallelMap) -> Valued:
+    with threadpool_limits(1, "blas"):  # As in a run, so that the two agree exactly.
+        return value_job(job, step, parallel_map)
 
 
 def _content(path: Path) -> bytes | None:

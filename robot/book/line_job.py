@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
+from robot.book.bare import left_behind
 from robot.book.loading import BookLine
 from robot.claims.periods import Period
 from robot.errors import StoreError
@@ -71,7 +72,7 @@ def do_job(job: Job, step: StepRunner = directly, parallel_map: ParallelMap = ma
 def value_job(job: Job, step: StepRunner = directly, parallel_map: ParallelMap = map) -> Valued:
     """All of a job but the storing."""
     inputs = job.line.inputs(Period.parse(job.run.period), job.options)
-    return _value(inputs, _last(job, step), step, parallel_map)
+    return _value(job, inputs, _last(job, step), step, parallel_map)
 
 
 def store_job(job: Job, valued: Valued, step: StepRunner = directly) -> JobOutcome:
@@ -86,7 +87,7 @@ def _value_and_store(job: Job, step: StepRunner, parallel_map: ParallelMap) -> J
     last = _last(job, step)
     if (stored := _left_by_unfinished_run(job, inputs, last.revision)) is not None:
         return JobOutcome(job.line.name, stored.number, resumed=True)
-    return store_job(job, _value(inputs, last, step, parallel_map), step)
+    return store_job(job, _value(job, inputs, last, step, parallel_map), step)
 
 
 def _last(job: Job, step: StepRunner) -> _Last:
@@ -104,7 +105,12 @@ def _last(job: Job, step: StepRunner) -> _Last:
     return _Last()
 
 
-def _value(inputs: Inputs, last: _Last, step: StepRunner, parallel_map: ParallelMap) -> Valued:
+def _value(
+    job: Job, inputs: Inputs, last: _Last, step: StepRunner, parallel_map: ParallelMap
+) -> Valued:
+    if job.line.definition is None and last.result is not None:
+        lost = left_behind(last.result.inputs.definition, last.result.summary.as_at, inputs.claims)
+        inputs = replace(inputs, claims=inputs.claims.with_flags(*lost))
     result: Result = value_line(inputs, step=step, parallel_map=parallel_map)
     if last.result is not None:
         result = step(

@@ -52,7 +52,7 @@ def definition_files(folder: Path) -> list[Path]:
 
 
 def neighbours(data: Path) -> Iterator[Neighbour]:
-    for path in definition_files(data.parent):
+    for path in definition_files(data.parent) if data.is_file() else ():
         text = ""
         try:
             text = toml_text(path)

@@ -111,13 +111,18 @@ def line_in(data: object, definition: Definition, folder: Path, wanted: str | No
     """As `load_line`, for data given apart from its settings, whose paths start at `folder`."""
     wanted = wanted or definition.data.line
     lines = read_lines(data, definition.data, wanted)
-    wanted = wanted or _only(lines) or definition.name
+    wanted = chosen_line(lines, wanted or _only(lines) or definition.name)
+    return completed(definition.name or wanted, definition, lines[wanted], folder)
+
+
+def chosen_line(lines: Collection[str], wanted: str | None) -> str:
+    wanted = wanted or _only(lines)
     if wanted is None or wanted not in lines:
         cause = f"has no line {wanted!r}" if wanted else f"holds {len(lines)} lines"
         raise DataError(
             f"the data {cause}: choose one with line=, such as {_nearest(wanted or '', lines)}"
         )
-    return completed(definition.name or wanted, definition, lines[wanted], folder)
+    return wanted
 
 
 def completed(

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from flows.cli import options
+from flows.cli.definitions_used import print_definitions_used
 from flows.cli.documents import line_document
 from flows.terminal import print_json, print_table, say
 from robot.claims.measures import worded
@@ -50,6 +51,7 @@ def backtest(
     run_options = RunOptions(replicates, seed, horizon)
     dates = [Period.parse(text) for text in as_at or ()]
     opened = open_book(book, None, lines, read_options)
+    print_definitions_used(opened, err=as_json)
     work = partial(_one_line, dates, run_options)
     results = each_line("Back-testing", work, opened, workers)
     overall = scores(
@@ -89,8 +91,9 @@ def _print(results: "Sequence[Backtest | Failure]", overall: "Scores") -> None:
         )
         say()
         say(
-            "Only dated interventions were applied. A definition's other settings, and given claim "
-            "numbers, were left out, since they may hold hindsight."
+            "Only dated interventions were applied, each from its own date, and no selection. A "
+            "definition's other settings, and given claim numbers, were left out, since they may "
+            "hold hindsight."
         )
     for found in results:
         if isinstance(found, Failure):

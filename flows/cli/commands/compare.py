@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from flows.cli import options
+from flows.cli.definitions_used import print_definitions_used
 from flows.cli.documents import line_document
 from flows.terminal import print_json, print_table, say
 from robot.claims.measures import IBNR_MEANING
@@ -50,6 +51,7 @@ def compare(
 
     run_options = RunOptions(replicates, seed, horizon)
     opened = open_book(book, as_at, line, read_options)
+    print_definitions_used(opened, err=as_json)
     work = partial(_compare_line, opened.as_at, run_options)
     lines = each_line("Comparing", work, opened, workers)
     if as_json:
