@@ -10,7 +10,7 @@ from robot.diagnostics.evidence import MATERIAL_CHANGE, OTHER_SHIFT_Z, SHIFT_Z
 from robot.filters.shifts import estimate_shifts
 from robot.flags import Code, Flag
 from robot.models.fitting import FittedRatio
-from robot.numerals import above_or_below
+from robot.numerals import above_or_below, brief
 
 RECENT = {1: 2, 4: 4, 12: 12}  # Diagonals that are tested, by development periods in a year.
 LEAST_HISTORY = 3  # Diagonals that must come before those tested.
@@ -107,8 +107,8 @@ def _flag(shift: CalendarShift, reserve: float) -> Flag:
         "review" if shift.needs_review else "note",
         f"{specification.subject} {when} were {above_or_below(1 + shift.size)} "
         "the forecast made without them "
-        f"({abs(shift.z):.1f} standard deviations). Taken the wrong way, that is worth up to "
-        f"{abs(worth):,.0f} of reserve.",
+        f"({abs(shift.z):.1f} standard deviations). Whether that lasts or was a one-off makes a "
+        f"difference of up to {brief(abs(worth))} to the reserve.",
         remedy,
         worth,
         name,

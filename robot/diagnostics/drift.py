@@ -11,7 +11,7 @@ import numpy as np
 from robot.diagnostics.evidence import DRIFT_Z
 from robot.flags import Code, Flag
 from robot.models.fitting import FittedRatio
-from robot.numerals import above_or_below
+from robot.numerals import above_or_below, brief
 
 SPAN_YEARS = 5
 
@@ -72,8 +72,8 @@ def drift_flags(
         worth = reserve * float(np.expm1(change * specification.elasticity))
         message = (
             f"{watch.rising if change > 0 else watch.falling} moved to "
-            f"{above_or_below(np.exp(change))} the level of {years} years before. Taken the wrong "
-            f"way, that is worth up to {abs(worth):,.0f} of reserve."
+            f"{above_or_below(np.exp(change))} the level of {years} years before. A model that "
+            f"takes this for a change in cost could be out by up to {brief(abs(worth))}."
         )
         figures = {"change": float(np.expm1(change)), "years": years}
         flag = Flag(

@@ -9,20 +9,26 @@ from robot.arrays import Floats
 from robot.diagnostics.evidence import PATTERN_CHANCE
 from robot.flags import Code, Flag
 from robot.models.fitting import FittedRatio
-from robot.numerals import times
+from robot.numerals import brief, times
 
 WORTH_A_NOTE = 0.01  # The chance of such a pattern, over all of a line's tests.
 LONGEST_INNOVATION = 3  # One large claim is not a pattern.
 MATERIAL_MISS = 0.05  # Of the reserve.
+LOOSE_STEP = 0.5  # A `development_step` well above any default, at which a curve follows its data.
 _CODES = {
     "origin": Code.ORIGIN_PATTERN,
     "development": Code.DEVELOPMENT_PATTERN,
     "calendar": Code.CALENDAR_PATTERN,
 }
 _REMEDY = {
-    "origin": 'Add a "break" at that origin, or raise `drift_variance`, in an intervention.',
-    "development": "Change the `basis`, or raise `development_step`, in an intervention.",
-    "calendar": 'Add a "break" at that period or "exclude" it, and leave calendar terms enabled.',
+    "origin": 'If the business changed then, add a "break" intervention with origin = "{label}" '
+    'and measure = "{measure}". If it is changing gradually, let the filter follow faster: raise '
+    '`filters.{name}.drift_variance` in a "settings" intervention.',
+    "development": 'Let the curve bend to the data: add a "settings" intervention with '
+    "`filters.{name}.development_step = {step:g}`. If the curve has the wrong shape altogether, "
+    "give it another `basis`.",
+    "calendar": 'If the change lasted, add a "break" intervention with period = "{label}" and '
+    'measure = "{measure}". If it was a one-off, "exclude" that period.',
 }
 
 
@@ -59,7 +65,8 @@ def _flag(
     share = float(np.abs(gaps).sum() / expected.sum())
     ratio = float(actual[groups == worst].sum() / expected[groups == worst].sum())
     name, measure = fitted.ratio.name, fitted.specification.measures[0]
-    evidence, remedy = f"actual is {times(ratio)} expected", _REMEDY[axis]
+    evidence = f"actual is {times(ratio)} expected"
+    remedy = _REMEDY[axis].format(label=label, measure=measure, name=name, step=LOOSE_STEP)
     if is_negative:
         evidence = f"they come to {totals[worst]:,.0f}, and the filter cannot go below nil"
         remedy = (
@@ -70,8 +77,8 @@ def _flag(
         _CODES[axis],
         "review" if chance < PATTERN_CHANCE and share > MATERIAL_MISS else "note",
         f"{fitted.specification.subject} show a pattern by {axis} period. It is clearest at "
-        f"{label}, where {evidence}. The average miss is "
-        f"{times(share)} expected, which would be {abs(share * reserve):,.0f} of reserve.",
+        f"{label}, where {evidence}. The average miss is {times(share)} expected. A miss of that "
+        f"size in the reserve would be {brief(abs(share * reserve))}.",
         remedy,
         share * reserve,
         name,

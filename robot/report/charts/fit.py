@@ -1,5 +1,6 @@
 """Charts of one filter's fit (McGuire section 4.8). `cells` are always that filter's alone."""
 
+import re
 from statistics import NormalDist
 
 import numpy as np
@@ -39,7 +40,13 @@ LOG_SCALE_FROM = 30  # Where the largest ratio is this many times the least, cur
 RATIO_RANGE = (0, 2)  # Actual over expected is wild where next to nothing is expected.
 SLIGHTEST = 1e-6  # Of the largest fitted amount. Smaller ones would stretch a log scale.
 QUANTILES = 150
-_TERMS = {"1": "Level", "ot": "Coefficient of operational time"}
+# The default basis's drifting terms, as they read with any division by the periods in a year.
+_TERMS = {
+    "1": "Level",
+    "exp(-(j - 1))": "Weight of early development",
+    "(j - 1)": "Slope of later development",
+    "ot": "Slope in operational time",
+}
 BAND_SD = NormalDist().inv_cdf(0.95)
 
 
@@ -216,13 +223,13 @@ def parameters(paths: Columns) -> Chart | None:
             line("Mean", labels, mean, BLUE),
         ]
         along = str(own["axis"][0])
-        name = (
-            _TERMS.get(term, f"Coefficient of {term}") if along == "origin" else term.capitalize()
-        )
+        name = term.capitalize()
+        if along == "origin":
+            name = _TERMS.get(re.sub(r" / \d+", "", term), f"Coefficient of {term}")
         x = periods("", labels, 4, first=along == "development")
         parts.append((f"{name}, by {along}", traces, x, {"exponentformat": "none"}))
     if not parts:
         return None
     traces, layout = panels(parts, 2 if len(parts) in (2, 4) else min(len(parts), 3), 170)
-    note = "Given all the data, on the link's scale, with 90% bands for the movement along a path."
+    note = "Estimated from all the data, with 90% bands. With the usual log link, a rise of 0.1 is about 10%."
     return Chart.of("Paths of the parameters", note, traces, **layout, hovermode="x unified")
