@@ -106,7 +106,9 @@ def instability(blend: Blend, filters: Sequence[FittedRatio]) -> Iterator[Flag]:
     for fitted in filters:
         name = fitted.ratio.name
         if not fitted.fit.converged:
-            message = f"The {name} filter had not quite converged when it reached its limit of passes."
+            message = (
+                f"The {name} filter had not quite converged when it reached its limit of passes."
+            )
             yield Flag(Code.NOT_CONVERGED, "note", message, filter=name)
         if fitted.left_out:
             message = (

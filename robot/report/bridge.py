@@ -1,10 +1,10 @@
 """Why this number: the steps from the chain ladder to the reserve, and on to the provision."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from robot.claims.measures import worded
 from robot.report import words
-from robot.report.charts.chart import Chart
+from robot.report.charts.chart import GREY, Chart, bars
 from robot.report.charts.reserve import waterfall
 from robot.report.table import Column, ReportRow, ReportTable
 from robot.store.total_summary import TotalProvision
@@ -25,12 +25,17 @@ def chart(result: Result) -> Chart | None:
     if summary.bridge is None:
         return None
     steps = {one.title: one.amount for one in summary.bridge.steps}
-    return waterfall(
+    found = waterfall(
         f"From the {next(iter(steps)).lower()} to the reserve",
         "Each step changes one thing in the estimate before it.",
         steps | {worded("Reserve", summary.measure): summary.mean},
         words.units_of(result.inputs),
     )
+    if found is None or summary.bridge.chain_ladder_left_out:
+        return found
+    [trace] = found.views[""]
+    ladder = bars("", trace["x"][:1], trace["y"][:1], GREY) | {"hoverinfo": "skip"}
+    return replace(found, views={"": [trace, ladder]}, layout=found.layout | {"showlegend": False})
 
 
 def table(summary: LineSummary) -> ReportTable:

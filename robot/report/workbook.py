@@ -93,7 +93,7 @@ _SHEETS: dict[str, tuple[str, Sequence[Column]]] = {
         "A flag for review calls a person, and a note is for the record.",
         [
             *_columns("text", "Severity", "Code", "Filter"),
-            Column("Worth", "change"),
+            Column("At stake", "change"),
             *_columns("prose", "Message", "Remedy"),
         ],
     ),

@@ -15,9 +15,9 @@ from robot.report.table import Column, ReportTable
         (999_999, "$", "", "1,234,567"),
         (2e6, "$", "In $ thousands", "1,235"),
         (-2e6, None, "In thousands", "1,235"),
-        (3e8, "EUR", "In EUR millions", "1.2"),
-        (3e8, "$000 of 1995", "", "1,234,567"),
-        (3e8, "£m", "", "1,234,567"),
+        (3e9, "EUR", "In EUR millions", "1.2"),
+        (3e9, "$000 of 1995", "", "1,234,567"),
+        (3e9, "£m", "", "1,234,567"),
     ],
 )
 def test_a_table_scales_amounts_alone_and_says_so(reserve, units, unit, shown):

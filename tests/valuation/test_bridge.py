@@ -133,10 +133,10 @@ def test_without_a_chain_ladder_it_starts_at_the_robot_and_says_why():
 
 def test_the_paragraph_gives_the_largest_causes_and_accounts_for_the_rest():
     amounts = {"chain_ladder": 100e6, "tail": 8e6, "case_estimates": -12e6, "patterns": 0.5e6}
-    assert described(amounts | {"booked": 3.5e6}, None, "paid").explanation == (
+    assert described(amounts | {"booked": 3.5e6}, None, "paid", "$").explanation == (
         "The reserve is booked at 100.0m on the actuary's judgement, 3.50m (4%) above the robot's "
         "estimate. That estimate is 96.5m, which is 3.50m (4%) below the 100.0m that the paid "
         "chain ladder gives. The case estimates point to a lower cost than payments do, which "
         "takes off 12.0m. Payments after the oldest age in the data, which the chain ladder "
-        "leaves out, add 8.00m. Smaller effects together add 500,000."
+        "leaves out, add 8.00m. The remaining effects add a net 500,000. Amounts are in $."
     )

@@ -93,6 +93,6 @@ def print_flag(flag: Flag, reserve: float) -> None:
     say(f"{'-' if flag.calls_a_person else '- Note:'} {flag.message}", 2)
     if (worth := flag.worth) is not None:
         part = f" ({share(worth, reserve, signed=True)})" if reserve else ""
-        say(f"Worth: {amount(worth, reserve, signed=True)}{part}", 4)
+        say(f"At stake: {amount(worth, reserve, signed=True)}{part}", 4)
     if flag.remedy:
-        say(f"Try: {flag.remedy}", 4)
+        say(f"What to do: {flag.remedy}", 4)

@@ -43,10 +43,11 @@ QUANTILES = 150
 # The default basis's drifting terms, as they read with any division by the periods in a year.
 _TERMS = {
     "1": "Level",
-    "exp(-(j - 1))": "Weight of early development",
+    "exp(-(j - 1))": "Lift at the early ages",
     "(j - 1)": "Slope of later development",
     "ot": "Slope in operational time",
 }
+_PPCI_TERMS = _TERMS | {"exp(-(j - 1))": "Speed of early payments"}
 BAND_SD = NormalDist().inv_cdf(0.95)
 
 
@@ -225,7 +226,8 @@ def parameters(paths: Columns) -> Chart | None:
         along = str(own["axis"][0])
         name = term.capitalize()
         if along == "origin":
-            name = _TERMS.get(re.sub(r" / \d+", "", term), f"Coefficient of {term}")
+            known = _PPCI_TERMS if own["filter"][0] == "ppci" else _TERMS
+            name = known.get(re.sub(r" / \d+", "", term), f"Coefficient of {term}")
         x = periods("", labels, 4, first=along == "development")
         parts.append((f"{name}, by {along}", traces, x, {"exponentformat": "none"}))
     if not parts:

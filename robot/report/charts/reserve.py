@@ -1,6 +1,7 @@
 """Charts of the conclusions: the reserve, its spread, its movement and its run-off."""
 
 from collections.abc import Mapping
+from textwrap import wrap
 
 import numpy as np
 
@@ -30,6 +31,7 @@ from robot.report.charts.chart import (
 from robot.valuation.result import Result
 
 BINS = 40
+LABEL_WIDTH = 11  # Characters, under a waterfall's bar.
 FOOT = 0.5  # How much of a waterfall's lower total is drawn, over the span of its steps.
 DRAWN_PERCENTILES = (0.1, 99.5)  # A few wild replicates would squeeze the rest into one bar.
 
@@ -116,7 +118,7 @@ def waterfall(title: str, note: str, steps: Mapping[str, float], units: str) -> 
         note = f"{note} The axis does not start at nil."
     trace = {
         "type": "waterfall",
-        "x": [name.replace(" ", "<br>", 1) for name in names],
+        "x": ["<br>".join(wrap(name, LABEL_WIDTH, break_long_words=False)) for name in names],
         "y": numbers(values),
         "measure": ["absolute", *["relative"] * len(between), "total"],
         "text": [numerals.brief(steps[name], scale, name in between) for name in names],

@@ -127,4 +127,6 @@ def bridge(valued: ValuedLine, mean: float) -> Bridge:
     # The draws' mean differs from the cells' by rounding, which the largest change takes.
     taker = max(amounts, key=lambda step: (step != start, abs(amounts[step])))
     amounts[taker] += mean - sum(amounts.values())
-    return described(amounts, no_ladder, valued.inputs.claims.measure)
+    return described(
+        amounts, no_ladder, valued.inputs.claims.measure, valued.inputs.definition.units
+    )

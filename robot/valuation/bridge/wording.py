@@ -40,7 +40,7 @@ STEPS = {
         "Projecting recoveries separately takes off {}.",
     ),
     "calendar": StepWords(
-        "Calendar trend",
+        "Change in calendar trend",
         "Changes that strike all origins at once, and any future rate that is set. The chain "
         "ladder already carries on a steady trend, so only departures from one count.",
         "Claims inflation is projected above the chain ladder's built-in rate, which adds {}.",
@@ -127,14 +127,15 @@ def _paragraph(amounts: Mapping[str, float], no_ladder: str | None) -> str:
         sentences.append(sentence.format(brief(abs(amount), size)))
     if causes and (rest := sum(amount for _, amount in ranked[len(causes) :])):
         verb = "add" if rest > 0 else "take off"
-        sentences.append(f"Smaller effects together {verb} {brief(abs(rest), size)}.")
+        sentences.append(f"The remaining effects {verb} a net {brief(abs(rest), size)}.")
     return " ".join(sentences)
 
 
 def described(
-    amounts: Mapping[str, float], no_ladder: str | None, measure: ValuedMeasure
+    amounts: Mapping[str, float], no_ladder: str | None, measure: ValuedMeasure, units: str | None
 ) -> Bridge:
     """`no_ladder` is why the chain ladder could not run, if it could not."""
     ordered = {step: amounts[step] for step in STEPS if step in amounts}
     steps = (BridgeStep(k, worded(STEPS[k].title, measure), one) for k, one in ordered.items())
-    return Bridge(tuple(steps), worded(_paragraph(ordered, no_ladder), measure), no_ladder)
+    paragraph = worded(_paragraph(ordered, no_ladder), measure)
+    return Bridge(tuple(steps), paragraph + f" Amounts are in {units}." * bool(units), no_ladder)
