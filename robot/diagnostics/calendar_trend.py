@@ -6,7 +6,7 @@ import numpy as np
 
 from robot.flags import Code, Flag
 from robot.models.projection.grid import ProjectionGrid
-from robot.numerals import amount, percent
+from robot.numerals import brief, percent
 from robot.uncertainty.blend.distribution import Blend
 
 LARGE_TREND = 0.05  # A year, either way: more than ordinary claims inflation.
@@ -36,8 +36,8 @@ def calendar_trend(
         Code.CALENDAR_TREND,
         "note",
         f"A calendar trend of {percent(rate, signed=True)} a year is projected, {source}. It "
-        f"{'adds' if added >= 0 else 'takes'} {amount(abs(added))} "
-        f"{'to' if added >= 0 else 'off'} the reserve.",
+        f"{'adds' if added >= 0 else 'takes'} {brief(abs(added))} "
+        f"{'to' if added >= 0 else 'off'} the reserve, against no trend at all.",
         "If it will not last, set `calendar.future_rate`." if future_rate is None else None,
         added,
         figures={"rate": rate, "added": added},

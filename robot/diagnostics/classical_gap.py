@@ -14,7 +14,7 @@ from robot.classical.consensus import MATERIAL_GAP, consensus_of
 from robot.classical.methods import run_methods
 from robot.classical.paid_and_incurred import incurred_reserves, on_payments
 from robot.flags import Code, Flag
-from robot.numerals import above_or_below, amount
+from robot.numerals import above_or_below, brief
 
 # A gap is clear at this many of the methods' standard errors, or at this share of the larger
 # figure: there one is twice the other.
@@ -59,13 +59,13 @@ def classical_gap(
     distance = above_or_below(own / median) if min(own, median) > 0 else "against"
     message = (
         f"The reserve lies far {'above' if own > median else 'below'} the classical methods. "
-        f"Without tail it is {amount(own, size)}, {distance} their median of "
-        f"{amount(median, size)}."
+        f"Without tail it is {brief(own, size)}, {distance} their median of "
+        f"{brief(median, size)}."
     )
     figures = {"without_tail": own, "median": median}
     if "chain_ladder" in incurred:
         figures["incurred_chain_ladder"] = incurred["chain_ladder"]
-        message += f" The incurred chain ladder gives {amount(incurred['chain_ladder'], size)}."
+        message += f" The incurred chain ladder gives {brief(incurred['chain_ladder'], size)}."
     remedy = 'See `compare`, then fix the weights with a "settings" intervention, or add a "break".'
     if trend and trend.figures["added"] * (own - median) > 0:
         message += " The calendar trend that is projected is one cause."

@@ -8,7 +8,7 @@ import numpy as np
 from robot.arrays import Bools
 from robot.definition.settings import BlendSettings
 from robot.flags import Code, Flag
-from robot.numerals import above_or_below, amount
+from robot.numerals import above_or_below, brief
 from robot.uncertainty.blend.distribution import Blend
 
 # Two models disagree when their gap is clear, in their standard deviations and as a share of the
@@ -48,9 +48,9 @@ def disagreement(
     yield Flag(
         Code.MODELS_DISAGREE,
         "review",
-        f"The models disagree by {amount(gap)}"
+        f"The models disagree by {brief(gap)}"
         f"{'' if undecided.all() else ' on the origins left to the robot'}: {high} gives "
-        f"{amount(means[high], gap)}{distance} the {amount(means[low], gap)} of {low}. They have "
+        f"{brief(means[high], gap)}{distance} the {brief(means[low], gap)} of {low}. They have "
         f"{shares[high]:.0%} and {shares[low]:.0%} of the weight.",
         'Decide which suits the line, and fix the weights with a "settings" intervention.',
         gap,

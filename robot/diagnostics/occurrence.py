@@ -8,6 +8,7 @@ from robot.arrays import Floats
 from robot.claims.occurrence import months_elapsed
 from robot.flags import Code, Flag
 from robot.models.projection.part_period import PartPeriod
+from robot.numerals import brief
 
 
 def coverage_flags(
@@ -20,7 +21,7 @@ def coverage_flags(
     to_run = grid.origin_months - months
     if unexpired is not None:
         message = (
-            f"Origins are underwriting periods, so the reserve includes about {unexpired:,.0f} "
+            f"Origins are underwriting periods, so the reserve includes about {brief(unexpired)} "
             "for accidents that have yet to occur, if policies run for a year."
         )
         if to_run > 0:
@@ -33,7 +34,7 @@ def coverage_flags(
             Code.UNEXPIRED_ORIGIN,
             "note",
             f"Origin {newest} has run for {months} of its {grid.origin_months} months. Its "
-            f"reserve, {reserve:,.0f}, is for the accidents in those, taken as evenly spread.",
+            f"reserve, {brief(reserve)}, is for the accidents in those, taken as evenly spread.",
             "If origins are underwriting years, set `data.underwriting`, or give --underwriting.",
             origin=newest,
             figures={"months_to_run": to_run, "reserve": reserve},

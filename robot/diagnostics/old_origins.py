@@ -20,7 +20,7 @@ from robot.diagnostics.evidence import MATERIAL_CHANGE
 from robot.errors import ModelError
 from robot.flags import Code, Flag
 from robot.models.registry import MODELS
-from robot.numerals import above_or_below, amount
+from robot.numerals import above_or_below, brief
 from robot.uncertainty.blend.distribution import Blend
 
 # The change as a share of the reserve, times the change in standard deviations, that calls a
@@ -124,10 +124,10 @@ def old_origins_moved(
     period = str(claims.grid.period(claims.latest))
     message = (
         f"The ultimates of origins up to {claims.origins[old - 1]} have "
-        f"{'risen' if change > 0 else 'fallen'} by {amount(abs(change), size)} since "
+        f"{'risen' if change > 0 else 'fallen'} by {brief(abs(change), size)} since "
         f"{earlier.claims.as_at}, most of all in {claims.origins[worst]}. Their payments since and "
-        f"their reserve come to {amount(needed.sum(), size)}, {distance} the "
-        f"{amount(opening, size)} that the data then called for."
+        f"their reserve come to {brief(needed.sum(), size)}, {distance} the "
+        f"{brief(opening, size)} that the data then called for."
     )
     remedy = (
         f'If the change will last, add a "break" with period = "{period}". If it was a one-off, '

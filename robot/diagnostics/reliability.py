@@ -11,7 +11,7 @@ from robot.flags import Code, Flag
 from robot.models.experience import Experience
 from robot.models.fitting import FittedRatio
 from robot.models.registry import MODELS
-from robot.numerals import times
+from robot.numerals import brief, times
 from robot.uncertainty.blend.distribution import Blend, is_unstable
 from robot.uncertainty.bootstrap.replicates import BLOCK
 from robot.uncertainty.margins import margin_scale, risk_margin_error
@@ -38,7 +38,9 @@ def thin_data(claims: Claims, reserve: float) -> Iterator[Flag]:
         yield Flag(Code.THIN_DATA, "review", message, remedy, reserve)
     elif cells < FEWEST_PAYMENTS or diagonals < FEWEST_DIAGONALS:
         rests = "the robot's priors more than on the data" if reserve else "nothing but that"
-        message = f"Cells with a payment: {cells}. The reserve of {reserve:,.0f} rests on {rests}."
+        message = (
+            f"Cells with a payment: {cells}. The reserve of {brief(reserve)} rests on {rests}."
+        )
         yield Flag(Code.THIN_DATA, "review", message, remedy, reserve)
 
 
@@ -63,7 +65,7 @@ def spread(blend: Blend) -> Iterator[Flag]:
         yield Flag(
             Code.WIDE_DISTRIBUTION,
             "review",
-            f"The standard deviation of {sd:,.0f} is larger than the reserve, so the mean says "
+            f"The standard deviation of {brief(sd)} is larger than the reserve, so the mean says "
             "little.",
             'Look for an odd cell to "exclude", or pool the line with a similar one.',
             sd,
@@ -78,7 +80,7 @@ def rough_margin(draws: Floats, percentile: float | None) -> Iterator[Flag]:
             Code.UNSTABLE_SIMULATION,
             "review",
             "The risk margin rests on a few extreme replicates. Another seed could move it by "
-            f"{2 * error:,.0f}.",
+            f"{brief(2 * error)}.",
             "Leave out the model with the widest spread, or run more replicates.",
             figures={"risk_margin_error": error},
         )
@@ -94,7 +96,7 @@ def instability(blend: Blend, filters: Sequence[FittedRatio]) -> Iterator[Flag]:
         message = f"The {model} model's mean rests on a few extreme replicates. {outcome}"
         yield Flag(Code.UNSTABLE_SIMULATION, "review" if used else "note", message, remedy)
     if error > ROUGH_SIMULATION * abs(totals.mean()):
-        message = f"Another seed could move the mean by {2 * error:,.0f}."
+        message = f"Another seed could move the mean by {brief(2 * error)}."
         severe = not blend.unstable and len(totals) >= 1000 and is_unstable(totals)
         yield Flag(
             Code.UNSTABLE_SIMULATION,
@@ -140,8 +142,8 @@ def rough_update(reserve: float, if_iterated: float | None) -> Iterator[Flag]:
         yield Flag(
             Code.ROUGH_UPDATE,
             "review",
-            f"The one-pass update is a poor approximation here: it gives {reserve:,.0f}, and the "
-            f"same model with the default update gives {if_iterated:,.0f}.",
+            f"The one-pass update is a poor approximation here: it gives {brief(reserve)}, and the "
+            f"same model with the default update gives {brief(if_iterated)}.",
             "Remove `update` from the definition.",
             if_iterated - reserve,
             figures={"reserve": reserve, "if_iterated": if_iterated},

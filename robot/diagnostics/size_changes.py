@@ -9,6 +9,7 @@ from robot.definition.interventions import SetReserve
 from robot.flags import Code, Flag
 from robot.models.experience import Experience
 from robot.models.size.change import SizeChange, multiples
+from robot.numerals import brief
 
 CLEAR = 0.9  # The chance above which the evidence is not mixed.
 # Of the reserve, between the two readings.
@@ -69,15 +70,15 @@ def _flag(line: Experience, change: SizeChange, own: Floats, reserve: float) -> 
         if_real, if_not = (reserve + float((x - own).sum()) for x in (real, real / np.exp(gap)))
         verdict = (
             f"{cause}. It was followed{' in part' if change.chance < CLEAR else ''}. If the change "
-            f"is real, the reserve is about {if_real:,.0f}. If it is {otherwise}, the reserve is "
-            f"about {if_not:,.0f}."
+            f"is real, the reserve is about {brief(if_real)}. If it is {otherwise}, the reserve is "
+            f"about {brief(if_not)}."
         )
     else:
         if_real = reserve
         if_not = reserve - float(own[change.origins].sum()) * (1 - 1 / change.factor)
         verdict = (
-            f"The evidence is clear, and it was followed: the reserve is {if_real:,.0f}, and "
-            f"would be about {if_not:,.0f} without the change."
+            f"The evidence is clear, and it was followed: the reserve is {brief(if_real)}, and "
+            f"would be about {brief(if_not)} without the change."
         )
     stake = abs(if_real - if_not)
     if stake <= WORTH_A_NOTE * abs(reserve):

@@ -6,6 +6,7 @@ import numpy as np
 
 from robot.flags import Code, Flag
 from robot.models.experience import Experience
+from robot.numerals import brief
 from robot.uncertainty.blend.distribution import Blend
 
 MATERIAL_TAIL = 0.25  # Of the reserve.
@@ -34,7 +35,7 @@ def large_tail(line: Experience, blend: Blend) -> Iterator[Flag]:
     yield Flag(
         Code.LARGE_TAIL,
         "review" if unsure and settings.tail is None else "note",
-        f"{share:.0%} of the reserve ({tail:,.0f}) lies beyond the oldest age that claims have "
+        f"{share:.0%} of the reserve ({brief(tail)}) lies beyond the oldest age that claims have "
         f"reached. Payments there are taken to fall by {yearly['decay']:.0%} a year (90% interval "
         f"{yearly['slowest']:.0%} to {yearly['fastest']:.0%}), which rests on {source}.",
         "Check it against a benchmark, and set `models.tail_decay` or `models.tail_factor`.",

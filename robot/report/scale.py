@@ -6,7 +6,7 @@ from typing import Self
 
 from robot import numerals
 
-# The least reserve for each scale, which leaves it at least four figures. Then its divisor and decimals.
+# The least reserve for each scale, which leaves it four figures; its divisor and decimals.
 _SCALES = ((1e9, "millions", 1e6, 1), (1e6, "thousands", 1e3, 0))
 # Thousands of "$000" would be a riddle.
 _ALREADY_SCALED = re.compile(r"000|thousand|million|billion|\b(k|m|mn|bn)\b", re.IGNORECASE)

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from robot.numerals import decimals
-from robot.report.table import Column, ColumnKind, ReportRow, is_blank
+from robot.report.table import FIGURES, Column, ColumnKind, ReportRow, is_blank
 from robot.report.words import STATUSES
 
 MOST_ROWS = 1_048_576  # Excel's limit. What does not fit goes on to a further sheet.
 FIGURE_WIDTH = 15
 WIDEST = {"prose": 80, "line": 40, "text": 40}
+_AS_TEXT = {"align": "left", "indent": 1}  # Clear of a figure in the column before.
 
 
 class Styles:
@@ -19,12 +20,12 @@ class Styles:
         self._workbook = workbook
         self._made: dict[tuple[object, ...], Any] = {}
         self.title = workbook.add_format({"bold": True, "font_size": 13})
+        self.band = workbook.add_format({"bold": True, "valign": "top", **_AS_TEXT})
         self.note = workbook.add_format({"font_color": "#56616e"})
 
     def heading(self, figure: bool) -> Any:
-        return self._made_once(
-            bold=True, bg_color="#e4ebf2", text_wrap=True, align="right" if figure else "left"
-        )
+        side = {"align": "right"} if figure else _AS_TEXT
+        return self._made_once(bold=True, bg_color="#e4ebf2", text_wrap=True, **side)
 
     def cell(self, kind: ColumnKind, cents: bool, bold: bool) -> Any:
         amount = "#,##0.00" if cents else "#,##0"
@@ -42,7 +43,10 @@ class Styles:
         }
         # The format "@" keeps text from becoming a formula even when its cell is edited.
         number_format = formats.get(kind, "@")
-        return self._made_once(num_format=number_format, bold=bold, text_wrap=kind == "prose")
+        side = {} if kind in FIGURES else _AS_TEXT
+        return self._made_once(
+            num_format=number_format, bold=bold, text_wrap=kind == "prose", **side
+        )
 
     def _made_once(self, **properties: object) -> Any:
         key = tuple(properties.items())
@@ -83,7 +87,7 @@ class Worksheet:
             elif isinstance(value, str):
                 text = STATUSES[value] if self._columns[own].kind == "status" else value
                 self._write_text(self._row, place, text, styles[own])
-                self._widths[own] = max(self._widths[own], len(text) + 2)
+                self._widths[own] = max(self._widths[own], len(text) + 4)
             else:
                 self._sheet.write_number(self._row, place, value, styles[own])
                 if abs(value) >= 1e9:
@@ -92,6 +96,18 @@ class Worksheet:
         self._row += 1
         if not total:
             self._filtered_to = self._row - 1
+
+    def begin_block(self, title: str) -> None:
+        """A gap, and a band with the title that repeats the headings of the figures."""
+        if self._row + 2 >= MOST_ROWS:
+            self.finish()
+            self._start()
+        self._row += self._row > self.HEADINGS + 1
+        self._write_text(self._row, 0, title, self._styles.band)
+        for place, column in enumerate(self._columns):
+            if column.is_figure:
+                self._write_text(self._row, place, column.heading, self._styles.heading(True))
+        self._row += 1
 
     def skip_row(self) -> None:
         self._row = min(self._row + 1, MOST_ROWS)

@@ -148,6 +148,10 @@ class Workbook:
         if result is not None:
             for name, row in _rows(result):
                 self._sheets[name].add((entry.line, *row), scale)
+            for title, rows in _triangles(result):
+                self._sheets["Triangles"].begin_block(f"{entry.line}: {title}")
+                for row in rows:
+                    self._sheets["Triangles"].add((entry.line, *row), scale)
         if booked := result and selection.by_origin(result.summary):
             if "Booked" not in self._sheets:
                 self._add_sheet("Booked", selection.NOTE, booked.columns)
@@ -282,23 +286,25 @@ def _rows(result: Result) -> Iterator[tuple[str, ReportRow]]:
         yield "Interventions", row
     for setting in settings_of(result):
         yield "Settings", (setting.key, setting.set_by, *setting.values)
-    for row in _triangles(result):
-        yield "Triangles", row
 
 
-def _triangles(result: Result) -> Iterator[ReportRow]:
+def _triangles(result: Result) -> Iterator[tuple[str, list[ReportRow]]]:
+    """Each with its title."""
     claims = result.inputs.claims
     triangles = {name: getattr(claims, name) for name in (*MEASURES, "paid_unallocated")}
     by_origin = [getattr(claims, name) for name in ORIGIN_COLUMNS]
     for name, cells in (triangles | {"projected_payments": _projected(result)}).items():
-        for at in np.ndindex(cells.shape[:2]) if cells is not None else ():
-            volumes = [None if values is None else float(values[at]) for values in by_origin]
-            place = (
-                claims.segments[at[0]],
-                worded(words.heading(name), claims.measure),
-                str(claims.grid.origin(at[1])),
-            )
-            yield (*place, *volumes, *cells[at].tolist())
+        measure = worded(words.heading(name), claims.measure)
+        title = worded(MEASURES[name].title, claims.measure) if name in MEASURES else measure
+        for at, segment in enumerate(claims.segments) if cells is not None else ():
+            volumes = [None if values is None else values[at].tolist() for values in by_origin]
+            rows: list[ReportRow] = [
+                (segment, measure, origin, *(each and each[n] for each in volumes), *own)
+                for n, (origin, own) in enumerate(
+                    zip(claims.origins, cells[at].tolist(), strict=True)
+                )
+            ]
+            yield words.in_segment(title, segment), rows
 
 
 def _projected(result: Result) -> Floats:

@@ -106,6 +106,13 @@ def test_the_triangles_are_the_data_and_the_projection_is_the_reserve(rows, stor
     assert list(triangles.loc["Projected payments"].sum(axis=1)) == pytest.approx(reserves, 1e-5)
 
 
+def test_each_triangle_has_a_gap_and_a_title_above_it(workbook):
+    cells = list(workbook["Triangles"].iter_rows(min_row=4, values_only=True))
+    [band] = (n for n, row in enumerate(cells) if row[0] == "shocked: Projected payments")
+    assert not any(cells[band - 1]) and cells[band][6:9] == ("0", "1", "2")
+    assert cells[band + 1][:4] == ("shocked", None, "Projected payments", "2016")
+
+
 def test_rows_beyond_excels_limit_go_on_to_another_sheet(
     robot_command, own_store, workbook, monkeypatch
 ):

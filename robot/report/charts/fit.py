@@ -233,5 +233,5 @@ def parameters(paths: Columns) -> Chart | None:
     if not parts:
         return None
     traces, layout = panels(parts, 2 if len(parts) in (2, 4) else min(len(parts), 3), 170)
-    note = "Estimated from all the data, with 90% bands. With the usual log link, a rise of 0.1 is about 10%."
+    note = "From all the data, with 90% bands. On the usual log scale, 0.1 is about 10%."
     return Chart.of("Paths of the parameters", note, traces, **layout, hovermode="x unified")
