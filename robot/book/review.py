@@ -1,18 +1,23 @@
 """What stands between a stored valuation and a closed quarter."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from robot.claims.measures import ValuedMeasure
-from robot.flags import Flag
+from robot.flags import Code, Flag
+from robot.remedies.remedy import Rejection, Remedies, Remedy
 from robot.store.books import BookIdentity
 from robot.store.catalogue import Store
 from robot.store.damage import passed_over
+from robot.store.remedies import kept_remedies
 from robot.store.revision import LineRevision, RevisionStatus, TotalRevision
 from robot.store.sign_offs import Removal, removals
 
 WORST_FIRST: tuple[RevisionStatus, ...] = ("failed", "review", "accepted", "ok")
+
+# Works out the remedies of several revisions, and gives them in the same order.
+RemedyFinder = Callable[[Sequence[LineRevision]], Iterable[Remedies]]
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,11 @@ class ReviewCase:
     revision: int
     flags: tuple[Flag, ...]
     measure: ValuedMeasure = "paid"  # If "incurred", `mean` is IBNR.
+    remedies: tuple[Remedy, ...] | None = None  # Best first. None if none has been sought.
+    rejected: tuple[Rejection, ...] = ()  # These four are as in `Remedies`.
+    tried: tuple[Code, ...] = ()
+    verdict: str | None = None
+    at_stake: float | None = None
 
 
 @dataclass(frozen=True)
@@ -67,8 +77,12 @@ def review_book(
     lines: Sequence[str] = (),
     everything: bool = False,
     book: BookIdentity | None = None,
+    find_remedies: RemedyFinder | None = None,
 ) -> Review:
-    """Review the named `lines`, or else all. `everything` adds settled lines, and flags' notes."""
+    """Review the named `lines`, or else all. `everything` adds settled lines, and flags' notes.
+
+    Without `find_remedies`, a line has only the remedies that the store already keeps.
+    """
     period = store.period(as_at)
     totals = [one for one in store.books(period) if not book or book.owns(one.manifest)]
     total = totals[0] if totals else None
@@ -80,7 +94,7 @@ def review_book(
         revisions = [store.find(line, period, book=book) for line in lines if line not in left]
     else:
         revisions = store.lines(period, book)
-    cases = [_case(revision, everything) for revision in revisions]
+    cases = _with_remedies([_case(one, everything) for one in revisions], revisions, find_remedies)
     counts = Counter(case.status for case in cases)
     missing = {one.line: one.reason for one in total.summary().missing} if total else {}
     latest = {} if lines or not total else {n: store.latest(period, n, total.book) for n in missing}
@@ -119,7 +133,30 @@ def _case(revision: LineRevision, everything: bool) -> ReviewCase:
     return ReviewCase(line, status, None, valued.mean, valued.sd, number, flags, valued.measure)
 
 
+def _with_remedies(
+    cases: Sequence[ReviewCase], revisions: Sequence[LineRevision], find: RemedyFinder | None
+) -> list[ReviewCase]:
+    """They are worked out only for lines that still wait."""
+    flagged = [n for n, case in enumerate(cases) if case.status in ("review", "accepted")]
+    found = {number: kept_remedies(revisions[number]) for number in flagged}
+    if find and (new := [n for n in flagged if not found[n] and cases[n].status == "review"]):
+        found |= zip(new, find([revisions[number] for number in new]), strict=True)
+    return [
+        replace(
+            case,
+            remedies=own.offered,
+            rejected=own.rejected,
+            tried=own.tried,
+            verdict=own.verdict,
+            at_stake=own.at_stake,
+        )
+        if (own := found.get(number))
+        else case
+        for number, case in enumerate(cases)
+    ]
+
+
 def _urgency(case: ReviewCase) -> tuple[int, float, float]:
-    """Failures, then by the most that a flag is worth, then by the size of the reserve."""
+    """Failures, then by what is at stake or else a flag is worth, then by the reserve."""
     worth = max((abs(flag.worth or 0) for flag in case.flags), default=0)
-    return WORST_FIRST.index(case.status), -worth, -abs(case.mean or 0)
+    return WORST_FIRST.index(case.status), -(case.at_stake or worth), -abs(case.mean or 0)

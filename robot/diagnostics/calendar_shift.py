@@ -10,7 +10,7 @@ from robot.diagnostics.evidence import MATERIAL_CHANGE, OTHER_SHIFT_Z, SHIFT_Z
 from robot.filters.shifts import estimate_shifts
 from robot.flags import Code, Flag
 from robot.models.fitting import FittedRatio
-from robot.numerals import above_or_below, brief
+from robot.numerals import above_or_below
 
 RECENT = {1: 2, 4: 4, 12: 12}  # Diagonals that are tested, by development periods in a year.
 LEAST_HISTORY = 3  # Diagonals that must come before those tested.
@@ -102,13 +102,13 @@ def _flag(shift: CalendarShift, reserve: float) -> Flag:
     )
     if shift.measure == "paid" and not shift.is_in_payments_alone:
         remedy += ' If it is the case estimates that moved, use measure = "case_estimate".'
+    remedy += " `review` tries each."
     return Flag(
         Code.CALENDAR_SHIFT,
         "review" if shift.needs_review else "note",
         f"{specification.subject} {when} were {above_or_below(1 + shift.size)} "
         "the forecast made without them "
-        f"({abs(shift.z):.1f} standard deviations). Whether that lasts or was a one-off makes a "
-        f"difference of up to {brief(abs(worth))} to the reserve.",
+        f"({abs(shift.z):.1f} standard deviations).",
         remedy,
         worth,
         name,

@@ -66,10 +66,10 @@ def classical_gap(
     if "chain_ladder" in incurred:
         figures["incurred_chain_ladder"] = incurred["chain_ladder"]
         message += f" The incurred chain ladder gives {brief(incurred['chain_ladder'], size)}."
-    remedy = 'See `compare`, then fix the weights with a "settings" intervention, or add a "break".'
+    remedy = "See `compare`. `review` tests a selection of those methods on the newest periods."
     if trend and trend.figures["added"] * (own - median) > 0:
         message += " The calendar trend that is projected is one cause."
-        remedy += " Or set `calendar.future_rate`."
+        remedy += " If the trend will not go on, set `calendar.future_rate`."
     if is_guided:
         message += " The line's own settings and interventions apply to the robot alone."
     yield Flag(

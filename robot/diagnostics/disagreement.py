@@ -52,7 +52,7 @@ def disagreement(
         f"{'' if undecided.all() else ' on the origins left to the robot'}: {high} gives "
         f"{brief(means[high], gap)}{distance} the {brief(means[low], gap)} of {low}. They have "
         f"{shares[high]:.0%} and {shares[low]:.0%} of the weight.",
-        'Decide which suits the line, and fix the weights with a "settings" intervention.',
+        "Decide which suits the line. `review` tests it without each, on the newest periods.",
         gap,
         figures={name: means[name] for name in (low, high)},
     )

@@ -4,14 +4,16 @@ The filter follows such a drift, so no one diagonal looks wrong. But it misleads
 takes the ratio for granted, as Berquist and Sherman (1977) showed.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
 from robot.diagnostics.evidence import DRIFT_Z
 from robot.flags import Code, Flag
 from robot.models.fitting import FittedRatio
-from robot.numerals import above_or_below, brief
+from robot.models.model import Model
+from robot.models.registry import MODELS
+from robot.numerals import above_or_below
 
 SPAN_YEARS = 5
 
@@ -57,10 +59,22 @@ def _explained(fitted: FittedRatio, steps: Mapping[str, float]) -> float:
     return step
 
 
+def _is_misled(model: Model, drifting: Collection[str]) -> bool:
+    if "finalised" in drifting:
+        return not model.follows_settlement
+    return "case_estimate" in model.measures
+
+
 def drift_flags(
-    filters: Sequence[FittedRatio], steps: Mapping[str, float], reserve: float
+    filters: Sequence[FittedRatio],
+    steps: Mapping[str, float],
+    reserve: float,
+    weighted: Collection[str],
 ) -> list[Flag]:
-    """At most one for settlement and one for case estimates. `steps` are already flagged."""
+    """At most one for settlement and one for case estimates.
+
+    `steps` are already flagged, and `weighted` are the models that the reserve rests on.
+    """
     flags: dict[str, Flag] = {}
     for fitted in filters:
         specification = fitted.specification
@@ -72,15 +86,15 @@ def drift_flags(
         worth = reserve * float(np.expm1(change * specification.elasticity))
         message = (
             f"{watch.rising if change > 0 else watch.falling} moved to "
-            f"{above_or_below(np.exp(change))} the level of {years} years before. A model that "
-            f"takes this for a change in cost could be out by up to {brief(abs(worth))}."
+            f"{above_or_below(np.exp(change))} the level of {years} years before."
         )
         figures = {"change": float(np.expm1(change)), "years": years}
+        misleads = any(_is_misled(MODELS[name], specification.measures) for name in weighted)
         flag = Flag(
             Code.DRIFT,
-            "review",
-            message,
-            watch.remedy,
+            "review" if misleads else "note",
+            message if misleads else f"{message} No model that this would mislead has any weight.",
+            watch.remedy if misleads else None,
             worth,
             specification.name,
             specification.measures[0],

@@ -64,7 +64,7 @@ def outliers(line: Experience, reserve: float) -> Iterator[Flag]:
             "review",
             f"The {subject} of {cells[cell]:,.0f} for {place} at development {age} is "
             f"{times(sizes[cell] / others[cell])} the next largest at about that age.",
-            'Check it against the ledger. If it is right but will not recur, "exclude" that cell.',
+            "Check it against the ledger. If it is right, `review` tries setting it apart.",
             float(excess[cell]),
             measure=measure,
             segment=claims.segments[segment] or None,

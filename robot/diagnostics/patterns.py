@@ -14,21 +14,15 @@ from robot.numerals import brief, times
 WORTH_A_NOTE = 0.01  # The chance of such a pattern, over all of a line's tests.
 LONGEST_INNOVATION = 3  # One large claim is not a pattern.
 MATERIAL_MISS = 0.05  # Of the reserve.
-LOOSE_STEP = 0.5  # A `development_step` well above any default, at which a curve follows its data.
 _CODES = {
     "origin": Code.ORIGIN_PATTERN,
     "development": Code.DEVELOPMENT_PATTERN,
     "calendar": Code.CALENDAR_PATTERN,
 }
 _REMEDY = {
-    "origin": 'If the business changed then, add a "break" intervention with origin = "{label}" '
-    'and measure = "{measure}". If it is changing gradually, let the filter follow faster: raise '
-    '`filters.{name}.drift_variance` in a "settings" intervention.',
-    "development": 'Let the curve bend to the data: add a "settings" intervention with '
-    "`filters.{name}.development_step = {step:g}`. If the curve has the wrong shape altogether, "
-    "give it another `basis`.",
-    "calendar": 'If the change lasted, add a "break" intervention with period = "{label}" and '
-    'measure = "{measure}". If it was a one-off, "exclude" that period.',
+    "origin": "Find out what changed at that origin. `review` tries a break there.",
+    "development": "Look at that age in the data. `review` tries a freer development curve.",
+    "calendar": "Find out what happened in that period. `review` tries a break and an exclusion.",
 }
 
 
@@ -66,7 +60,7 @@ def _flag(
     ratio = float(actual[groups == worst].sum() / expected[groups == worst].sum())
     name, measure = fitted.ratio.name, fitted.specification.measures[0]
     evidence = f"actual is {times(ratio)} expected"
-    remedy = _REMEDY[axis].format(label=label, measure=measure, name=name, step=LOOSE_STEP)
+    remedy = _REMEDY[axis]
     if is_negative:
         evidence = f"they come to {totals[worst]:,.0f}, and the filter cannot go below nil"
         remedy = (

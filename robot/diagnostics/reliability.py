@@ -67,7 +67,7 @@ def spread(blend: Blend) -> Iterator[Flag]:
             "review",
             f"The standard deviation of {brief(sd)} is larger than the reserve, so the mean says "
             "little.",
-            'Look for an odd cell to "exclude", or pool the line with a similar one.',
+            "Check the largest cells against the ledger, or pool the line with a similar one.",
             sd,
         )
 
@@ -89,7 +89,7 @@ def rough_margin(draws: Floats, percentile: float | None) -> Iterator[Flag]:
 def instability(blend: Blend, filters: Sequence[FittedRatio]) -> Iterator[Flag]:
     totals = blend.totals.sum(axis=(0, 1))
     error = float(totals.std() / np.sqrt(len(totals)))
-    remedy = 'Fix smaller variances with a "settings" intervention, or leave the model out.'
+    remedy = "`review` tests the line without the model that has the widest spread."
     for model in blend.unstable:
         used = bool(blend.weights[model].any())
         outcome = "It is still in the blend." if used else "It was given no weight."

@@ -29,8 +29,8 @@ MOST_UNKNOWN = 0.25
 
 
 _DRIFT_REMEDY = (
-    'If case reserving has changed, add a "break" with measure = "case_estimate" where it did, or '
-    'take weight off pce with a "settings" intervention.'
+    "Find out whether case reserving has changed. `review` tries the line without pce, which "
+    "this would mislead."
 )
 PAYMENT_FACTOR = RatioSpecification(
     name="payment_factor",

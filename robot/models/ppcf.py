@@ -39,8 +39,8 @@ FINALISATION_RATE = RatioSpecification(
         0.05,  # Small, since a method that rests on payments magnifies it several times.
         "Settlement has slowed: finalisation rates",
         "Settlement has sped up: finalisation rates",
-        'Put the weight on ppcf or pce with a "settings" intervention, or add a "break" with '
-        'measure = "finalised" where the change began.',
+        "Find out whether claims are being settled differently. `review` tries the line without "
+        "the models that this would mislead.",
     ),
 )
 CLAIM_SIZE = RatioSpecification(

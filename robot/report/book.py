@@ -9,6 +9,7 @@ from typing import Self
 from robot.claims.measures import ValuedMeasure
 from robot.flags import Flag
 from robot.placing import Placing
+from robot.remedies.remedy import Remedies
 from robot.report import words
 from robot.report.scale import Scale
 from robot.store.revision import SignOff
@@ -76,6 +77,7 @@ class ReportedLine:
     # Its amounts are in its own currency. These turn them into those of the total that has it.
     rate: float = 1.0
     converted: bool = False
+    remedies: Remedies | None = None  # None until they have been tried.
 
     def with_result(self, result: Result) -> Self:
         figures = exhibit_of(result).total.figures
@@ -117,7 +119,9 @@ class ReportedLine:
 
     @property
     def at_stake(self) -> float | None:
-        """The most reserve that one of its flags puts in doubt."""
+        """The range that its remedies give, or else the most that a flag is roughly worth."""
+        if self.remedies and self.remedies.at_stake is not None:
+            return self.remedies.at_stake
         return max((abs(flag.worth) for flag in self.review_flags if flag.worth), default=None)
 
 

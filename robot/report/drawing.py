@@ -16,6 +16,7 @@ from robot.report.workbook import Workbook
 from robot.store.catalogue import Store
 from robot.store.damage import passed_over
 from robot.store.layout import CLAIMS, entries, safe_name
+from robot.store.remedies import kept_remedies
 from robot.store.revision import LineRevision, TotalRevision
 from robot.store.sign_offs import removals
 from robot.store.since_last_total import beside_last_total
@@ -117,6 +118,7 @@ def _draw_line(
         revision.manifest.error,
         horizon=revision.manifest.horizon,
         sign_off=revision.sign_off if revision.status == "accepted" else None,
+        remedies=kept_remedies(revision),
     )
     return entry.with_result(result) if result else entry, result
 

@@ -18,6 +18,7 @@ from robot.report.pages import render
 from robot.report.scale import Scale
 from robot.report.settings import settings_of
 from robot.store.catalogue import Store
+from robot.store.remedies import kept_remedies
 from robot.store.revision import LineRevision
 from robot.valuation.parts.part import filter_title
 from robot.valuation.result import Result
@@ -48,6 +49,7 @@ def line_page(store: Store, revision: LineRevision, result: Result | None, stamp
     segments = claims.segments if len(claims.segments) > 1 else ()
     context.update(
         summary=summary,
+        remedies=kept_remedies(revision),
         inputs=result.inputs,
         flags=[(flag, evidence.chart_for(flag, result, earlier)) for flag in summary.flags],
         money=bridge.provision(summary.mean, summary.money),

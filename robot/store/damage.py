@@ -9,6 +9,7 @@ from robot.store.catalogue import Store
 from robot.store.layout import REMOVAL, REVISION, SIGN_OFF, numbered
 from robot.store.manifests import RemovalManifest, SignOffManifest
 from robot.store.records import damage_in, read_manifest
+from robot.store.remedies import remedies_damage
 from robot.store.revision import LineRevision, Revision
 
 MOST_NAMED = 10
@@ -37,9 +38,10 @@ def verify_store(store: Store, as_at: str | None = None) -> Verification:
     records, found = 0, dict[str | None, Damage]()
     for period in [latest] if as_at else store.periods():
         revisions, signed = _revisions(store, period), list(_sign_offs(store, period))
-        records += len(revisions) + len(signed)
+        tried = [one for line in store.line_folders(period) for one in remedies_damage(line)]
+        records += len(revisions) + len(signed) + len(tried)
         errors = [error for revision in revisions for error in revision.faults()]
-        for error in filter(None, [*errors, *signed, *_absent(store, period, revisions)]):
+        for error in filter(None, [*errors, *signed, *tried, *_absent(store, period, revisions)]):
             found.setdefault(error.place, Damage(period, error.place, error.cause))
     return Verification(records, tuple(found.values()))
 

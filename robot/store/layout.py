@@ -9,6 +9,7 @@ FORMAT = 1
 MANIFEST = "manifest.json"
 SUMMARY = "summary.json"
 INPUTS = "inputs.json"
+REMEDIES_FILE = "remedies.json"
 CLAIMS = "claims"
 LINES = "lines"
 TOTAL = "total"
@@ -16,6 +17,7 @@ STAGING = ".staging"
 REVISION = "r"
 SIGN_OFF = "s"
 REMOVAL = "x"
+REMEDIES = "m"
 
 LONGEST_NAME = 40  # Leaves room within Windows' 260 characters for a path.
 _PLAIN = re.compile(r"[a-z0-9]+(?:[_-][a-z0-9]+)*")

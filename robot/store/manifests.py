@@ -54,6 +54,15 @@ class SignOffManifest(Manifest):
 
 
 @dataclass(frozen=True, kw_only=True)
+class RemediesManifest(Manifest):
+    line: str
+    revision: int
+    summary: str  # The hash of that revision's summary.
+    version: str  # The release that tried them.
+    code: str
+
+
+@dataclass(frozen=True, kw_only=True)
 class RevisionManifest(Manifest):
     """What a line's revision and a total's have in common."""
 

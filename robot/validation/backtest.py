@@ -113,7 +113,7 @@ def _trial(inputs: Inputs, position: int) -> Trial:
     as_at = str(inputs.claims.grid.period(position).as_date)
     try:
         then = as_known_at(inputs, position)
-        paid = _paid_since(inputs.claims, then)
+        paid = paid_since(inputs.claims, then)
         result = value_line(then)
     except RobotError as error:
         return Trial(as_at, str(error))
@@ -134,7 +134,7 @@ def _trial(inputs: Inputs, position: int) -> Trial:
     return trial
 
 
-def _paid_since(claims: Claims, then: Inputs) -> Floats:
+def paid_since(claims: Claims, then: Inputs) -> Floats:
     """By (origin, development) in the money of the forecast, and NaN where it cannot be scored."""
     earlier = then.claims
     segments = [claims.segments.index(name) for name in earlier.segments]

@@ -68,5 +68,6 @@ def _part_flags(part: Part, valued: ValuedLine) -> Iterator[Flag]:
         shifts = calendar_shifts(filters)
         yield from shift_flags(shifts, reserve)
         steps = {one.measure: one.size for one in shifts if one.needs_review}
-        yield from drift_flags(filters, steps, reserve)
+        weighted = [name for name, weights in blend.weights.items() if weights.any()]
+        yield from drift_flags(filters, steps, reserve, weighted)
         yield from pattern_flags(filters, blend.bootstrap.innovations, reserve)

@@ -160,9 +160,9 @@ def _mean_if_iterated(prepared: Prepared, parallel_map: ParallelMap) -> float | 
     )
 
 
-def diagnose(valued: ValuedLine, parallel_map: ParallelMap = map) -> Result:
+def diagnose(valued: ValuedLine, parallel_map: ParallelMap = map, effects: bool = True) -> Result:
     """Test the fit, value the line without each intervention, and set out the results."""
-    active = valued.active
+    active = valued.active if effects else []
     trials = [[other for other in active if other is not one] for one in active]
     if len(active) > 1:
         trials.append([])
@@ -171,10 +171,21 @@ def diagnose(valued: ValuedLine, parallel_map: ParallelMap = map) -> Result:
     return summarise(valued, without, _mean_if_iterated(valued.prepared, parallel_map), revalue)
 
 
+def forecast_line(inputs: Inputs) -> ValuedLine:
+    """The distribution alone, with no test of it."""
+    return _value_parts(inputs, directly, map)
+
+
 def value_line(
-    inputs: Inputs, step: StepRunner = directly, parallel_map: ParallelMap = map
+    inputs: Inputs,
+    step: StepRunner = directly,
+    parallel_map: ParallelMap = map,
+    effects: bool = True,
 ) -> Result:
-    """An engine can run each `step` as a named task, and share the replicates among cores."""
+    """An engine can run each `step` as a named task, and share the replicates among cores.
+
+    Without `effects` the result lists no intervention, which saves a valuation for each.
+    """
     valued = _value_parts(inputs, step, parallel_map)
     if inputs.automatic_replicates:
         first = valued.modelled[0]
@@ -184,5 +195,5 @@ def value_line(
             return _value_parts(more, directly, parallel_map, first)
 
         valued = step("add replicates", with_steady_margin, valued, simulate)
-    result: Result = step("diagnose", diagnose, valued, parallel_map)
+    result: Result = step("diagnose", diagnose, valued, parallel_map, effects)
     return result

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from flows.cli import options
-from flows.cli.commands.review import print_flag
 from flows.cli.documents import line_document, total_document
+from flows.cli.remedy_output import print_flag
 from flows.terminal import print_json, print_table, say, show, warn
 from robot.book.history import changes
 from robot.claims.measures import worded

@@ -1,19 +1,22 @@
 """`review`: the lines that need a person, worst first."""
 
+from collections.abc import Sequence
 from typing import Annotated
 
 import typer
 
 from flows.cli import options
 from flows.cli.hints import command
-from flows.terminal import print_json, say, show
+from flows.cli.remedy_output import print_flag, print_remedies
+from flows.terminal import print_json, progress, say, show
+from robot.book.remedies import Remedies
 from robot.book.review import Review, ReviewCase, review_book
 from robot.claims.measures import worded
 from robot.documents import to_document
-from robot.flags import Flag
-from robot.numerals import amount, count, moment, share
+from robot.numerals import amount, count, moment
 from robot.store.catalogue import Store
 from robot.store.known_books import named_book
+from robot.store.revision import LineRevision
 
 
 def review(
@@ -21,26 +24,38 @@ def review(
     lines: options.Lines = None,
     out: options.Out = options.DEFAULT_OUT,
     everything: Annotated[
-        bool, typer.Option("--all", help="Show every line, and the notes that call nobody.")
+        bool, typer.Option("--all", help="Show every line, notes, and remedies that failed.")
     ] = False,
     as_json: options.Json = False,
     strict: options.Strict = False,
     book: options.StoredBook = None,
+    no_remedies: Annotated[
+        bool, typer.Option("--no-remedies", help="Try none that the store does not yet keep.")
+    ] = False,
 ) -> None:
-    """List the lines that need a person, worst first, with evidence and a remedy."""
+    """List the lines that need a person, worst first, with evidence and tried remedies."""
     store = Store(out.absolute())
-    found = review_book(store, as_at, lines or (), everything, named_book(store, book))
+
+    def find(revisions: Sequence[LineRevision]) -> list[Remedies]:
+        from flows.running.remedies import find_remedies
+
+        return find_remedies(store, progress, revisions)
+
+    stored_book = named_book(store, book)
+    found = review_book(
+        store, as_at, lines or (), everything, stored_book, None if no_remedies else find
+    )
     if as_json:
         print_json({"format": options.JSON_FORMAT, **to_document(found)})
     else:
-        _print_review(store, found, ["--book", str(book)] if book else [])
+        _print_review(store, found, ["--book", str(book)] if book else [], everything)
     if strict and (found.counts["failed"] or found.gaps):
         raise typer.Exit(options.LINE_FAILED)
     if strict and found.awaited:
         raise typer.Exit(options.AWAITS_REVIEW)
 
 
-def _print_review(store: Store, found: Review, of_book: list[str]) -> None:
+def _print_review(store: Store, found: Review, of_book: list[str], everything: bool) -> None:
     period, counts, gaps = found.as_at, found.counts, found.gaps
     tally = ", ".join(
         f"{lines:,} {'for review' if status == 'review' else status}"
@@ -65,9 +80,13 @@ def _print_review(store: Store, found: Review, of_book: list[str]) -> None:
         show("  " + command(store, period, "accept", removal.line, "--reason", "TEXT", *of_book))
     for case in found.lines:
         show("")
-        _print_case(case)
+        _print_case(case, everything)
     if counts["review"]:
         show("")
+        if any(case.remedies for case in found.lines):
+            say("Apply a remedy:")
+            words = ("intervene", "LINE", "--remedy", "N", "--reason", "TEXT", *of_book)
+            show("  " + command(store, period, *words))
         say("Add an intervention to a line's definition and rerun it, or accept it as it stands:")
         for verb in ("rerun", "accept"):
             show("  " + command(store, period, verb, "LINE", "--reason", "TEXT", *of_book))
@@ -75,7 +94,7 @@ def _print_review(store: Store, found: Review, of_book: list[str]) -> None:
         say("Nothing awaits review.")
 
 
-def _print_case(case: ReviewCase) -> None:
+def _print_case(case: ReviewCase, everything: bool) -> None:
     if case.error is not None:
         say(f"{case.line}: failed", bold=True)
         say(case.error, 2)
@@ -86,13 +105,6 @@ def _print_case(case: ReviewCase) -> None:
         bold=True,
     )
     for flag in case.flags:
-        print_flag(flag, mean or 0)
-
-
-def print_flag(flag: Flag, reserve: float) -> None:
-    say(f"{'-' if flag.calls_a_person else '- Note:'} {flag.message}", 2)
-    if (worth := flag.worth) is not None:
-        part = f" ({share(worth, reserve, signed=True)})" if reserve else ""
-        say(f"At stake: {amount(worth, reserve, signed=True)}{part}", 4)
-    if flag.remedy:
-        say(f"What to do: {flag.remedy}", 4)
+        print_flag(flag, mean or 0, case.tried)
+    found = Remedies(case.remedies or (), case.rejected, case.tried, case.verdict, case.at_stake)
+    print_remedies(found, mean or 0, name, everything)
