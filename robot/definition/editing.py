@@ -1,13 +1,15 @@
 """Adding and ending interventions in a definition's text. All else in it stays as written."""
 
-import io
 import os
 import shutil
+import tomllib
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import tomlkit
+from tomlkit import TOMLDocument
 from tomlkit.items import AoT, Array
 
 from robot.claims.periods import Period
@@ -17,6 +19,7 @@ from robot.errors import DefinitionError
 KEY = "intervention"
 _LAST = ("from", "until", "reason")
 _MARK = "\0"  # No TOML holds it.
+_LAYOUT = f"the definition cannot be edited as it is laid out. Head each intervention [[{KEY}]]"
 _PREFACE = "# Whatever is not given here is chosen from the data at each valuation.\n"
 
 
@@ -33,15 +36,16 @@ def as_table(one: Intervention) -> dict[str, Any]:
 
 
 def with_added(text: str, added: Sequence[Intervention]) -> str:
-    for one in added:
-        pairs = {key: _inline(value) for key, value in as_table(one).items()}
+    for table in map(as_table, added):
+        pairs = {key: _inline(value) for key, value in table.items()}
         document = tomlkit.parse(text)
         if isinstance(listed := document.get(KEY), Array):
             listed.append(_inline(pairs))
-            text = document.as_string()
+            edited = document.as_string()
         else:
             before = text.rstrip("\n") + "\n\n" if text.strip() else ""
-            text = f"{before}[[{KEY}]]\n{tomlkit.dumps(pairs)}"
+            edited = f"{before}[[{KEY}]]\n{tomlkit.dumps(pairs)}"
+        text = _checked(text, edited, [*tomllib.loads(text).get(KEY, []), table])
     return text
 
 
@@ -50,31 +54,44 @@ def with_ended(text: str, index: int, as_at: Period, reason: str) -> str:
 
     One that no earlier valuation saw has no dates left, and is kept only as a comment.
     """
-    document = tomlkit.parse(text)
-    listed = document[KEY]
-    assert isinstance(listed, AoT | Array)
-    table, start = listed[index], Period.parse(str(listed[index]["from"]))
+    document, tables = tomlkit.parse(text), tomllib.loads(text).get(KEY, [])
+    if not isinstance(listed := document.get(KEY), AoT | Array):
+        raise DefinitionError(_LAYOUT)
+    start = Period.parse(str(tables[index].get("from", tables[index].get("applies_from"))))
     why = "".join(letter if letter.isprintable() else " " for letter in reason)
-    if start.end < as_at.end:
-        until = tomlkit.string(str(max(_before(as_at), start, key=lambda period: period.end)))
-        if isinstance(listed, AoT):  # An inline table can hold no comment.
-            until.comment(f"Ended at {as_at}: {why}")
-        table["until"] = until
-        return document.as_string()
-    heading = f"# Withdrawn at {as_at}: {why}\n"
+    if start.end >= as_at.end:
+        del tables[index]
+        heading = f"# Withdrawn at {as_at}: {why}\n"
+        return _checked(text, _commented_out(document, listed, index, heading), tables)
+    tables[index]["until"] = str(max(_before(as_at), start, key=lambda period: period.end))
+    until = tomlkit.string(tables[index]["until"])
+    if isinstance(listed, AoT):  # An inline table can hold no comment.
+        until.comment(f"Ended at {as_at}: {why}")
+    listed[index]["until"] = until
+    return _checked(text, document.as_string(), tables)
+
+
+def _commented_out(document: TOMLDocument, listed: AoT | Array, index: int, heading: str) -> str:
+    table = listed[index]
     if isinstance(listed, Array):
         del listed[index]
-        return (
-            f"{document.as_string().rstrip()}\n{heading}# {' '.join(table.as_string().split())}\n"
-        )
-    # The table starts at the mark, and is as long as what the document loses with it.
+        written = " ".join(table.as_string().split())
+        return f"{document.as_string().rstrip()}\n{heading}# {written}\n"
     table.trivia.indent += _MARK
     before, _, after = document.as_string().partition(_MARK)
-    del listed[index]
-    removed = len(before + after) - len(document.as_string())
-    rows = io.StringIO(after[:removed])
-    kept = "".join(row if row[0] in "#\n" else f"# {row}" for row in rows)
-    return before + heading + kept + after[removed:]
+    rows, own = after.split("\n"), 1 + len(table.as_string().removesuffix("\n").split("\n"))
+    rows[:own] = [row if row[:1] in ("", "#") else f"# {row}" for row in rows[:own]]
+    return before + heading + "\n".join(rows)
+
+
+def _checked(text: str, edited: str, tables: list[dict[str, Any]]) -> str:
+    """TOML has many layouts, and a key that strayed into another table would change the reserve."""
+    with suppress(ValueError):
+        found = tomllib.loads(edited)
+        same = {KEY: []} | found == tomllib.loads(text) | {KEY: tables}
+        if same and f"{KEY}s" not in found:  # The field's own name is read too, and would be lost.
+            return edited
+    raise DefinitionError(_LAYOUT)
 
 
 def _before(period: Period) -> Period:

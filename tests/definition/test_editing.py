@@ -5,6 +5,7 @@ import pytest
 from robot.claims.periods import Period
 from robot.definition import editing
 from robot.definition.loading import parse_definition
+from robot.errors import DefinitionError
 
 TABLES = """\
 # Agreed in May.
@@ -95,3 +96,19 @@ def test_a_withdrawal_takes_the_tables_within_it_and_no_other(index):
     text = f"{one.format(1)}[money]\ninflation = 0.1\n{one.format(2)}".rstrip()
     left = read(editing.with_ended(text, index, Period(2025), "A slip"))
     assert left.interventions == [read(text).interventions[1 - index]] and left.money.inflation
+
+
+@pytest.mark.parametrize("ending", ["", "\n", "\n\n[money]\ninflation = 0.1\n"])
+def test_the_only_intervention_can_be_withdrawn_and_another_added(ending):
+    only = '[[intervention]]\nkind = "break"\nperiod = 2024\nfrom = 2025\nreason = "A"'
+    only += '\nmeasure = "paid"'
+    text = f'[data]\nfile = "a.csv"\n\n{only}{ending}'
+    left = editing.with_ended(text, 0, Period(2025), "A slip")
+    assert read(left) == read(text).model_copy(update={"interventions": []})
+    assert read(editing.with_added(left, read(text).interventions)) == read(text)
+
+
+def test_a_layout_that_cannot_be_edited_is_refused():
+    text = TABLES.replace("[[intervention]]", "[[interventions]]")
+    with pytest.raises(DefinitionError, match="laid out"):
+        editing.with_added(text, read(text).interventions)
