@@ -27,6 +27,17 @@ class Code(StrEnum):
         member._value_, member.topic = code, topic
         return member
 
+    BEFORE_ACCIDENT = "before_accident", Topic.DATA
+    CONFLICTING_DATES = "conflicting_dates", Topic.DATA
+    DOUBTFUL_ESTIMATES = "doubtful_estimates", Topic.DATA
+    PART_HISTORY = "part_history", Topic.DATA
+    REPEATED_ROWS = "repeated_rows", Topic.DATA
+    SETTLED_ONLY = "settled_only", Topic.DATA
+    STRAY_DATES = "stray_dates", Topic.DATA
+    UNDATED_PAYMENTS = "undated_payments", Topic.DATA
+    UNNAMED_CLAIMS = "unnamed_claims", Topic.DATA
+    UNREADABLE_DATES = "unreadable_dates", Topic.DATA
+
     COMPLETE_SQUARE = "complete_square", Topic.DATA
     FINALISED_EXCEEDS_REPORTED = "finalised_exceeds_reported", Topic.DATA
     LAST_YEAR_END = "last_year_end", Topic.DATA

@@ -90,7 +90,7 @@ _SWITCHES = {
 _NUMBERS = ("year_end", "last_months")
 _CHOICES = {
     "measure": "paid, incurred",
-    "layout": "long, wide",
+    "layout": "long, wide, extract",
     "origins": "down, across",
     "newest_exposure": "whole, earned",
     "ages": "from_0, from_1, months, calendar",

@@ -35,7 +35,7 @@ class Line:
 
     def claims_at(self, as_at: Period | None, horizon: int | None = None) -> Claims:
         """Cut to the valuation date, by default the latest, and with the flags of their checks."""
-        claims = self.reading.claims if as_at is None else self.reading.claims.at(as_at)
+        claims = self.reading.at(as_at)
         month = claims.grid.end(claims.latest)
         claims = at_its_grain(claims, self.definition, horizon)
         differences = reconciliation_flags(claims, self.reading.ledger, month)

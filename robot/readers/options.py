@@ -1,10 +1,11 @@
 """What a user can say about a claims file, in a definition's `[data]` table or as options."""
 
 import codecs
+import datetime
 import re
 from typing import TYPE_CHECKING, Annotated, Literal
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StrictBool
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StrictBool
 
 from robot.claims.measures import MEASURES, ValuedMeasure
 
@@ -12,11 +13,17 @@ Length = Literal["year", "quarter", "month"]
 Ages = Literal["from_0", "from_1", "months", "calendar"]
 # Besides the measures: two from which a measure is derived, and what an actuary supplies.
 _OTHERS = ("incurred", "open", "exposure", "ultimate_claims", "forecast_finalised")
+EXTRACT_ROLES = (
+    *("claim", "accident_date", "report_date", "finalised_date", "transaction_date"),
+    *("transaction", "event"),
+)
 if TYPE_CHECKING:  # A type checker cannot read the registry, but pydantic can.
     Quantity = str
+    ExtractRole = str
 else:
     Quantity = Literal[(*MEASURES, *_OTHERS)]
-Role = Literal["line", "segment", "origin", "development"] | Quantity
+    ExtractRole = Literal[EXTRACT_ROLES]
+Role = Literal["line", "segment", "origin", "development"] | Quantity | ExtractRole
 
 RANGE = re.compile(r"\$?([A-Z]{1,3})\$?([1-9][0-9]{0,7}):\$?([A-Z]{1,3})\$?([1-9][0-9]{0,7})")
 
@@ -33,6 +40,13 @@ def _encoding(name: str) -> str:
         return codecs.lookup(name).name
     except (LookupError, ValueError) as error:
         raise ValueError(f"{name!r} is not a text encoding: try utf-8 or cp1252") from error
+
+
+def _day(value: object) -> str:
+    try:
+        return datetime.date.fromisoformat(str(value)).isoformat()
+    except ValueError as error:
+        raise ValueError(f"{value!r} is not a date: write it as 2025-09-30") from error
 
 
 CellRange = Annotated[str, AfterValidator(_range)]
@@ -60,8 +74,8 @@ class ReadOptions(BaseModel):
     measure: ValuedMeasure | None = Field(
         None, description="What a triangle on its own holds. Incurred amounts give IBNR."
     )
-    layout: Literal["long", "wide"] | None = Field(
-        None, description="One row a cell (long), or a triangle (wide)."
+    layout: Literal["long", "wide", "extract"] | None = Field(
+        None, description="One row a cell (long), a triangle (wide), or claims (extract)."
     )
     sheet: str | None = Field(None, description="The workbook's sheet to read.")
     range: CellRange | None = Field(
@@ -85,6 +99,9 @@ class ReadOptions(BaseModel):
     )
     last_months: Annotated[int, Field(strict=True, ge=1, le=12)] | None = Field(
         None, description="The months in the newest diagonal, where it is a part period."
+    )
+    extract_date: Annotated[str, BeforeValidator(_day)] | None = Field(
+        None, description="The last day that an extract covers, such as 2025-09-30."
     )
     underwriting: StrictBool | None = Field(
         None, description="Origins are underwriting periods, whose unexpired part is reserved too."

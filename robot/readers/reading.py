@@ -2,15 +2,20 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from robot.arrays import Ints
 from robot.claims.experience import Claims
 from robot.claims.measures import ValuedMeasure
+from robot.claims.periods import Period
 from robot.errors import DataError
 from robot.flags import Code, Flag
 from robot.limits import MAX_CELLS
+from robot.readers.extracts.aggregation import to_claims
+from robot.readers.extracts.sources import Source, extract_in, extract_in_workbook
+from robot.readers.extracts.transactions import Transactions
+from robot.readers.extracts.valuing import as_known, ledger_of
 from robot.readers.incurred import as_incurred_alone
 from robot.readers.layouts.sources import find_tables
 from robot.readers.options import ReadOptions
@@ -49,6 +54,12 @@ class Reading:
     summary: ReadingSummary
     ledger: Ledger
     files: tuple[Path, ...] = ()
+    transactions: Transactions | None = None  # Of an extract.
+
+    def at(self, as_at: Period | None) -> Claims:
+        """The claims as they were known at the valuation date, by default the latest."""
+        claims = self.claims if as_at is None else self.claims.at(as_at)
+        return claims if self.transactions is None else as_known(self.transactions, claims)
 
     @property
     def sentence(self) -> str:
@@ -60,11 +71,59 @@ def read_lines(
 ) -> dict[str, Reading | DataError]:
     """Each line in the source, or why it cannot be read. An unreadable source raises DataError.
 
+    An extract from anywhere else is given as `extracts.sources.batch_source(name, batches)`.
     `name` is for a source with no `line` column, and is by default the file's stem.
     """
     if isinstance(source, str | os.PathLike):
         source = Path(source)
-    name = name or (source.stem if isinstance(source, Path) else "line")
+    path = source if isinstance(source, Path) else None
+    name = name or (Path(path.name.removesuffix(".gz")).stem if path else "line")
+    with errors_at(path):
+        extract = extract_in(source, options)
+    if extract is not None:
+        return _extract_lines(extract, options, name, path)
+    try:
+        return _triangle_lines(source, options, name)
+    except DataError:
+        # A workbook is slow to open, and may have triangles beside the claims that they sum.
+        if path is None or (extract := extract_in_workbook(path, options)) is None:
+            raise
+    return _extract_lines(extract, options, name, path)
+
+
+def _extract_lines(
+    source: Source, options: ReadOptions, name: str, path: Path | None
+) -> dict[str, Reading | DataError]:
+    from robot.readers.extracts import describing
+    from robot.readers.extracts.extract import read_extract
+
+    where = path or source.name
+    with errors_at(where):
+        extract = read_extract(source, options, name)
+    described, unread = [describing.table_summary(source, extract)], describing.unread(extract)
+    cumulative = {"paid": False} | dict.fromkeys(
+        sorted(extract.form.running & {"paid", "recovered"}), True
+    )
+    lines: dict[str, Reading | DataError] = {}
+    for line, table in extract.lines.items():
+        try:
+            with errors_at(where):
+                if isinstance(table, DataError):
+                    raise table
+                claims = to_claims(table)
+        except DataError as error:
+            lines[line] = error
+            continue
+        summable = claims.grid.development_months == 1 and options.value_by is None
+        claims = replace(claims, summable=summable, underwriting=bool(options.underwriting))
+        summary = summarise(claims, described, cumulative, unread, describing.notes(table, extract))
+        lines[line] = Reading(claims, summary, ledger_of(table), (path,) if path else (), table)
+    return lines
+
+
+def _triangle_lines(
+    source: object, options: ReadOptions, name: str
+) -> dict[str, Reading | DataError]:
     found = find_tables(source, options)
     tables, described = [], []
     for each in found:

@@ -150,16 +150,20 @@ def _clauses(facts: ReadingSummary) -> list[str]:
         shape = "a wide triangle" + (f" in {main.range}" if main.range else "")
     if main.origins == "across":
         shape += ", origins across"
+    shape = (
+        "an extract" if main.layout == "extract" else f"{shape}, {form}, {_AGES[str(main.ages)]}"
+    )
     sheet = f", sheet {main.sheet}," if main.sheet else ""
     by = facts.development_length
     clauses = [
-        f"Read {main.source}{sheet} as {shape}, {form}, {_AGES[str(main.ages)]}",
+        f"Read {main.source}{sheet} as {shape}",
         f"origin {facts.origin_length}s {facts.first_origin} to {facts.last_origin}"
         + (f" developing by {by}" if by != facts.origin_length else "")
         + f", with data to {facts.latest}",
     ]
     roles = [role for table in facts.tables for role in table.headings]
-    if others := [role for role in roles if role not in ("line", "origin", "development", "paid")]:
+    usual = ("line", "origin", "development", "paid", "claim", "accident_date", "transaction_date")
+    if others := [role for role in roles if role not in usual]:
         clauses.append("also " + ", ".join(dict.fromkeys(others)).replace("_", " "))
     if main.decimal == ",":
         clauses.append("decimal commas")

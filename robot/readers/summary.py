@@ -12,7 +12,7 @@ class TableSummary:
     source: str  # The file's name, or the kind of object.
     sheet: str | None
     range: str | None  # Such as B4:L14.
-    layout: str  # "long" or "wide".
+    layout: str  # "long", "wide" or "extract".
     origins: str | None  # Which way a wide triangle's origins run: "down" or "across".
     ages: str | None  # How development is counted, as for the `ages` option.
     headings: dict[str, str]  # The heading that was read for each key and quantity.

@@ -274,7 +274,6 @@ def listed(origin):
 @pytest.mark.parametrize(
     ("headings", "origin"),
     [
-        ("Claim,Accident date,Payment date,Paid", str),
         ("Claim,Loss date,Report date,Paid", "{:%m/%d/%Y}".format),
         ("Claim ID,Accident year,Payment year,Paid", lambda day: day.year),
         (",Accident year,Payment year,Paid", lambda day: day.year),

@@ -17,8 +17,8 @@ Kind = Literal["number", "year", "half", "quarter", "month", "pair", "date"]
 MAX_AGE = MAX_PERIODS * QUARTER  # In months.
 _LONGEST = 60  # Characters. Anything longer is prose.
 _CENTURY_TURNS = 60  # A year of two digits is from 1960 to 2059.
-_EXCEL_EPOCH = datetime.date(1899, 12, 30)
-_EXCEL_DAYS = range(25_569, 73_051)  # 1970 to 2099. Earlier ones would clash with 20153.
+EXCEL_EPOCH = datetime.date(1899, 12, 30)
+EXCEL_DAYS = range(25_569, 73_051)  # 1970 to 2099. Earlier ones would clash with 20153.
 
 MONTH_NAMES = (
     *("January", "February", "March", "April", "May", "June"),
@@ -129,8 +129,8 @@ def parse_label(value: Value) -> Label | None:
     if number := re.fullmatch(r"([0-9]{1,5})(?:[.,]0+)?", text):
         if int(number[1]) <= MAX_AGE:
             return Label("number", int(number[1]))
-        if int(number[1]) in _EXCEL_DAYS:
-            day = _EXCEL_EPOCH + datetime.timedelta(int(number[1]))
+        if int(number[1]) in EXCEL_DAYS:
+            day = EXCEL_EPOCH + datetime.timedelta(int(number[1]))
             label = Label("date", day.year, day.month, day.day)
             return label if label.on_boundary else None
     for kind, form in _FORMS:

@@ -6,7 +6,18 @@ from pathlib import Path
 from robot.errors import DataError
 from robot.limits import MAX_FILE_BYTES
 
-DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".prn", ".parquet", ".xlsx", ".xlsm", ".xls", ".ods")
+DATA_SUFFIXES = (
+    ".csv",
+    ".csv.gz",
+    ".tsv",
+    ".txt",
+    ".prn",
+    ".parquet",
+    ".xlsx",
+    ".xlsm",
+    ".xls",
+    ".ods",
+)
 
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
 _MARKS = (

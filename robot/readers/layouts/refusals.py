@@ -24,8 +24,8 @@ _NAMED = 3  # Values of one column that are named.
 _SAMPLE_ROWS = 200
 _WEEK = 7  # Periods that end on a weekday end on this many days of the month.
 _LISTING = (
-    "it appears to be a listing of claims or payments, {}, which the robot does not read. "
-    "Sum it by origin period and development period first"
+    "it appears to be a listing of claims or payments, {}. An extract needs the day of each "
+    "accident and transaction: head its columns accident_date, transaction_date and paid"
 )
 
 

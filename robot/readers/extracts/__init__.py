@@ -1,0 +1,1 @@
+"""Claim extracts: batches of rows, to each line's transactions, to its triangles."""

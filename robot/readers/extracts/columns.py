@@ -1,0 +1,222 @@
+"""Arrow record batches to an extract's columns, as compact arrays in the source's order."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from robot.arrays import Floats, Ints
+from robot.errors import DataError
+from robot.limits import MAX_AMOUNT, MAX_EXTRACT_ROWS
+from robot.readers.cells.numbers import DASH, NUMBER, TEXT, Numbers, decimal_mark
+from robot.readers.cells.values import as_text, quoted
+from robot.readers.extracts.dates import read_dates
+from robot.readers.extracts.headings import AMOUNTS, DATES, NAMES, Headings
+from robot.readers.options import ReadOptions
+from robot.readers.problems import Problems
+
+Columns = dict[str, NDArray[Any]]  # By role, with `row` for the user's row numbers.
+_EVIDENCE = 2000  # Distinct amounts from which the decimal mark is decided.
+_PLAIN = r"^-?[0-9]{1,18}(%s[0-9]+)?$"
+_TIME = r"[ T]\d\d?:\d\d.*$"
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Dates are days, an empty amount is NaN, and a name is a place in `names` or `claims`."""
+
+    columns: Columns
+    names: dict[str, tuple[str, ...]]  # Sorted, from "", for each of line, segment and event.
+    claims: Any  # An Arrow array of identifiers. A row with none has the place -1.
+    references: Any  # Each row's own identifier, if there is one, in the source's order.
+    first_row: int
+    decimal: str
+
+
+def read_rows(
+    batches: Iterable[Any],
+    headings: Headings,
+    options: ReadOptions,
+    first_row: int = 1,
+    separator: str | None = None,
+) -> Rows:
+    """No batch is held once it is read, and a column's type may differ between batches."""
+    coded = {role: _Coded() for role in (*DATES, *NAMES) if role in headings.of}
+    amounts: dict[str, list[Floats]] = {role: [] for role in AMOUNTS if role in headings.of}
+    keys: dict[str, list[Any]] = {r: [] for r in ("claim", "transaction") if r in headings.of}
+    reader, count = _Amounts(options.decimal, separator), 0
+    for batch in batches:
+        if count + batch.num_rows > MAX_EXTRACT_ROWS:
+            raise DataError(f"it has more than the limit of {MAX_EXTRACT_ROWS:,} rows")
+        cells = {name: _flat(batch, name) for names in headings.of.values() for name in names}
+        for role, column in coded.items():
+            values = cells[headings.of[role][0]]
+            column.add(_without_time(values) if role in DATES else values)
+        reader.settle_decimal([cells[name] for role in amounts for name in headings.of[role]])
+        for role, parts in amounts.items():
+            read = [reader.read(cells[name], name, first_row + count) for name in headings.of[role]]
+            parts.append(read[0] if len(read) == 1 else _added(*read))
+        for role, chunks in keys.items():
+            chunks.append(_key(cells[headings.of[role][0]]))
+        count += batch.num_rows
+    reader.problems.refuse()
+    if not count:
+        raise DataError("it has no rows under its headings")
+    columns: Columns = {"row": np.arange(first_row, first_row + count, dtype=np.int32)}
+    claims = None
+    if "claim" in keys:
+        claims, columns["claim"] = _identifiers(_joined(keys.pop("claim")))
+    columns |= {role: np.concatenate(amounts.pop(role)) for role in list(amounts)}
+    dated = {headings.of[role][0]: list(coded[role].seen) for role in DATES if role in coded}
+    days, names = read_dates(dated, options.day_first), {}
+    for role, column in coded.items():
+        if role in DATES:
+            columns[role] = column.taken(days[headings.of[role][0]])
+        else:
+            names[role], places = _names(list(column.seen))
+            columns[role] = column.taken(places)
+    references = _joined(keys["transaction"]) if keys else None
+    pa.default_memory_pool().release_unused()
+    return Rows(columns, names, claims, references, first_row, reader.decimal or ".")
+
+
+class _Coded:
+    """A column of few distinct values, each of which is then read once."""
+
+    def __init__(self) -> None:
+        self.seen: dict[object, int] = {}
+        self._parts: list[Ints] = []
+
+    def add(self, values: Any) -> None:
+        coded = values.dictionary_encode(null_encoding="encode")
+        places = [self.seen.setdefault(one, len(self.seen)) for one in coded.dictionary.to_pylist()]
+        self._parts.append(np.array(places, np.int32)[coded.indices.to_numpy()])
+
+    def taken(self, meanings: Ints) -> Ints:
+        parts, self._parts = self._parts, []
+        return np.concatenate([meanings[part] for part in parts])
+
+
+class _Amounts:
+    """Amounts in any spelling, with one decimal mark for all the extract's columns."""
+
+    def __init__(self, decimal: str | None, separator: str | None) -> None:
+        self.decimal, self._separator, self.problems = decimal, separator, Problems("")
+
+    def settle_decimal(self, columns: Sequence[Any]) -> None:
+        texts = [one for one in columns if pa.types.is_string(one.type) and not self.decimal]
+        if not any(
+            pc.any(pc.match_substring_regex(one, r"\d[.,]|[.,]\d")).as_py() for one in texts
+        ):
+            return
+        values = [text.strip() for one in texts for text in one.drop_null().unique().to_pylist()]
+        values.sort(key=lambda text: not re.search(r"[.,](\d\d?|\d{4,})\b", text))
+        del values[_EVIDENCE:]
+        codes = [np.arange(len(values))]
+        self.decimal = decimal_mark(values, Numbers.of(values), codes, self._separator)
+
+    def read(self, cells: Any, heading: str, first_row: int) -> Floats:
+        if pa.types.is_string(cells.type):
+            amounts, wrong = self._spelt(cells)
+        elif pa.types.is_temporal(cells.type) or pa.types.is_boolean(cells.type):
+            raise DataError(f"column {heading!r} holds values of type {cells.type}, not amounts")
+        else:
+            amounts = cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
+            wrong = np.zeros(0, int)
+        self.problems.each(
+            np.union1d(wrong, np.flatnonzero(np.abs(amounts) > MAX_AMOUNT)).tolist(),
+            lambda at: (
+                f"row {first_row + at}, column {heading!r}: "
+                f"{quoted(str(cells[at].as_py()))} is not an amount"
+            ),
+        )
+        return amounts
+
+    def _spelt(self, cells: Any) -> tuple[Floats, Ints]:
+        """With the places of what is no number. Arrow reads plain ones, which are nearly all."""
+        mark = self.decimal or "."
+        is_plain = pc.match_substring_regex(cells, _PLAIN % re.escape(mark))
+        plain = pc.if_else(is_plain, cells, None)
+        plain = pc.replace_substring(plain, ",", ".") if mark == "," else plain
+        amounts = plain.cast(pa.float64()).to_numpy(zero_copy_only=False, writable=True)
+        rest = pc.indices_nonzero(pc.and_(pc.invert(is_plain), pc.not_equal(cells, "")))
+        coded, places = cells.take(rest).dictionary_encode(), rest.to_numpy().astype(int)
+        numbers = Numbers.of([text.strip() for text in coded.dictionary.to_pylist()])
+        read, codes = (
+            np.where(numbers.kind == DASH, 0, numbers.read(mark)),
+            coded.indices.to_numpy(),
+        )
+        amounts[places] = read[codes]
+        return amounts, places[(np.isin(numbers.kind, (NUMBER, TEXT)) & np.isnan(read))[codes]]
+
+
+def _added(first: Floats, second: Floats) -> Floats:
+    return np.where(np.isnan(first), second, first + np.nan_to_num(second))
+
+
+def _flat(batch: Any, heading: str) -> Any:
+    """One type for all text, and for a column that is wholly empty."""
+    if len(places := batch.schema.get_all_field_indices(heading)) != 1:
+        raise DataError(f"it has {len(places)} columns headed {heading!r}")
+    cells, kind = batch.column(places[0]), pa.types
+    if kind.is_dictionary(cells.type):
+        cells = cells.dictionary_decode()
+    if kind.is_nested(cells.type):
+        raise DataError(f"column {heading!r} holds lists or records, not single values")
+    if isinstance(cells.type, pa.BaseExtensionType):
+        return pa.array([one if one is None else str(one) for one in cells.tolist()], pa.string())
+    texts = (kind.is_large_string, kind.is_string_view, kind.is_null)
+    return cells.cast(pa.string()) if any(test(cells.type) for test in texts) else cells
+
+
+def _without_time(cells: Any) -> Any:
+    if pa.types.is_timestamp(cells.type):
+        return (pc.local_timestamp(cells) if cells.type.tz else cells).cast(pa.date32())
+    if pa.types.is_string(cells.type) and pc.any(pc.match_substring(cells, ":")).as_py():
+        return pc.replace_substring_regex(cells, _TIME, "")
+    return cells
+
+
+def _key(cells: Any) -> Any:
+    if pa.types.is_signed_integer(cells.type):
+        return cells.cast(pa.int64())
+    if pa.types.is_floating(cells.type):  # Whole numbers, in a column with gaps.
+        cells = pc.if_else(pc.is_nan(cells), None, cells)
+        if pc.all(
+            pc.and_(pc.equal(pc.floor(cells), cells), pc.less(pc.abs(cells), 2.0**53))
+        ).as_py():
+            return cells.cast(pa.int64())
+    text = pc.utf8_trim_whitespace(cells.cast(pa.string()))
+    return pc.if_else(pc.is_in(text, pa.array(["", "NULL", "NA", "N/A", "#N/A"])), None, text)
+
+
+def _joined(chunks: list[Any]) -> Any:
+    if len({chunk.type for chunk in chunks}) > 1:
+        chunks = [chunk.cast(pa.string()) for chunk in chunks]
+    return pa.chunked_array(chunks)
+
+
+def _identifiers(keys: Any) -> tuple[Any, Ints]:
+    chunks = keys.dictionary_encode().chunks
+    places = [chunk.indices.fill_null(-1).to_numpy() for chunk in chunks]
+    return chunks[-1].dictionary, np.concatenate(places)
+
+
+def _names(values: Sequence[object]) -> tuple[tuple[str, ...], Ints]:
+    """Names that differ only in letter case are one."""
+    texts = [_name(value) for value in values]
+    spelling = {text.casefold(): text for text in sorted({"", *texts}, reverse=True)}
+    names = sorted(spelling.values())
+    place = {name.casefold(): at for at, name in enumerate(names)}
+    return tuple(names), np.array([place[text.casefold()] for text in texts], np.int32)
+
+
+def _name(value: object) -> str:
+    if value is None or value != value or value == "NULL":
+        return ""
+    return as_text(value if isinstance(value, float) else str(value)).strip()

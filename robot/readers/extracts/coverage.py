@@ -1,0 +1,105 @@
+"""What an extract covers: where it ends, its periods, and what it has been cut or filtered to."""
+
+import numpy as np
+
+from robot.arrays import Ints
+from robot.claims.periods import QUARTER, YEAR, Grid
+from robot.errors import DataError
+from robot.readers.extracts.days import NO_DATE, date_of, last_day, month_of, months_of, stated_day
+from robot.readers.options import ReadOptions
+
+FEW_DAYS = 5  # A weekend with holidays on both sides.
+_MONTH_DAYS, _QUARTER_DAYS = 31, 92
+_RECENT = 30  # Dates from which the usual gap between two is judged.
+_STRAY_GAP = 10 * 366  # As for triangles: no gap between origins or valuations is this long.
+_STRAY_SHARE = 0.02
+# Seeing none, where this many claims were to be expected, has a chance of under 1%.
+_IMPROBABLE = 5
+_MONTHS = {"year": YEAR, "quarter": QUARTER, "month": 1}
+
+
+def distinct_days(days: Ints) -> tuple[Ints, Ints]:
+    """The real days, in order, and the rows that have each."""
+    if not (real := days[days < NO_DATE]).size:
+        return real, real
+    first = real.min()
+    counts = np.bincount(real - first)
+    return np.flatnonzero(counts) + first, counts[counts > 0]
+
+
+def usual_span(days: Ints) -> tuple[int, int]:
+    """The first and last day, without a few that lie over ten years from the rest."""
+    distinct, counts = distinct_days(days)
+    if not distinct.size:
+        return 0, -1
+    group = np.r_[0, np.cumsum(np.diff(distinct) > _STRAY_GAP)]
+    sizes = np.bincount(group, counts)
+    kept = distinct[(sizes > min(max(1, _STRAY_SHARE * counts.sum()), sizes.max() - 1))[group]]
+    return int(kept[0]), int(kept[-1])
+
+
+def stray_after(distinct: Ints, counts: Ints) -> int:
+    """The day after which a few transactions follow a silence far longer than any other."""
+    gaps = np.diff(distinct)
+    if len(gaps) > _RECENT:
+        longest = int(gaps.argmax())
+        unusual = gaps[longest] > max(_QUARTER_DAYS / 2, 4 * np.median(np.sort(gaps)[-9:]))
+        if unusual and counts[longest + 1 :].sum() <= _IMPROBABLE:
+            return int(distinct[longest])
+    return NO_DATE
+
+
+def covered_month(distinct: Ints, options: ReadOptions) -> int:
+    """The last whole month, allowing for a few quiet days or for the extract's usual gaps."""
+    if options.extract_date is not None:
+        last, quiet = stated_day(options.extract_date), FEW_DAYS
+    else:
+        gaps = np.diff(distinct[-_RECENT:])
+        usual = int(np.sort(gaps)[-2]) if len(gaps) > 1 else 0
+        last, quiet = int(distinct[-1]), min(max(FEW_DAYS, usual), _MONTH_DAYS)
+    month = month_of(last)
+    return month if last_day(month) - last <= quiet else month - 1
+
+
+def periods(options: ReadOptions, snapshots: Ints | None) -> Grid:
+    """Quarters, unless they are set or the snapshots are a year apart."""
+    year_end, usual = options.year_end or YEAR, QUARTER
+    months = np.unique(months_of(snapshots)) if snapshots is not None else np.zeros(0, int)
+    apart = int(np.gcd.reduce(np.diff(months))) if len(months) > 1 else 1
+    if apart > 1:
+        year_end = options.year_end or (int(months[0]) if apart > QUARTER else YEAR)
+        usual = YEAR if apart > QUARTER else QUARTER
+    usual = 1 if options.value_by == "month" else usual
+    development = _MONTHS.get(options.development_length or "")
+    origin = _MONTHS.get(options.origin_length or "", max(usual, development or 1))
+    development = development or (1 if options.value_by == "month" else origin)
+    if development > origin:
+        raise DataError("its development periods cannot be longer than its origins")
+    if apart > 1 and (development % apart or (months[0] - year_end) % apart):
+        raise DataError(
+            f"its snapshots are {apart} months apart, from {date_of(last_day(months[0]))}, so some "
+            "development periods would end without one. Set --development-length and --year-end"
+        )
+    return Grid(year_end % origin, origin, development)
+
+
+def lacks_waiting_claims(starts: Ints, ends: Ints, last: int) -> bool:
+    """Whether no claim is between these two days of its life at `last`, though many should be."""
+    if (ends[starts <= last] > last).any():
+        return False
+    waits = np.sort(ends - starts)
+    waiting = (len(waits) - np.searchsorted(waits, last - starts, "right")).sum() / len(waits)
+    # A day or two between a report and its first entry hides too few claims to matter.
+    return bool(waiting >= max(_IMPROBABLE, 0.1 * (starts > last - _QUARTER_DAYS).sum()))
+
+
+def history_start(accidents: Ints, first_days: Ints) -> int | None:
+    """The first transaction's day, if older claims should have had transactions before it."""
+    start = int(first_days.min())
+    if start - accidents.min() <= 2 * _QUARTER_DAYS:  # A new portfolio may be slow to start.
+        return None
+    older, waits = accidents < start, np.sort((first_days - accidents)[accidents >= start])
+    if not waits.size:
+        return start if older.sum() >= _IMPROBABLE else None
+    expected = np.searchsorted(waits, start - accidents[older]).sum() / len(waits)
+    return start if expected >= _IMPROBABLE else None

@@ -1,0 +1,82 @@
+"""Putting a line's rows in order, by claim and then by time, however they came."""
+
+from typing import Any
+
+import numpy as np
+
+from robot.arrays import Bools, Ints
+from robot.readers.extracts.columns import Columns
+from robot.readers.extracts.headings import AMOUNTS
+from robot.readers.extracts.runs import firsts
+
+_DAY_BITS = 17  # Enough for the three centuries of real days.
+
+
+def take(columns: Columns, rows: Ints | Bools) -> None:
+    """One column at a time, so that the table is never held twice."""
+    for role, values in columns.items():
+        columns[role] = values[rows]
+
+
+def sort_rows(columns: Columns, running: bool) -> tuple[Bools, bool]:
+    """Where each claim's rows begin, and whether the order within a day is the source's own.
+
+    It is, if the source gives every claim's rows in order of date, either way. Otherwise a day's
+    rows go from the highest case estimate to the lowest, as payments would take them.
+    """
+    day = columns["transaction_date"]
+    if "claim" not in columns:
+        return np.ones(len(day), bool), True
+    key = columns["claim"].astype(np.int64)
+    alone = np.flatnonzero(key < 0)
+    key[alone] = key.max() + 1 + np.arange(len(alone))
+    if "segment" in columns:
+        key += columns["segment"] * (key.max() + 1)
+    key <<= _DAY_BITS
+    key += np.minimum(day - day.min(), 2**_DAY_BITS - 1)
+    order = np.argsort(key, kind="stable").astype(np.int32)
+    key = key[order]
+    new_day = firsts(key)
+    key >>= _DAY_BITS
+    first = firsts(key)
+    del key, day
+    goes_on = (order[1:] > order[:-1])[(new_day & ~first)[1:]]
+    known = bool(goes_on.all() or not goes_on.any())
+    if not (goes_on.all() or new_day.all()):
+        tied, group = same_day(new_day)
+        rows = order[tied]
+        keys: list[Any] = [-rows]
+        if not known:
+            keys = [columns[role][rows] for role in ("accident_date", "paid")]
+            if "case_estimate" in columns:
+                keys.append(np.nan_to_num(-columns["case_estimate"][rows], nan=-np.inf))
+            keys += [columns["paid"][rows]] if running else []
+        order[tied] = rows[np.lexsort((*keys, group))]
+    take(columns, order)
+    return first, known
+
+
+def same_day(new_day: Bools) -> tuple[Ints, Ints]:
+    """The rows that share their claim and day with another, and a number for each such group."""
+    tied = np.flatnonzero(~(new_day & np.roll(new_day, -1)))
+    return tied, np.cumsum(new_day[tied])
+
+
+def repeats(columns: Columns, new_day: Bools, references: Any, first_row: int) -> Ints:
+    """Rows with an amount that match an earlier one in all that is read."""
+    tied, group = same_day(new_day)
+    if "claim" not in columns:
+        tied, group = np.arange(len(new_day)), columns["transaction_date"]
+    roles = [role for role in columns if role != "row"]
+    keys = [group, *(np.nan_to_num(columns[role][tied]) for role in roles)]
+    if references is not None:
+        own = references.take(columns["row"][tied] - first_row).combine_chunks()
+        keys.append(own.dictionary_encode(null_encoding="encode").indices.to_numpy())
+    moves = np.any([np.nan_to_num(columns[r][tied]) for r in AMOUNTS[:2] if r in columns], axis=0)
+    # A cheap sort on a digest brings like rows together. They are then compared in full.
+    digest = sum(key * np.sqrt(at + np.pi) for at, key in enumerate(keys))
+    order = np.flatnonzero(moves)
+    order = order[np.argsort(np.asarray(digest)[order], kind="stable")]
+    alike = np.logical_and.reduce([key[order[1:]] == key[order[:-1]] for key in keys])
+    found: Ints = tied[order[1:][alike]]
+    return found

@@ -1,0 +1,252 @@
+"""One line's rows, of any form, to the standard table of transactions, with the checks on them."""
+
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from robot.arrays import Bools, Floats, Ints
+from robot.errors import DataError
+from robot.limits import MAX_SEGMENTS
+from robot.readers.extracts import coverage
+from robot.readers.extracts.columns import Columns, Rows
+from robot.readers.extracts.days import NO_DATE, UNREADABLE, last_day
+from robot.readers.extracts.finalising import add_finalisations, last_finalised, stands_finalised
+from robot.readers.extracts.findings import Fault, Finding
+from robot.readers.extracts.form import Form
+from robot.readers.extracts.ordering import repeats, sort_rows, take
+from robot.readers.extracts.runs import carried, changes, firsts, lasts, running_totals
+from robot.readers.extracts.transactions import Register, Transactions
+
+_DAY = "transaction_date"
+
+
+def standardise(line: str, columns: Columns, rows: Rows, form: Form) -> Transactions:
+    """`columns` is used up, since a large extract cannot be held twice."""
+    work = _Line(columns, form)
+    work.order(rows)
+    work.as_movements()
+    work.set_aside_undated()
+    register = work.register(rows)
+    closed = work.balances()
+    table = Transactions(
+        line,
+        register,
+        columns["claim"],
+        columns[_DAY],
+        columns["paid"],
+        columns.get("recovered"),
+        columns.get("case_estimate"),
+        closed,
+        form.periods,
+        form.month,
+        work.counts_reports,
+    )
+    return work.with_coverage(table)
+
+
+class _Line:
+    """The steps, in order. Each changes the columns in place, and records what it finds."""
+
+    def __init__(self, columns: Columns, form: Form) -> None:
+        self.columns, self.form = columns, form
+        self.findings: list[Finding] = []
+        self.notes = list(form.notes)
+        self.is_named = "claim" in columns or form.is_listing
+        has_estimates = bool(columns.keys() & {"case_estimate", "incurred"})
+        self.counts_reports = self.is_named and ("report_date" in columns or has_estimates)
+        if self.counts_reports and "report_date" not in columns:
+            self.counts_reports = form.snapshots is not None or not form.is_listing
+            self.notes += ["a claim is reported at its first row"] * self.counts_reports
+
+    def find(self, fault: Fault, where: Bools | Ints, amounts: Floats | None = None) -> None:
+        columns = self.columns
+        if (rows := columns["row"][where]).size:
+            if amounts is None:
+                amounts = columns["paid"][where]
+                amounts = amounts - (columns["recovered"][where] if "recovered" in columns else 0)
+            self.findings.append(Finding(fault, rows, columns[_DAY][where], amounts))
+
+    def order(self, rows: Rows) -> None:
+        columns, running = self.columns, "paid" in self.form.running
+        self.first, known = sort_rows(columns, running)
+        new_day = self.first | firsts(columns[_DAY])
+        # A running total that is repeated adds nothing.
+        again = np.zeros(0, int) if running and not self.form.is_listing else None
+        self.repeated = (
+            repeats(columns, new_day, rows.references, rows.first_row) if again is None else again
+        )
+        if not (known or running) and "case_estimate" in self.form.running & columns.keys():
+            estimate, last = columns["case_estimate"], lasts(new_day)
+            at = np.flatnonzero(~last[:-1] & last[1:])
+            doubt = estimate[at] - estimate[at + 1] - np.nan_to_num(columns["paid"][at + 1])
+            self.find(Fault.SAME_DAY, at[doubt > 0.01], doubt[doubt > 0.01])
+
+    def as_movements(self) -> None:
+        """Payments and recoveries in each row, and the case estimate after it."""
+        columns, form = self.columns, self.form
+        first = np.ones_like(self.first) if form.is_listing else self.first
+        undated = columns[_DAY] >= NO_DATE
+        for role in {"paid", "recovered"} & columns.keys():
+            if role in form.running:
+                columns[role] = changes(carried(columns[role], first), first)
+                # An undated total that a dated one has passed tells nothing more.
+                columns[role][undated & ~first & (columns[role] < 0)] = 0
+            else:
+                columns[role] = np.nan_to_num(columns[role], copy=False)
+        if "recovered" in columns and columns["recovered"].sum() < 0:
+            columns["recovered"] = 0 - columns["recovered"]
+            self.notes.append("recoveries are written as negative amounts")
+        for role in {"case_estimate", "incurred"} & columns.keys() - form.running:
+            columns[role] = running_totals(np.nan_to_num(columns[role]), first)
+        if (incurred := columns.pop("incurred", None)) is not None:
+            left = incurred - running_totals(columns["paid"], first)
+            columns["case_estimate"] = np.where(np.abs(left) <= 1e-9 * np.abs(incurred), 0, left)
+        self.find(Fault.REPEAT, self.repeated)
+
+    def set_aside_undated(self) -> None:
+        """A claim's accident date is that of its first row to have one."""
+        columns = self.columns
+        claim = np.cumsum(self.first, dtype=np.int32) - 1
+        self.accident = _first_real(columns["accident_date"], claim)
+        lost = (columns[_DAY] >= NO_DATE) | (
+            self.accident > max(self.form.last, last_day(self.form.month))
+        )[claim] & ((self.accident[claim] >= NO_DATE) | (columns[_DAY] <= self.form.last))
+        self.find(Fault.NO_DATE, lost)
+        if lost.all():
+            raise DataError("none of its rows has an accident date and a transaction date to read")
+        if lost.any():
+            take(columns, ~lost)
+            self.first = firsts(claim := claim[~lost])
+            self.accident = self.accident[claim[self.first]]
+
+    def register(self, rows: Rows) -> Register:
+        """What belongs to a claim is taken out of the columns, and its dates are checked."""
+        columns, first, accident = self.columns, self.first, self.accident
+        starts, claim = np.flatnonzero(first), np.cumsum(first, dtype=np.int32) - 1
+        own, day, happened = columns.pop("accident_date"), columns[_DAY], accident[claim]
+        unreadable, conflict = own == UNREADABLE, (own != happened) & (own < NO_DATE)
+        early = day < happened
+        reported = day[starts]
+        if "report_date" in columns:
+            own = columns.pop("report_date")
+            stated = _first_real(own, claim)
+            unreadable |= own == UNREADABLE
+            conflict |= (own < NO_DATE) & ((own != stated[claim]) | ((own > day) & ~early))
+            early |= own < happened
+            reported = np.minimum(stated, reported)
+        if "finalised_date" in columns:
+            own = columns["finalised_date"]
+            unreadable |= own == UNREADABLE
+            early |= own < happened
+            np.maximum(own, happened, out=own)
+        self.find(Fault.STRAY_END, day > self.form.stray_after)
+        np.maximum(day, happened, out=day)
+        self.find(Fault.OTHER_DATE, unreadable)
+        self.find(Fault.BEFORE_ACCIDENT, early)
+        self.find(Fault.CONFLICT, conflict)
+        reported = np.maximum(reported, accident)
+        identifiers = pa.nulls(len(starts))
+        if (named := columns.get("claim")) is not None:
+            self.find(Fault.NO_CLAIM, (named < 0) & (not self.form.is_listing))
+            identifiers = rows.claims.take(pa.array(named[starts], mask=named[starts] < 0))
+            self.unnamed = (named < 0) & (not self.form.is_listing)
+        else:
+            self.unnamed = np.full(len(claim), not self.is_named)
+        self.counted = ~self.unnamed[starts]
+        columns["claim"] = claim
+        nothing = np.zeros(len(starts), np.int32)
+        segment = columns.pop("segment")[starts] if "segment" in columns else nothing
+        event = np.maximum.reduceat(columns.pop("event"), starts) if "event" in columns else nothing
+        used, segment = np.unique(segment, return_inverse=True)
+        if len(used) > MAX_SEGMENTS:
+            raise DataError(f"it has {len(used):,} segments, over the limit of {MAX_SEGMENTS}")
+        names = [rows.names.get("segment", ("",))[at] for at in used]
+        segments = tuple(name or ("(blank)" if len(names) > 1 else "") for name in names)
+        return Register(
+            identifiers,
+            accident,
+            reported,
+            self.counted,
+            segment.astype(np.int8),
+            event,
+            segments,
+            rows.names.get("event", ("",)),
+        )
+
+    def balances(self) -> Bools | None:
+        """Each entry's case estimate, and whether its claim then stands finalised."""
+        columns, closed = self.columns, None
+        if "case_estimate" in columns and self.unnamed.any():
+            columns["case_estimate"] = np.where(self.unnamed, 0, columns["case_estimate"])
+        if "finalised_date" in columns and self.is_named:
+            finalises = add_finalisations(columns)
+            closed = stands_finalised(columns, finalises)
+        columns.pop("finalised_date", None)
+        if (estimate := columns.get("case_estimate")) is None:
+            return closed
+        first = firsts(columns["claim"])
+        if closed is not None:
+            held = carried(estimate, first)
+            newly = finalises & (held != 0) & (first | ~np.roll(closed, 1))
+            self.find(Fault.FINALISED_WITH_ESTIMATE, newly, held[newly])
+            del held
+            estimate[finalises] = 0
+        columns["case_estimate"] = estimate = carried(estimate, first)
+        if (snapshots := self.form.snapshots) is not None:
+            day = columns[_DAY]
+            due = np.append(snapshots, NO_DATE)[np.searchsorted(snapshots, day, "right")]
+            gone = (estimate != 0) & lasts(first) & (due < NO_DATE)
+            if gone.any():
+                self.findings.append(
+                    Finding(Fault.VANISHED, columns["row"][gone], due[gone], estimate[gone])
+                )
+        return closed
+
+    def with_coverage(self, table: Transactions) -> Transactions:
+        """Mark as unknown whatever the extract was cut or filtered to leave out."""
+        form, register, first = self.form, table.register, firsts(table.claim)
+        began, settled_only = table.day[first], False
+        if table.closed is not None:
+            ended = last_finalised(table.claim, table.day, table.closed)
+            start = register.reported if self.counts_reports else register.accident
+            settled_only = bool((ended < NO_DATE).all()) and coverage.lacks_waiting_claims(
+                start, ended, form.last
+            )
+        history = coverage.history_start(register.accident, began)
+        undated, estimates_from = None, None
+        if form.is_listing and table.closed is not None:
+            undated = ~table.closed
+            self.find(Fault.UNDATED, undated & (table.paid != 0))
+        elif history is not None and "paid" in form.running:
+            undated = first & (register.accident < history)[table.claim] & (table.day == history)
+        if form.is_listing or first.all():
+            estimates_from = min(form.last, last_day(form.month))
+        if settled_only:
+            table = replace(table, case_estimate=None, counts_reports=False, settled_only=True)
+        elif (
+            self.counts_reports
+            and not form.is_listing
+            and coverage.lacks_waiting_claims(register.reported, began, form.last)
+        ):
+            table = replace(table, counts_reports=False)
+            self.notes.append("a claim has no row until it is paid, so reports are not counted")
+        return replace(
+            table,
+            history_from=history,
+            estimates_from=estimates_from,
+            looks_running=form.looks_running,
+            opens_with_totals="paid" in form.running and not form.is_listing,
+            undated=undated if undated is not None and undated.any() else None,
+            findings=tuple(self.findings),
+            notes=tuple(self.notes),
+        )
+
+
+def _first_real(days: Ints, claim: Ints) -> Ints:
+    """Each claim's first day that is given and readable."""
+    at = np.flatnonzero((days < NO_DATE) & (firsts(claim) | firsts(days)))
+    at = at[firsts(claim[at])]
+    found = np.full(claim[-1] + 1, NO_DATE, np.int32)
+    found[claim[at]] = days[at]
+    return found

@@ -1,0 +1,50 @@
+"""The standard table that every kind of extract becomes: one line's claims and transactions."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from robot.arrays import Bools, Floats, Ints
+from robot.claims.periods import Grid
+from robot.readers.extracts.findings import Finding
+
+
+@dataclass(frozen=True, eq=False)
+class Register:
+    """One entry a claim. A claim that has rows in two segments has an entry in each."""
+
+    identifiers: Any  # An Arrow array, null where a row names no claim and so stands alone.
+    accident: Ints  # Days, as is `reported`.
+    reported: Ints  # Never after the claim's first transaction.
+    counted: Bools  # False for a row that stands alone, and so is no claim.
+    segment: Ints  # A place in `segments`.
+    event: Ints  # A place in `events`.
+    segments: tuple[str, ...]
+    events: tuple[str, ...]  # The first is "", for a claim of no event.
+
+    def names(self, claims: Ints) -> list[str]:
+        return ["" if one is None else str(one) for one in self.identifiers.take(claims).tolist()]
+
+
+@dataclass(frozen=True, eq=False)
+class Transactions:
+    """Sorted by claim and then by time. No entry depends on what happened after its day."""
+
+    line: str
+    register: Register
+    claim: Ints  # A place in the register.
+    day: Ints
+    paid: Floats  # In this transaction, as is `recovered`.
+    recovered: Floats | None
+    case_estimate: Floats | None  # Outstanding after this transaction. Never NaN.
+    closed: Bools | None  # Whether the claim stands finalised after this transaction.
+    periods: Grid  # Their lengths, and where one begins. The first origin is left to the data.
+    date: int  # The last month that the extract covers. Some transactions may be later.
+    counts_reports: bool = True  # False if some reported claims are missing, or none is named.
+    history_from: int | None = None  # A day. What happened in earlier periods is not recorded.
+    estimates_from: int | None = None  # The same, of case estimates alone.
+    undated: Bools | None = None  # Entries whose amounts were paid at some time up to their day.
+    opens_with_totals: bool = False  # Its first entries bring forward all that went before.
+    settled_only: bool = False  # Open claims were left out of the extract.
+    looks_running: bool = False  # Payments were added up, though they look like totals to date.
+    findings: tuple[Finding, ...] = ()
+    notes: tuple[str, ...] = ()  # What was inferred, for the reading's summary.
