@@ -17,6 +17,7 @@ from flows.cli.commands.desk import desk
 from flows.cli.commands.example import example
 from flows.cli.commands.history import history
 from flows.cli.commands.init import init
+from flows.cli.commands.intervene import intervene
 from flows.cli.commands.report import report
 from flows.cli.commands.rerun import rerun
 from flows.cli.commands.review import review
@@ -45,6 +46,7 @@ app.command()(check)
 app.command()(init)
 app.command()(review)
 app.command()(desk)
+app.command()(intervene)
 app.command()(rerun)
 app.command()(accept)
 app.command()(history)

@@ -40,6 +40,10 @@ StoredBook = Annotated[
     Path | None,
     typer.Option("--book", metavar="PATH", help="Which book, if the store holds several."),
 ]
+SourceBook = Annotated[
+    Path | None,
+    typer.Option(metavar="PATH", help="The line's book or definition, if not as last time."),
+]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="Where valuations are stored.")]
 Replicates = Annotated[
     int | None,
@@ -75,6 +79,10 @@ def _words(text: str | None) -> str | None:
 
 
 Reason = Annotated[str, typer.Option(metavar="TEXT", callback=_words, help="Why, for the record.")]
+ReasonToApply = Annotated[
+    str | None,
+    typer.Option(metavar="TEXT", callback=_words, help="Why. Without it, this is a preview."),
+]
 By = Annotated[
     str | None,
     typer.Option(metavar="NAME", callback=_words, help="Who, for the record. Default: your login."),

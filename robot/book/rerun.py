@@ -51,6 +51,7 @@ class Rerun:
     before: LineRevision
     total_before: TotalRevision | None
     run: BookRun  # If the line failed, nothing is stored and `before` stands.
+    defined: bool = True  # False for a bare data file with no definition beside it.
 
     @property
     def after(self) -> LineRevision | None:
@@ -59,9 +60,13 @@ class Rerun:
 
     @property
     def summary_before(self) -> LineSummary | Failure:
-        for fault in self.before.faults(*([] if self.before.failed else [SUMMARY])):
-            return Failure.of(self.before.line, fault)
-        return self.before.failure or self.before.summary()
+        return summary_of(self.before)
+
+
+def summary_of(revision: LineRevision) -> LineSummary | Failure:
+    for fault in revision.faults(*([] if revision.failed else [SUMMARY])):
+        return Failure.of(revision.line, fault)
+    return revision.failure or revision.summary()
 
 
 @dataclass(frozen=True)
@@ -89,7 +94,8 @@ class PlannedRerun:
             done = replace(done, damage=(*done.damage, f"{outcome.line} {note}"))
         gaps = (f"The total is incomplete without {m.line}: {m.reason}" for m in done.total.missing)
         problems = (*done.problems, *islice(gaps, MOST_NAMED))
-        return Rerun(before, total, replace(done, problems=problems))
+        defined = self.job.line.definition is not None
+        return Rerun(before, total, replace(done, problems=problems), defined)
 
 
 def rerun_line(
