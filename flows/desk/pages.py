@@ -44,8 +44,8 @@ def _waiting(review: Review) -> int:
 def _at_desk(page: str, root: str, review: Review, panel: str = "") -> str:
     """Users' text is escaped, so it can never be taken for a mark."""
     macros = vars(_environment().get_template("controls.html").module)
-    added = {"head": macros["head"](root), "nav": macros["nav"](root, _waiting(review))}
-    for mark, text in (added | {"panel": panel}).items():
+    nav = macros["nav"](root, _waiting(review), bool(panel))
+    for mark, text in {"head": macros["head"](root), "nav": nav, "panel": panel}.items():
         page = page.replace(f"<!--desk {mark}-->", text, 1)
     return page
 

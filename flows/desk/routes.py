@@ -104,8 +104,9 @@ def _actions(desk: Desk) -> APIRouter:
     def apply(wanted: Application) -> Response:
         def work(teller: Teller) -> dict[str, object]:
             after, problems = desk.apply(wanted, teller)
-            following = pages.page_of(after.line) if after.status == "review" else QUEUE
-            return {"next": following, "problems": problems}
+            # The query makes it a new address, which a browser loads afresh.
+            again = f"{pages.page_of(after.line)}?revision={after.number}#flags"
+            return {"next": again if after.status == "review" else QUEUE, "problems": problems}
 
         return streamed(work)
 

@@ -64,9 +64,8 @@ class Desk:
             return explain(error)
 
     def remedies(self, seen: Seen, teller: Teller) -> tuple[LineRevision, Remedies]:
-        with self._turn(teller):
-            revision = self._unchanged(seen)
-            return revision, remedies_for(self.store, revision, on_all_cores, teller.progress)
+        revision = self._unchanged(seen)  # These take no turn: a decision need not wait for them.
+        return revision, remedies_for(self.store, revision, on_all_cores, teller.progress)
 
     def preview(self, draft: Draft, teller: Teller) -> Preview:
         with self._turn(teller):

@@ -13,8 +13,8 @@ function describe({ kind, reason, from, weights, origins, size, measure, ...plac
     const step = size === undefined ? "learnt from the data" : `of ${+(100 * size).toFixed(6)}%`;
     return `Break in ${what} from ${where}, ${step}`;
   }
-  if (kind !== "select" || !weights) return reason;
-  const parts = Object.entries(weights).map(([name, weight]) => `${name} ${weight}`);
+  if (kind !== "select" || !weights) return reason; // A remedy's own words.
+  const parts = Object.entries(weights).map(([name, weight]) => `${name} ${+(100 * weight).toFixed(1)}%`);
   return `Select by weights: ${parts.join(", ")}${origins ? `, for origins from ${origins[0]}` : ""}`;
 }
 
@@ -22,18 +22,20 @@ function openPanel(panel) {
   const seen = JSON.parse(panel.dataset.seen);
   const editable = JSON.parse(one("#editable").textContent);
   const [place, found, decision] = ["#draft", "#draft .found", "#decision"].map(one);
-  const apply = one("[value=apply]");
+  const submit = decision.querySelector("button"); // It applies a draft, or else signs off.
   const draft = { add: [], end: [] };
   let mean; // As previewed.
   let edits = 0; // A preview that was overtaken by an edit is dropped.
 
-  function listed(text, remove) {
+  function discard(rest) {
+    change(rest);
+    one(place.hidden ? "#break summary" : "#try").focus(); // What had the focus has gone.
+  }
+
+  function listed(text, rest) {
     const [item, button] = ["li", "button"].map((tag) => document.createElement(tag));
     Object.assign(button, { className: "remove", textContent: "Remove", ariaLabel: `Remove: ${text}` });
-    button.addEventListener("click", () => {
-      change(remove);
-      (place.hidden ? one("#break summary") : one("#try")).focus();
-    });
+    button.addEventListener("click", () => discard(rest));
     item.append(text, button);
     return item;
   }
@@ -48,23 +50,26 @@ function openPanel(panel) {
       ...draft.add.map((item) => listed(describe(item, editable), without("add", item))),
     );
     place.hidden = !draft.add.length && !draft.end.length;
-    decision.hidden = place.hidden && !one("[value=sign-off]");
+    decision.hidden = place.hidden && !submit.dataset.signOff;
+    one("#applying").hidden = place.hidden;
+    submit.disabled = !place.hidden;
+    submit.textContent = place.hidden ? submit.dataset.signOff : "Preview it, then apply";
     found.replaceChildren();
     warn(place, "");
-    Object.assign(apply, { disabled: true, textContent: "Apply" });
     editors.forEach((show) => show());
   }
 
   async function preview() {
     const asked = edits;
-    one("#try").disabled = true;
+    const starters = panel.querySelectorAll("#try, [data-interventions]");
+    starters.forEach((button) => (button.disabled = true));
     place.scrollIntoView({ block: "nearest" });
     const done = await ask("preview", { ...seen, ...draft }, place, "Valuing the line");
-    one("#try").disabled = false;
+    starters.forEach((button) => (button.disabled = false));
     if (!done || asked !== edits) return;
     mean = done.mean;
     found.innerHTML = done.html; // From the desk's templates, which escape all text.
-    Object.assign(apply, { disabled: false, textContent: `Apply, at ${done.reserve}` });
+    Object.assign(submit, { disabled: false, textContent: `Apply, at ${done.reserve}` });
     found.focus({ preventScroll: true });
     place.scrollIntoView();
     watchCharts();
@@ -88,12 +93,11 @@ function openPanel(panel) {
     .map(([id, make]) => make(one(`#desk #${id}`), editable, draft, change));
   change({});
   one("#try").addEventListener("click", preview);
-  // Enter in the reason must not choose between applying and signing.
-  decision.elements.reason.addEventListener("keydown", (key) => key.key === "Enter" && key.preventDefault());
+  one("#discard").addEventListener("click", () => discard({ add: [], end: [] }));
   decision.addEventListener("submit", (event) => {
     event.preventDefault();
-    if (event.submitter === apply) decide("apply", { ...seen, ...draft, mean }, decision, "Applying");
-    else decide("sign-off", seen, decision, "Signing off");
+    if (place.hidden) decide("sign-off", seen, decision, "Signing off");
+    else decide("apply", { ...seen, ...draft, mean }, decision, "Applying");
   });
   if (one("#desk #remedies")) offerRemedies(one("#desk #remedies"));
 }

@@ -42,22 +42,36 @@ export function weightsEditor(section, editable, draft, change) {
   const sliders = [...section.querySelectorAll("[type=range]")];
   const own = () => draft.add.find((one) => one.kind === "select" && one.weights);
 
-  section.addEventListener("input", () => {
-    const chosen = sliders.filter((one) => one.valueAsNumber);
-    const made = { kind: "select", weights: Object.fromEntries(chosen.map((one) => [one.name, one.valueAsNumber])) };
+  // The other sliders share what is left in their own proportions, in whole percentages.
+  function balance(moved) {
+    let others = sliders.filter((one) => one !== moved && one.valueAsNumber);
+    if (!others.length) others = sliders.filter((one) => one !== moved).slice(0, 1);
+    let left = 100 - moved.valueAsNumber;
+    let had = others.reduce((sum, one) => sum + one.valueAsNumber, 0);
+    for (const one of others) {
+      const share = had ? one.valueAsNumber / had : 1;
+      had -= one.valueAsNumber;
+      one.value = Math.round(left * share);
+      left -= one.valueAsNumber;
+    }
+  }
+
+  section.addEventListener("input", ({ target }) => {
+    if (target !== first) balance(target);
+    const chosen = sliders.filter((one) => one.valueAsNumber).map((one) => [one.name, one.valueAsNumber / 100]);
+    const made = { kind: "select", weights: Object.fromEntries(chosen) };
     if (first.selectedIndex) made.origins = editable.origins.slice(first.selectedIndex);
     const old = own();
     change({ add: [...draft.add.filter((one) => one !== old), made] });
   });
 
   return () => {
-    const { weights, origins } = own() ?? { weights: { blend: 100 } };
+    const { weights, origins } = own() ?? { weights: { blend: 1 } };
     const sum = Object.values(weights).reduce((a, b) => a + b, 0);
     first.value = origins?.[0] ?? editable.origins[0];
     for (const slider of sliders) {
-      const weight = weights[slider.name] ?? 0;
-      slider.value = sum < slider.step ? (100 * weight) / sum || 0 : weight; // A remedy's are shares.
-      slider.closest("tr").querySelector("output").value = weight ? `${((100 * weight) / sum).toFixed(1)}%` : "";
+      slider.value = Math.round((100 * (weights[slider.name] ?? 0)) / sum);
+      slider.closest("tr").querySelector("output").value = slider.valueAsNumber ? `${slider.value}%` : "";
     }
   };
 }
