@@ -19,7 +19,9 @@ def methods(result: Result) -> dict[str, Figures]:
     inputs, names = result.inputs, [name for name, one in METHODS.items() if one.everyday]
     outcomes = run_named(inputs.claims, names, inputs.horizon, inputs.definition.assumptions)
     found = compare(result, outcomes)
-    return {**found.robot, **found.methods}
+    robot = dict(found.robot)
+    robot["blend"] = robot.pop("indicated", robot["blend"])  # What a weight on it would book.
+    return {**robot, **found.methods}
 
 
 def cells(result: Result) -> dict[str, object]:

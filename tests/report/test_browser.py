@@ -1,49 +1,28 @@
 """The pages in a real browser, opened from the file system."""
 
-import os
-import shutil
-
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from robot.documents import to_document
 from robot.numerals import brief
+from tests.chromium import new_tab, watched
 from tests.report.books import AWKWARD, MARKUP, REASON, SEGMENTS, UNITS
 
 pytestmark = pytest.mark.xdist_group("report")
-expect.set_options(timeout=30_000)
 
 
 @pytest.fixture(scope="module")
 def tab():
     """One for all the tests, since each new one compiles the charting script again."""
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    if path is None:
-        give_up = pytest.fail if os.environ.get("ROBOT_REQUIRE_BROWSER") == "1" else pytest.skip
-        give_up("there is no chromium on the PATH to open the pages in")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path).new_page()
+    with new_tab() as opened:
+        yield opened
 
 
 @pytest.fixture
 def page(tab, report):
-    """The book's page. A test fails on any error, dialogue, or request beyond the report."""
-    faults, requests = [], []
-    watchers = {
-        "console": lambda said: said.type == "error" and faults.append(said.text),
-        "pageerror": lambda error: faults.append(error),
-        "dialog": lambda dialog: (faults.append(dialog.message), dialog.dismiss()),
-        "requestfailed": lambda request: faults.append(request.url),
-        "request": lambda request: requests.append(request.url),
-    }
-    for event, watcher in watchers.items():
-        tab.on(event, watcher)
-    tab.goto((report / "index.html").as_uri())
-    yield tab
-    for event, watcher in watchers.items():
-        tab.remove_listener(event, watcher)
-    assert faults == []
-    assert [url for url in requests if not url.startswith((report.as_uri(), "data:"))] == []
+    with watched(tab, report.as_uri()):
+        tab.goto((report / "index.html").as_uri())
+        yield tab
 
 
 def follow(page, line, table="lines"):
