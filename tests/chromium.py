@@ -20,6 +20,11 @@ def new_tab():
         yield playwright.chromium.launch(executable_path=path).new_page()
 
 
+def _left(request):
+    """A page that moves on as soon as it has its answer is said to have aborted the request."""
+    return request.resource_type == "fetch" and request.failure == "net::ERR_ABORTED"
+
+
 @contextmanager
 def watched(tab, within):
     """A test fails on any error, dialogue, or request to an address that is not `within`."""
@@ -28,7 +33,7 @@ def watched(tab, within):
         "console": lambda said: said.type == "error" and faults.append(said.text),
         "pageerror": lambda error: faults.append(error),
         "dialog": lambda dialog: (faults.append(dialog.message), dialog.dismiss()),
-        "requestfailed": lambda request: faults.append(request.url),
+        "requestfailed": lambda request: _left(request) or faults.append(request.url),
         "request": lambda request: requests.append(request.url),
     }
     for event, watcher in watchers.items():
@@ -38,5 +43,5 @@ def watched(tab, within):
     finally:
         for event, watcher in watchers.items():
             tab.remove_listener(event, watcher)
-    assert faults == []
+    assert faults == [], faults
     assert [url for url in requests if not url.startswith((within, "data:"))] == []

@@ -9,7 +9,7 @@ from fastapi.responses import PlainTextResponse
 
 LARGEST_REQUEST = 256 * 1024  # Bytes: room for a few thousand excluded cells.
 RESPONSE_HEADERS = {
-    "Cache-Control": "no-store",
+    "Cache-Control": "private, no-cache",
     "Content-Security-Policy": "frame-ancestors 'none'; base-uri 'none'; form-action 'none'",
     "Cross-Origin-Resource-Policy": "same-origin",
     "Referrer-Policy": "same-origin",

@@ -21,6 +21,7 @@ export async function ask(action, body, place, title) {
     if (share === null) bar.removeAttribute("value");
     else bar.value = share;
   };
+  let done;
   let why = "The desk stopped before it answered. Start it again, and look at the line.";
   tell({ doing: "", share: null });
   [working.hidden, warning.hidden] = [false, true];
@@ -32,8 +33,8 @@ export async function ask(action, body, place, title) {
     });
     if (!response.ok) why = await response.text();
     for await (const item of response.ok ? news(response) : []) {
-      if (item.done) return item.done;
-      if (item.error) why = item.error;
+      if (item.done) done = item.done;
+      else if (item.error) why = item.error;
       else tell(item);
     }
   } catch (error) {
@@ -41,7 +42,7 @@ export async function ask(action, body, place, title) {
   } finally {
     working.hidden = true;
   }
-  warn(place, why);
+  return done ?? warn(place, why);
 }
 
 export function warn(place, why) {

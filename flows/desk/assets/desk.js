@@ -109,3 +109,5 @@ for (const form of document.querySelectorAll("form.removal")) {
     decide("removal", JSON.parse(form.dataset.seen), form, "Signing off");
   });
 }
+// Until now a click would have done nothing.
+for (const part of document.querySelectorAll("[data-seen]")) part.inert = false;
