@@ -16,6 +16,7 @@ from flows.desk.work import Desk
 from robot.errors import RobotError
 from robot.failures import explain
 from robot.numerals import brief
+from robot.report.folder import copy_assets
 from robot.report.pages import ASSETS, BOOK_PAGE, LINE_PAGES, WORKBOOK
 from robot.store.layout import safe_name
 
@@ -26,6 +27,7 @@ def application(desk: Desk, address: Address) -> FastAPI:
     app, root = FastAPI(openapi_url=None), f"/{address.token}"
     app.include_router(_pages(desk), prefix=root)
     app.include_router(_actions(desk), prefix=root)
+    copy_assets(desk.report)
     app.mount(f"{root}/{ASSETS}", StaticFiles(directory=desk.report / ASSETS))
     app.mount(f"{root}/desk", StaticFiles(packages=[("flows.desk", ASSETS)]))
 

@@ -26,7 +26,6 @@ def desk(
 
     store = Store(out.absolute())
     opened = Desk(store, store.period(as_at), named_book(store, book), by or user())
-    opened.refresh_report()
 
     def announce(url: str) -> None:
         show(f"Desk: {url}")

@@ -17,7 +17,7 @@ export async function ask(action, body, place, title) {
   const [working, warning] = place.querySelector(".progress").children;
   const [bar, words] = working.children;
   const tell = ({ doing, share }) => {
-    words.textContent = `${title}. ${doing}`;
+    words.textContent = share === null ? `${title}. ${doing}` : doing;
     if (share === null) bar.removeAttribute("value");
     else bar.value = share;
   };

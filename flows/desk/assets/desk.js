@@ -53,6 +53,7 @@ function openPanel(panel) {
     decision.hidden = place.hidden && !submit.dataset.signOff;
     one("#applying").hidden = place.hidden;
     submit.disabled = !place.hidden;
+    submit.classList.toggle("primary", !place.hidden);
     submit.textContent = place.hidden ? submit.dataset.signOff : "Preview it, then apply";
     found.replaceChildren();
     warn(place, "");
