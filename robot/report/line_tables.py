@@ -45,7 +45,7 @@ def by_origin(result: Result, segment: str | None = None) -> ReportTable:
         total.append(sum(body[-1]))
     mean = "IBNR" if claims.measure == "incurred" else "Mean"
     for model in ("blend", *summary.models):
-        name = words.model_name(model)
+        name = words.blend_name(summary) if model == "blend" else words.model_name(model)
         columns += [Column(mean, "amount", name), Column("CV", "share", name)]
         means = summed_by_origin(result, model, segment).tolist()
         sds, sd = _spreads(result, model, segment)
@@ -92,7 +92,7 @@ def models(result: Result) -> ReportTable:
     return ReportTable(
         columns,
         rows,
-        [row("Booked" if departs(summary.mean, summary.indicated) else "Blend", summary)],
+        [row(words.blend_name(summary), summary)],
         "The models",
     )
 

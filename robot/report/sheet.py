@@ -11,6 +11,13 @@ MOST_ROWS = 1_048_576  # Excel's limit. What does not fit goes on to a further s
 FIGURE_WIDTH = 15
 WIDEST = {"prose": 80, "line": 40, "text": 40}
 _AS_TEXT = {"align": "left", "indent": 1}  # Clear of a figure in the column before.
+LINE_HEIGHT, TALLEST = 15, 409  # Points. Excel allows no taller row.
+MOST_COLUMNS_A_PAGE = 24  # A wider sheet is printed across several pages.
+
+
+def _lines(text: str | None) -> int:
+    """That wrapped prose takes. Words break early, so a line holds less than its column's width."""
+    return sum(1 + len(part) * 8 // (7 * WIDEST["prose"]) for part in (text or "").split("\n"))
 
 
 class Styles:
@@ -65,6 +72,7 @@ class Worksheet:
     ) -> None:
         self._workbook, self._styles, self._name, self._about = workbook, styles, name, about
         self._columns = columns
+        self._prose = [place for place, column in enumerate(columns) if column.kind == "prose"]
         self._parts = self._row = self._last_column = 0
         self._looks: dict[tuple[bool, bool], list[Any]] = {}  # Each column's format.
         self._start()
@@ -78,6 +86,9 @@ class Worksheet:
         if look not in self._looks:
             self._looks[look] = [self._styles.cell(column.kind, *look) for column in self._columns]
         styles, last = self._looks[look], len(self._columns) - 1
+        # LibreOffice would draw wrapped text over the rows below it.
+        if (lines := max((_lines(row[at]) for at in self._prose if at < len(row)), default=1)) > 1:
+            self._sheet.set_row(self._row, min(lines * LINE_HEIGHT, TALLEST))
         for place, value in enumerate(row):
             if is_blank(value) or value == "":
                 continue
@@ -140,7 +151,8 @@ class Worksheet:
         sheet.freeze_panes(self._row, 1)
         sheet.repeat_rows(self.HEADINGS)
         sheet.set_landscape()
-        sheet.fit_to_pages(1, 0)
+        sheet.repeat_columns(0)
+        sheet.fit_to_pages(1 + len(self._columns) // MOST_COLUMNS_A_PAGE, 0)
         sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})  # Origins are labels.
 
     def _write_text(self, row: int, column: int, text: str, style: Any) -> None:

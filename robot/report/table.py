@@ -71,7 +71,10 @@ class ReportTable:
     def unit(self) -> str:
         """What its caption must say of its amounts."""
         scaled = any(one.kind in ("amount", "change") for one in self.columns)
-        return f"In {self.shown_in.name}" if self.shown_in and scaled else ""
+        if not (self.shown_in and scaled):
+            return ""
+        whole = [one.heading.lower() for one in self.columns if one.kind in ("number", "rate")]
+        return f"In {self.shown_in.name}" + f" (not scaled: {', '.join(whole)})" * bool(whole)
 
     @cached_property
     def _largest(self) -> dict[Column, float]:

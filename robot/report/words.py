@@ -3,7 +3,7 @@
 from robot.claims.measures import IBNR_MEANING, ValuedMeasure, worded
 from robot.store.total_summary import BookMovement
 from robot.valuation.inputs import Inputs
-from robot.valuation.line_summary import MovementSteps
+from robot.valuation.line_summary import LineSummary, MovementSteps, departs
 
 NO_UNITS = "the data's units"
 LEAST_SHARE_FOR_CV = 0.005
@@ -51,6 +51,11 @@ def book_movement_steps(movement: BookMovement) -> dict[str, float]:
 
 def heading(key: str) -> str:
     return key.replace("_", " ").capitalize()
+
+
+def blend_name(summary: LineSummary) -> str:
+    """A selection takes the blend's place in the results."""
+    return "Booked" if departs(summary.mean, summary.indicated) else "Blend"
 
 
 def model_name(model: str) -> str:

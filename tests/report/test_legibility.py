@@ -23,7 +23,7 @@ from robot.report.table import Column, ReportTable
 def test_a_table_scales_amounts_alone_and_says_so(reserve, units, unit, shown):
     columns = [Column("Reserve", "amount"), Column("Claims", "number")]
     table = ReportTable(columns, [[1_234_567, 4321]], shown_in=Scale.of(reserve, units))
-    assert table.unit == unit
+    assert table.unit == (unit and f"{unit} (not scaled: claims)")
     assert list(map(table.text, columns, table.rows[0])) == [shown, "4,321"]
 
 

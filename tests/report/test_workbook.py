@@ -113,6 +113,12 @@ def test_each_triangle_has_a_gap_and_a_title_above_it(workbook):
     assert cells[band + 1][:4] == ("shocked", None, "Projected payments", "2016")
 
 
+def test_a_row_is_tall_enough_for_its_remark(workbook):
+    sheet = workbook["Bridge"]
+    longest = max(sheet["E"][3:], key=lambda cell: len(cell.value))
+    assert sheet.row_dimensions[longest.row].height >= 15 * len(longest.value) / 80 > 30
+
+
 def test_rows_beyond_excels_limit_go_on_to_another_sheet(
     robot_command, own_store, workbook, monkeypatch
 ):

@@ -27,7 +27,7 @@ RULE, AXIS = "#e8ebef", "#c3cad2"
 STYLES = (
     ("#5b3a94", "circle", "solid"),
     ("#cc79a7", "square", "dash"),
-    ("#6b4423", "diamond", "dot"),
+    ("#a07855", "diamond", "dot"),
     ("#999933", "triangle-up", "dashdot"),
     ("#882255", "cross", "longdash"),
     ("#b39ddb", "x", "longdashdot"),

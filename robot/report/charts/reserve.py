@@ -54,11 +54,11 @@ def by_origin(result: Result, segment: str | None = None) -> Chart | None:
     means = {model: summed_by_origin(result, model, segment) for model in ("blend", *models)}
     if not np.any(list(means.values())):
         return None
-    traces = [bars("Blend", origins, means["blend"], PALE)]
+    traces = [bars(words.blend_name(result.summary), origins, means["blend"], PALE)]
     traces += [series(m.upper(), origins, means[m], model_place(m)) for m in models]
     return Chart.of(
         words.in_segment("Reserve by origin", segment),
-        "Bars are the blend, and lines are the models in it.",
+        "Bars are the reserve, and lines are the models.",
         traces,
         xaxis=periods("Origin", origins),
         yaxis=axis(f"Reserve, in {words.units_of(result.inputs)}", rangemode="tozero"),
