@@ -115,7 +115,7 @@ def waterfall(title: str, note: str, steps: Mapping[str, float], units: str) -> 
     foot, top = min(low, max(low - spare, 0)), max(high, min(high + spare, 0))
     room = 0.12 * (top - foot)  # For the figures above and below the bars.
     if foot > 0 or top < 0:
-        note = f"{note} The axis does not start at nil."
+        note, units = f"{note} The axis does not start at nil.", f"{units}, not from nil"
     trace = {
         "type": "waterfall",
         "x": ["<br>".join(wrap(name, LABEL_WIDTH, break_long_words=False)) for name in names],
