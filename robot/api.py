@@ -350,7 +350,7 @@ def value(
         >>> valuation.flags.query("code == 'thin_data'")["severity"].tolist()
         ['review']
     """
-    loaded = _load(data, settings, line)
+    loaded = _load(data, settings, line, _date(as_at))
     inputs = inputs_of(loaded, _date(as_at), RunOptions(replicates, seed, horizon))
     return _valuation(inputs, as_valued(loaded.reading.summary, inputs.claims).summary)
 
@@ -384,7 +384,7 @@ def read_claims(
         >>> claims.origins, claims.paid_to_date
         (['2023', '2024'], 260.0)
     """
-    return _load(data, settings, line).claims_at(_date(as_at))
+    return _load(data, settings, line, _date(as_at)).claims_at(_date(as_at))
 
 
 def open_valuation(
@@ -428,12 +428,12 @@ def _date(as_at: str | int | None) -> Period | None:
     return None if as_at is None else Period.parse(str(as_at))
 
 
-def _load(data: object, settings: Settings, line: str | None) -> Line:
+def _load(data: object, settings: Settings, line: str | None, as_at: Period | None) -> Line:
     source = Path(data) if isinstance(data, str | PathLike) else data
     if isinstance(source, Path) and source.suffix.lower() == ".toml":
         if settings is not None or line is not None:
             raise DefinitionError("a definition holds its own `settings` and `line`", source)
-        return load_line(source)
+        return load_line(source, as_at=as_at)
     if isinstance(source, Path) and settings is None:
         return bare_line(source, line)
     if isinstance(settings, str | PathLike):

@@ -22,6 +22,10 @@ class StaleDataError(DataError):
     """Claims that stop short of the valuation date. They may only be late."""
 
 
+class UnreachableError(DataError):
+    """A database that does not answer. It may if it is tried again."""
+
+
 class DefinitionError(RobotError):
     """A line definition or an option that is not valid."""
 

@@ -9,6 +9,7 @@ from prefect.futures import PrefectFuture, as_completed
 
 from flows.running.pool import share_cores
 from robot.book.line_job import Job, JobOutcome, do_job
+from robot.errors import UnreachableError
 from robot.failures import Failure
 from robot.running import ParallelMap, StepRunner
 
@@ -21,6 +22,8 @@ _LASTING = (FileNotFoundError, IsADirectoryError, NotADirectoryError)
 def is_transient(error: BaseException | None) -> bool:
     """A disk or a network may recover. Bad data, or a file that is not there, will not."""
     while error is not None:
+        if isinstance(error, UnreachableError):
+            return True
         if isinstance(error, OSError):
             return error.errno is not None and not isinstance(error, _LASTING)
         error = error.__cause__

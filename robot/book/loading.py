@@ -109,7 +109,7 @@ def open_book(
     quarterly, former = False, list[tuple[str, str]]()
     # A folder's lines are valued at one date. A file's need have nothing to do with each other.
     is_book = path.is_dir()
-    for line in _read(path, read_options or ReadOptions(), needed, step, defined):
+    for line in _read(path, read_options or ReadOptions(), date, needed, step, defined):
         if line.name in paths:
             clash = f"{paths[line.name]} and {line.path} both define the line {line.name!r}"
             line = BookLine(line.name, line.path, Failure(line.name, clash))
@@ -174,16 +174,21 @@ def _date_of(claims: Claims) -> tuple[int, bool, Period]:
 
 
 def _read(
-    path: Path, options: ReadOptions, needed: Collection[str], step: StepRunner, defined: bool
+    path: Path,
+    options: ReadOptions,
+    date: Period | None,
+    needed: Collection[str],
+    step: StepRunner,
+    defined: bool,
 ) -> Iterator[BookLine]:
     must_exist(path)
     if path.is_dir():
         for definition in definitions_in(path):
-            yield _defined_line(definition, options, needed, step)
+            yield _defined_line(definition, options, date, needed, step)
     elif is_book_file(path):
         raise DefinitionError("it holds the book's settings, and is no line: name its folder", path)
     elif path.suffix.lower() == ".toml":
-        yield _defined_line(path, options, needed, step)
+        yield _defined_line(path, options, date, needed, step)
     else:
         yield from _bare_lines(path, options, step, defined)
 
@@ -213,7 +218,7 @@ def definitions_in(folder: Path) -> list[Path]:
 
 
 def _defined_line(
-    path: Path, options: ReadOptions, needed: Collection[str], step: StepRunner
+    path: Path, options: ReadOptions, date: Period | None, needed: Collection[str], step: StepRunner
 ) -> BookLine:
     name, former = path.stem, list[str]()
 
@@ -223,7 +228,7 @@ def _defined_line(
         name, former = line_name(path, definition), definition.former_names
         if needed and name not in needed:
             return BookLine(name, path, Failure(name, "it was not read"), former_names=former)
-        line = load_line(path, definition, options)
+        line = load_line(path, definition, options, date)
         hashes = {file: file_digest(file) for file in (path, *line.reading.files)}
         return BookLine(name, path, line, hashes, former, path)
 

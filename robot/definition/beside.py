@@ -66,5 +66,5 @@ def neighbours(data: Path) -> Iterator[Neighbour]:
             named = data_file(path, definition)
             if named.exists() and named.samefile(data):
                 yield Neighbour(path, definition)
-        elif path.stem == data.stem:
+        elif path.stem == data.stem and not definition.data.database:
             yield Neighbour(path, definition)

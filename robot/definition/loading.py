@@ -66,7 +66,8 @@ def parse_definition(mapping: Mapping[str, Any], where: str) -> Definition:
     try:
         return Definition.model_validate(mapping)
     except ValidationError as error:
-        raise DefinitionError(describe(error, Definition), where) from error
+        # Pydantic's own error quotes the values, one of which may be a password.
+        raise DefinitionError(describe(error, Definition), where) from None
 
 
 def parse_read_options(mapping: Mapping[str, Any], where: str) -> ReadOptions:
@@ -83,15 +84,28 @@ def line_name(path: Path, definition: Definition) -> str:
 
 
 def load_line(
-    path: Path, definition: Definition | None = None, overrides: ReadOptions | None = None
+    path: Path,
+    definition: Definition | None = None,
+    overrides: ReadOptions | None = None,
+    as_at: Period | None = None,
 ) -> Line:
-    """Read all that the definition at `path` names. `overrides` win over its `[data]` table."""
+    """Read all that the definition at `path` names. `overrides` win over its `[data]` table.
+
+    `as_at` is only for a database's query. The line is not yet cut to it.
+    """
     definition = definition or load_definition(path)
     if overrides is not None:
         definition = overridden(definition, overrides)
     name = line_name(path, definition)
-    source = data_file(path, definition)
-    lines = read_lines(source, read_options_of(definition, path), name)
+    data, options = definition.data, read_options_of(definition, path)
+    source = data.database or data_file(path, definition)
+    if data.database and data.query:
+        from robot.readers.database.rows import queried
+
+        with queried(data.database, data.query, path.parent, as_at) as rows:
+            lines = read_lines(rows, options, name)
+    else:
+        lines = read_lines(source, options, name)
     wanted = definition.data.line or _only(lines) or name
     if wanted not in lines:
         raise DataError(

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, StrictBool, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, model_validator
 
 from robot.claims.measures import ValuedMeasure
 from robot.classical.assumptions import Assumptions
@@ -12,15 +12,28 @@ from robot.fields import Count, Positive, Rate, SettingsTable
 from robot.limits import MAX_PERIODS
 from robot.models.specification.settings import FilterSettings, FittingSettings
 from robot.placing import Placing, View
+from robot.readers.database.address import checked_address, not_an_address
+from robot.readers.database.query import checked_query
 from robot.readers.options import ReadOptions
 
 
 class DataSettings(ReadOptions):
     """Paths are relative to the definition."""
 
-    file: str | None = None  # By default, the data file that shares the definition's stem.
+    # By default, the data file that shares the definition's stem.
+    file: Annotated[str, AfterValidator(not_an_address)] | None = None
+    database: Annotated[str, BeforeValidator(checked_address)] | None = None
+    query: Annotated[str, AfterValidator(checked_query)] | None = None
     line: str | None = None  # Which line to take from a file that holds several.
     index: str | None = None
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if (self.database is None) != (self.query is None):
+            raise ValueError("give both `database` and `query`, or neither")
+        if self.database and self.file:
+            raise ValueError("give `file` or `database`, not both")
+        return self
 
 
 class ModelSettings(SettingsTable):

@@ -5,9 +5,10 @@ import re
 from robot.errors import DataError
 
 EXPORT = "Export the table as CSV, a workbook or Parquet"
+QUERY = "Name it in a definition, with `database` and `query` under [data]"
 UNPACK = "Unpack it first"
 _BINARY = {
-    rb"SQLite format 3\0": ("a SQLite database", EXPORT),
+    rb"SQLite format 3\0": ("a SQLite database", QUERY),
     rb".{8}DUCK.\0": ("a DuckDB database", EXPORT),
     rb"\0\x01\0\0Standard (?:Jet|ACE)": ("an Access database", EXPORT),
     rb"RD[ABX]\d\n|X\n\0\0\0": ("R data", EXPORT),
