@@ -27,6 +27,8 @@ from robot.store.known_books import book_at
 from robot.store.layout import digest
 from robot.store.records import to_json
 from robot.store.revision import LineRevision
+from robot.store.stored_inputs import hash_inputs
+from robot.valuation.inputs import Inputs
 from robot.valuation.result import Result
 
 T = TypeVar("T")
@@ -173,7 +175,8 @@ def _loaded(plan: PlannedRerun) -> Line:
 
 def _standing(plan: PlannedRerun, seen: str | None = None) -> Standing:
     loaded, before = _loaded(plan), plan.before
-    now = digest(to_json([before.line, before.period, before.number, plan.job.source.files]))
+    data = hash_inputs(Inputs(loaded.reading.claims)).data  # A database has no file to hash.
+    now = digest(to_json([before.line, before.period, before.number, plan.job.source.files, data]))
     if seen is not None and seen != now:
         raise ChangedError(
             "its definition, its data or its latest revision has changed since it was read, so "
