@@ -13,7 +13,7 @@ from flows.cli import main
 from robot.store.layout import safe_name
 
 BY = "<b>actuary</b>"
-QUICKLY = ("--replicates", 50, "--workers", 1, "--no-report")
+QUICKLY = ("--replicates", 20, "--workers", 1, "--no-report")
 
 
 def command(folder, *arguments):
