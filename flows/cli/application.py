@@ -23,6 +23,7 @@ from flows.cli.commands.rerun import rerun
 from flows.cli.commands.review import review
 from flows.cli.commands.run import run
 from flows.cli.commands.schedule import schedule
+from flows.cli.commands.triangles import triangles
 from flows.cli.commands.verify import verify
 from flows.cli.options import BAD_CALL
 from flows.terminal import say, warn
@@ -43,6 +44,7 @@ app = typer.Typer(
 )
 app.command()(run)
 app.command()(check)
+app.command()(triangles)
 app.command()(init)
 app.command()(review)
 app.command()(desk)

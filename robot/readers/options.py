@@ -25,6 +25,9 @@ else:
     ExtractRole = Literal[EXTRACT_ROLES]
 Role = Literal["line", "segment", "origin", "development"] | Quantity | ExtractRole
 
+# Options that a file in the long format can state for itself, in a column of the same name.
+STATED_OPTIONS = ("last_months", "year_end")
+
 RANGE = re.compile(r"\$?([A-Z]{1,3})\$?([1-9][0-9]{0,7}):\$?([A-Z]{1,3})\$?([1-9][0-9]{0,7})")
 
 

@@ -18,7 +18,7 @@ from robot.readers.extracts.transactions import Transactions
 from robot.readers.extracts.valuing import as_known, ledger_of
 from robot.readers.incurred import as_incurred_alone
 from robot.readers.layouts.sources import find_tables
-from robot.readers.options import ReadOptions
+from robot.readers.options import STATED_OPTIONS, ReadOptions
 from robot.readers.problems import combined, errors_at
 from robot.readers.series.index import read_index
 from robot.readers.series.yield_curve import read_yield_curve
@@ -125,6 +125,8 @@ def _triangle_lines(
     source: object, options: ReadOptions, name: str
 ) -> dict[str, Reading | DataError]:
     found = find_tables(source, options)
+    stated = {key: getattr(found[0].options, key) for key in STATED_OPTIONS}
+    options = options.model_copy(update=stated)
     tables, described = [], []
     for each in found:
         with errors_at(each.where):

@@ -47,7 +47,7 @@ def read_rows(
 ) -> Rows:
     """No batch is held once it is read, and a column's type may differ between batches."""
     coded = {role: _Coded() for role in (*DATES, *NAMES) if role in headings.of}
-    amounts: dict[str, list[Floats]] = {role: [] for role in AMOUNTS if role in headings.of}
+    amounts = {role: bytearray() for role in AMOUNTS if role in headings.of}
     keys: dict[str, list[Any]] = {r: [] for r in ("claim", "transaction") if r in headings.of}
     reader, count = _Amounts(options.decimal, separator), 0
     for batch in batches:
@@ -58,20 +58,22 @@ def read_rows(
             values = cells[headings.of[role][0]]
             column.add(_without_time(values) if role in DATES else values)
         reader.settle_decimal([cells[name] for role in amounts for name in headings.of[role]])
-        for role, parts in amounts.items():
+        for role, held in amounts.items():
             read = [reader.read(cells[name], name, first_row + count) for name in headings.of[role]]
-            parts.append(read[0] if len(read) == 1 else _added(*read))
+            held.extend((read[0] if len(read) == 1 else _added(*read)).data)
         for role, chunks in keys.items():
             chunks.append(_key(cells[headings.of[role][0]]))
         count += batch.num_rows
     reader.problems.refuse()
     if not count:
         raise DataError("it has no rows under its headings")
-    columns: Columns = {"row": np.arange(first_row, first_row + count, dtype=np.int32)}
+    columns: Columns = {role: np.frombuffer(held) for role, held in amounts.items()}
+    pa.default_memory_pool().release_unused()
     claims = None
     if "claim" in keys:
         claims, columns["claim"] = _identifiers(_joined(keys.pop("claim")))
-    columns |= {role: np.concatenate(amounts.pop(role)) for role in list(amounts)}
+    pa.default_memory_pool().release_unused()
+    columns["row"] = np.arange(first_row, first_row + count, dtype=np.int32)
     dated = {headings.of[role][0]: list(coded[role].seen) for role in DATES if role in coded}
     days, names = read_dates(dated, options.day_first), {}
     for role, column in coded.items():
@@ -81,7 +83,6 @@ def read_rows(
             names[role], places = _names(list(column.seen))
             columns[role] = column.taken(places)
     references = _joined(keys["transaction"]) if keys else None
-    pa.default_memory_pool().release_unused()
     return Rows(columns, names, claims, references, first_row, reader.decimal or ".")
 
 
@@ -90,16 +91,16 @@ class _Coded:
 
     def __init__(self) -> None:
         self.seen: dict[object, int] = {}
-        self._parts: list[Ints] = []
+        self._places = bytearray()  # It grows in place, where a list of parts would be copied.
 
     def add(self, values: Any) -> None:
         coded = values.dictionary_encode(null_encoding="encode")
         places = [self.seen.setdefault(one, len(self.seen)) for one in coded.dictionary.to_pylist()]
-        self._parts.append(np.array(places, np.int32)[coded.indices.to_numpy()])
+        self._places.extend(np.array(places, np.int32)[coded.indices.to_numpy()].data)
 
     def taken(self, meanings: Ints) -> Ints:
-        parts, self._parts = self._parts, []
-        return np.concatenate([meanings[part] for part in parts])
+        places, self._places = self._places, bytearray()
+        return meanings[np.frombuffer(places, np.int32)]
 
 
 class _Amounts:

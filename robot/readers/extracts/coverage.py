@@ -55,8 +55,8 @@ def covered_month(distinct: Ints, options: ReadOptions) -> int:
         last, quiet = stated_day(options.extract_date), FEW_DAYS
     else:
         gaps = np.diff(distinct[-_RECENT:])
-        usual = int(np.sort(gaps)[-2]) if len(gaps) > 1 else 0
-        last, quiet = int(distinct[-1]), min(max(FEW_DAYS, usual), _MONTH_DAYS)
+        usual = int(np.sort(gaps)[-2]) if len(gaps) > 1 else 1
+        last, quiet = int(distinct[-1]), min(FEW_DAYS + usual - 1, _MONTH_DAYS - 1)
     month = month_of(last)
     return month if last_day(month) - last <= quiet else month - 1
 

@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from robot.arrays import Ints
 from robot.errors import DataError
 from robot.limits import MAX_EXTRACT_LINES
 from robot.readers.cells.vocabulary import meaning
 from robot.readers.extracts import coverage
 from robot.readers.extracts.columns import Columns, Rows, read_rows
 from robot.readers.extracts.days import NO_DATE, UNREADABLE, last_day, stated_day
-from robot.readers.extracts.form import Form, form_of
+from robot.readers.extracts.form import Form, form_of, has_one_row_each
 from robot.readers.extracts.headings import AMOUNTS, DATES, Headings, find_headings
 from robot.readers.extracts.ordering import take
 from robot.readers.extracts.sources import Source
@@ -111,11 +112,23 @@ def _dated_form(columns: Columns, headings: Headings, options: ReadOptions) -> F
     if is_listing:
         finalised = columns["finalised_date"]
         at_end = np.int32(min(last, last_day(month)))
-        unsettled = np.where(finalised == UNREADABLE, finalised, at_end)
+        unsettled = np.where(
+            finalised == UNREADABLE, finalised, np.maximum(_known(columns), at_end)
+        )
         columns["transaction_date"] = np.where(finalised < NO_DATE, finalised, unsettled)
+    elif given is not None and (given == NO_DATE).any() and has_one_row_each(columns, headings):
+        unpaid = (given == NO_DATE) & (np.nan_to_num(columns["paid"]) == 0)
+        given[unpaid] = _known(columns)[unpaid]
     stray = NO_DATE if options.extract_date else coverage.stray_after(distinct, counts)
     snapshots = distinct if headings.is_snapshot and not is_listing else None
     return form_of(columns, headings, options, is_listing, snapshots, (month, last, stray))
+
+
+def _known(columns: Columns) -> Ints:
+    """The day from which a claim with no payment date is known."""
+    accident = columns["accident_date"]
+    reported = columns.get("report_date", accident)
+    return np.where(reported < NO_DATE, reported, accident)
 
 
 def _lines(rows: Rows, name: str) -> Iterator[tuple[str, Columns]]:

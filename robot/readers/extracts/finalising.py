@@ -17,7 +17,8 @@ def add_finalisations(columns: Columns) -> Bools:
     """
     claim, finalised = columns["claim"], columns["finalised_date"]
     named = (finalised < NO_DATE) & (firsts(claim) | firsts(finalised))
-    wanted = np.unique(_key(claim[named], finalised[named]))
+    wanted = np.sort(_key(claim[named], finalised[named]), kind="stable")
+    wanted = wanted[firsts(wanted)]
     held = _key(claim, columns["transaction_date"])
     after = np.searchsorted(held, wanted, "right")
     exists = held[after - 1] == wanted

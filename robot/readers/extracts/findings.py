@@ -36,6 +36,12 @@ class Fault(Enum):
         "a transaction, report or finalised date before the accident",
         "They count at the accident date.",
     )
+    FUTURE_ACCIDENT = (
+        Code.BEFORE_ACCIDENT,
+        "an accident date after the extract's end",
+        "They are left out of the triangles.",
+        True,
+    )
     CONFLICT = (
         Code.CONFLICTING_DATES,
         "an accident or report date that conflicts with the claim's first transaction",
@@ -113,7 +119,7 @@ def row_flags(findings: Sequence[Finding], day: int, paid_to_date: float) -> Ite
             f"{count(rows, 'row')}, for {amount(total)}, {'has' if rows == 1 else 'have'} "
             f"{fault.having}: {shown}{more}. {fault.treatment}"
         )
-        if fault is Fault.NO_DATE:
+        if fault in (Fault.NO_DATE, Fault.FUTURE_ACCIDENT):
             message += f" With them, paid to date would be {amount(paid_to_date + total)}."
         material = sizes.sum() > _MATERIAL_SHARE * abs(paid_to_date)
         yield Flag(

@@ -16,12 +16,13 @@ _SAMPLE_CLAIMS = 5000
 _FEWEST_STEPS = 20
 # From one row of a claim to its next, a running total falls only on a reversal. Separate payments
 # fall about half the time, or somewhat less if they tend to grow.
-_RARELY, _OFTEN = 0.03, 0.25
+_HARDLY_EVER, _RARELY, _OFTEN = 0.03, 0.15, 0.25
 
 
 @dataclass(frozen=True, eq=False)
 class Form:
     is_listing: bool  # One row a claim, whose payments have no dates of their own.
+    one_row_each: bool  # Also true where that row dates its payment.
     snapshots: Ints | None  # Their days.
     running: frozenset[str]  # The amounts that are totals or balances, and not movements.
     looks_running: bool  # Payments were read as movements, against the evidence.
@@ -51,9 +52,10 @@ def form_of(
     looks = None if falls is None or _RARELY < falls < _OFTEN else falls <= _RARELY
     said, totals = headings.says_running("paid"), options.cumulative
     if totals is None:
-        if (said is not None and looks == (not said)) or (
-            snapshots is not None and said is None and looks is None and falls is not None
-        ):
+        # `Total paid` may be a total of one transaction's parts.
+        hinted = snapshots is not None if said is None else "total" in headings.words("paid")
+        in_doubt = hinted and looks is None and falls is not None
+        if in_doubt or (said is not None and looks == (not said)):
             raise DataError(
                 f"it is not clear whether {headings.of['paid'][0]!r} is each claim's total to "
                 "date. Give --cumulative or --incremental"
@@ -69,16 +71,23 @@ def form_of(
     }
     return Form(
         is_listing,
+        has_one_row_each(columns, headings),
         snapshots,
         frozenset(running | ({"paid"} if totals else set())),
-        bool(looks and not totals and options.cumulative is None),
+        falls is not None and falls <= _HARDLY_EVER and not totals and options.cumulative is None,
         coverage.periods(options, snapshots),
         *end,
     )
 
 
+def has_one_row_each(columns: Columns, headings: Headings) -> bool:
+    if headings.are_own or "claim" not in columns:
+        return False
+    return bool(np.bincount(columns["claim"] + 1)[1:].max(initial=0) == 1)
+
+
 def _share_of_falls(columns: Columns) -> float | None:
-    """Among the changes in `paid` after a claim's first payment. None if they are too few."""
+    """Among the changes in `paid` after a claim's first payment. A few can only raise a doubt."""
     if "claim" not in columns:
         return None
     claim, paid = columns["claim"], columns["paid"]
@@ -89,4 +98,6 @@ def _share_of_falls(columns: Columns) -> float | None:
     paid, steps = paid[at][order], np.diff(keys[:, order])
     moved = np.diff(paid)[(steps[0] > 0) & ~steps[1:].any(axis=0) & (paid[:-1] > 0)]
     moved = moved[moved != 0]
-    return float((moved < 0).mean()) if len(moved) >= _FEWEST_STEPS else None
+    if len(moved) < _FEWEST_STEPS:
+        return (_RARELY + _OFTEN) / 2 if (moved < 0).any() else None
+    return float((moved < 0).mean())

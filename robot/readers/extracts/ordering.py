@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from robot.arrays import Bools, Ints
+from robot.arrays import Bools, Floats, Ints
 from robot.readers.extracts.columns import Columns
+from robot.readers.extracts.days import NO_DATE, months_of
 from robot.readers.extracts.headings import AMOUNTS
-from robot.readers.extracts.runs import firsts
+from robot.readers.extracts.runs import firsts, lasts
 
-_DAY_BITS = 17  # Enough for the three centuries of real days.
+_ROUNDING = 1e-3
 
 
 def take(columns: Columns, rows: Ints | Bools) -> None:
@@ -32,12 +33,12 @@ def sort_rows(columns: Columns, running: bool) -> tuple[Bools, bool]:
     key[alone] = key.max() + 1 + np.arange(len(alone))
     if "segment" in columns:
         key += columns["segment"] * (key.max() + 1)
-    key <<= _DAY_BITS
-    key += np.minimum(day - day.min(), 2**_DAY_BITS - 1)
-    order = np.argsort(key, kind="stable").astype(np.int32)
-    key = key[order]
+    span = max(0, day.max(where=day < NO_DATE, initial=0) - day.min()) + 2  # The last is no date.
+    key *= span
+    key += np.minimum(day - day.min(), span - 1)
+    order = _sort(key)
     new_day = firsts(key)
-    key >>= _DAY_BITS
+    key //= span
     first = firsts(key)
     del key, day
     goes_on = (order[1:] > order[:-1])[(new_day & ~first)[1:]]
@@ -48,12 +49,42 @@ def sort_rows(columns: Columns, running: bool) -> tuple[Bools, bool]:
         keys: list[Any] = [-rows]
         if not known:
             keys = [columns[role][rows] for role in ("accident_date", "paid")]
-            if "case_estimate" in columns:
-                keys.append(np.nan_to_num(-columns["case_estimate"][rows], nan=-np.inf))
+            for role in columns.keys() & {"case_estimate", "incurred"}:
+                keys.append(np.nan_to_num(-columns[role][rows], nan=-np.inf))
             keys += [columns["paid"][rows]] if running else []
         order[tied] = rows[np.lexsort((*keys, group))]
     take(columns, order)
     return first, known
+
+
+def _sort(keys: Ints) -> Ints:
+    """In place, giving the stable order. Keys that can carry their places sort far faster."""
+    bits = len(keys).bit_length()
+    order: Ints
+    if int(keys.max()).bit_length() + bits > 63:
+        order = np.argsort(keys, kind="stable")
+        keys.sort()
+        return order
+    keys <<= bits
+    keys += np.arange(len(keys))
+    keys.sort()
+    order = np.bitwise_and(keys, 2**bits - 1)
+    keys >>= bits
+    return order
+
+
+def order_doubts(columns: Columns, first: Bools, running: bool) -> tuple[Ints, Floats]:
+    """Rows whose estimate might be the month's last, where no payment explains the fall."""
+    day, estimate, paid = columns["transaction_date"], columns["case_estimate"], columns["paid"]
+    last = lasts(first | firsts(day))
+    at = np.flatnonzero(~last[:-1] & last[1:] & (day[1:] < NO_DATE))
+    after = np.minimum(at + 2, len(day) - 1)
+    superseded = ~lasts(first)[at + 1] & (day[after] < NO_DATE)
+    superseded[superseded] = months_of(day[at[superseded]]) == months_of(day[after[superseded]])
+    gap = estimate[at] - estimate[at + 1]
+    explained = paid[at + 1] != 0 if running else gap <= paid[at + 1] * (1 + _ROUNDING)
+    doubtful = ~(superseded | explained) & (gap > 0)
+    return at[doubtful], gap[doubtful]
 
 
 def same_day(new_day: Bools) -> tuple[Ints, Ints]:

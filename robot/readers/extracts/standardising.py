@@ -10,11 +10,11 @@ from robot.errors import DataError
 from robot.limits import MAX_SEGMENTS
 from robot.readers.extracts import coverage
 from robot.readers.extracts.columns import Columns, Rows
-from robot.readers.extracts.days import NO_DATE, UNREADABLE, last_day
+from robot.readers.extracts.days import NO_DATE, UNREADABLE, last_day, month_of
 from robot.readers.extracts.finalising import add_finalisations, last_finalised, stands_finalised
 from robot.readers.extracts.findings import Fault, Finding
 from robot.readers.extracts.form import Form
-from robot.readers.extracts.ordering import repeats, sort_rows, take
+from robot.readers.extracts.ordering import order_doubts, repeats, sort_rows, take
 from robot.readers.extracts.runs import carried, changes, firsts, lasts, running_totals
 from robot.readers.extracts.transactions import Register, Transactions
 
@@ -65,22 +65,18 @@ class _Line:
             if amounts is None:
                 amounts = columns["paid"][where]
                 amounts = amounts - (columns["recovered"][where] if "recovered" in columns else 0)
-            self.findings.append(Finding(fault, rows, columns[_DAY][where], amounts))
+            days = columns[_DAY][where]
+            if fault is Fault.STRAY_END:  # They bear on any valuation after the other rows end.
+                days = np.full_like(days, last_day(month_of(self.form.stray_after) + 1))
+            self.findings.append(Finding(fault, rows, days, amounts))
 
     def order(self, rows: Rows) -> None:
         columns, running = self.columns, "paid" in self.form.running
-        self.first, known = sort_rows(columns, running)
-        new_day = self.first | firsts(columns[_DAY])
-        # A running total that is repeated adds nothing.
-        again = np.zeros(0, int) if running and not self.form.is_listing else None
-        self.repeated = (
-            repeats(columns, new_day, rows.references, rows.first_row) if again is None else again
-        )
-        if not (known or running) and "case_estimate" in self.form.running & columns.keys():
-            estimate, last = columns["case_estimate"], lasts(new_day)
-            at = np.flatnonzero(~last[:-1] & last[1:])
-            doubt = estimate[at] - estimate[at + 1] - np.nan_to_num(columns["paid"][at + 1])
-            self.find(Fault.SAME_DAY, at[doubt > 0.01], doubt[doubt > 0.01])
+        self.first, self.in_order = sort_rows(columns, running)
+        self.repeated: Ints = np.zeros(0, int)
+        if not running or self.form.is_listing:  # A running total that is repeated adds nothing.
+            new_day = self.first | firsts(columns[_DAY])
+            self.repeated = repeats(columns, new_day, rows.references, rows.first_row)
 
     def as_movements(self) -> None:
         """Payments and recoveries in each row, and the case estimate after it."""
@@ -97,22 +93,28 @@ class _Line:
         if "recovered" in columns and columns["recovered"].sum() < 0:
             columns["recovered"] = 0 - columns["recovered"]
             self.notes.append("recoveries are written as negative amounts")
-        for role in {"case_estimate", "incurred"} & columns.keys() - form.running:
+        moving = ({"case_estimate", "incurred"} & columns.keys()) - form.running
+        for role in moving:
             columns[role] = running_totals(np.nan_to_num(columns[role]), first)
         if (incurred := columns.pop("incurred", None)) is not None:
             left = incurred - running_totals(columns["paid"], first)
             columns["case_estimate"] = np.where(np.abs(left) <= 1e-9 * np.abs(incurred), 0, left)
         self.find(Fault.REPEAT, self.repeated)
+        if "case_estimate" in columns and not (self.in_order or moving):
+            self.find(Fault.SAME_DAY, *order_doubts(columns, first, "paid" in form.running))
 
     def set_aside_undated(self) -> None:
         """A claim's accident date is that of its first row to have one."""
         columns = self.columns
         claim = np.cumsum(self.first, dtype=np.int32) - 1
         self.accident = _first_real(columns["accident_date"], claim)
-        lost = (columns[_DAY] >= NO_DATE) | (
-            self.accident > max(self.form.last, last_day(self.form.month))
-        )[claim] & ((self.accident[claim] >= NO_DATE) | (columns[_DAY] <= self.form.last))
+        day, accident, last = columns[_DAY], self.accident[claim], self.form.last
+        lost = (day >= NO_DATE) | (accident >= NO_DATE)
         self.find(Fault.NO_DATE, lost)
+        unplaced = ~lost & (day <= last) & (accident > max(last, last_day(self.form.month)))
+        self.find(Fault.FUTURE_ACCIDENT, unplaced)
+        lost |= unplaced
+        del day, accident
         if lost.all():
             raise DataError("none of its rows has an accident date and a transaction date to read")
         if lost.any():
@@ -139,12 +141,12 @@ class _Line:
             own = columns["finalised_date"]
             unreadable |= own == UNREADABLE
             early |= own < happened
-            np.maximum(own, happened, out=own)
+            np.maximum(own, np.maximum(reported, accident)[claim], out=own)
         self.find(Fault.STRAY_END, day > self.form.stray_after)
-        np.maximum(day, happened, out=day)
         self.find(Fault.OTHER_DATE, unreadable)
         self.find(Fault.BEFORE_ACCIDENT, early)
         self.find(Fault.CONFLICT, conflict)
+        np.maximum(day, happened, out=day)
         reported = np.maximum(reported, accident)
         identifiers = pa.nulls(len(starts))
         if (named := columns.get("claim")) is not None:
@@ -220,7 +222,7 @@ class _Line:
             self.find(Fault.UNDATED, undated & (table.paid != 0))
         elif history is not None and "paid" in form.running:
             undated = first & (register.accident < history)[table.claim] & (table.day == history)
-        if form.is_listing or first.all():
+        if form.is_listing or form.one_row_each:
             estimates_from = min(form.last, last_day(form.month))
         if settled_only:
             table = replace(table, case_estimate=None, counts_reports=False, settled_only=True)

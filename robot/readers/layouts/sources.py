@@ -25,6 +25,7 @@ from robot.readers.layouts.decoration import undecorated
 from robot.readers.layouts.headings import by_measure, with_names_alike, without_totals
 from robot.readers.layouts.long import find_long, find_stacked
 from robot.readers.layouts.refusals import by_title, listing, not_headed, nothing_found
+from robot.readers.layouts.stated import with_stated_options
 from robot.readers.layouts.table import InputTable
 from robot.readers.layouts.unlabelled import find_unlabelled
 from robot.readers.layouts.wide import find_triangles
@@ -79,6 +80,8 @@ def _find(source: object, place: Place, options: ReadOptions, wanted: str) -> Fo
             sheets = [frame_sheet(source)]
         if options.range is not None:
             sheets = [sheet.within(options.range) for sheet in sheets]
+        if len(sheets) == 1:
+            sheets[0], options = with_stated_options(sheets[0], options)
         _check_headings_exist(sheets, options)
         tables = _tables(sheets, options)
         if wanted == "paid":
