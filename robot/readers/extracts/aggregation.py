@@ -187,16 +187,19 @@ def _blank_unrecorded(found: dict[str, Any], table: Transactions, cells: Cells) 
     if table.history_from is not None:
         opening = position(table.history_from)
         # A first snapshot holds all that was paid before it, so its own period is unknown too.
-        brought_forward = table.undated is not None and table.opens_with_totals
+        brought_forward = table.undated is not None and table.from_totals
         older = (cells.positions == opening) & (np.arange(cells.shape[2]) > 0) & brought_forward
         if brought_forward:
             moved = np.where(older, found["paid"], -found["paid_unallocated"])
             found["paid_unallocated"] += moved
             found["paid"] -= moved
+        # Earlier counts are whole only if the extract keeps claims that were finalised by then.
+        counted = brought_forward and bool((table.day < table.history_from).any())
         for name, triangle in found.items():
-            if not (brought_forward and name in ("reported", "finalised")):
+            if not (counted and name in ("reported", "finalised")):
                 triangle[:, cells.positions < opening] = np.nan
-        found["paid"][:, older] = np.nan
+                if name in ("paid", "reported", "finalised"):
+                    triangle[:, older] = np.nan
     if (unallocated := found.get("paid_unallocated")) is not None:
         unallocated[(unallocated == 0) & ~np.isnan(found["paid"])] = np.nan
     if table.estimates_from is not None and "case_estimate" in found:

@@ -1,4 +1,4 @@
-"""What an extract covers: where it ends, its periods, and what it has been cut or filtered to."""
+"""What an extract covers: where it ends, and its periods."""
 
 import numpy as np
 
@@ -13,8 +13,7 @@ _MONTH_DAYS, _QUARTER_DAYS = 31, 92
 _RECENT = 30  # Dates from which the usual gap between two is judged.
 _STRAY_GAP = 10 * 366  # As for triangles: no gap between origins or valuations is this long.
 _STRAY_SHARE = 0.02
-# Seeing none, where this many claims were to be expected, has a chance of under 1%.
-_IMPROBABLE = 5
+_STRAY_ROWS = 5
 _MONTHS = {"year": YEAR, "quarter": QUARTER, "month": 1}
 
 
@@ -44,7 +43,7 @@ def stray_after(distinct: Ints, counts: Ints) -> int:
     if len(gaps) > _RECENT:
         longest = int(gaps.argmax())
         unusual = gaps[longest] > max(_QUARTER_DAYS / 2, 4 * np.median(np.sort(gaps)[-9:]))
-        if unusual and counts[longest + 1 :].sum() <= _IMPROBABLE:
+        if unusual and counts[longest + 1 :].sum() <= _STRAY_ROWS:
             return int(distinct[longest])
     return NO_DATE
 
@@ -81,25 +80,3 @@ def periods(options: ReadOptions, snapshots: Ints | None) -> Grid:
             "development periods would end without one. Set --development-length and --year-end"
         )
     return Grid(year_end % origin, origin, development)
-
-
-def lacks_waiting_claims(starts: Ints, ends: Ints, last: int) -> bool:
-    """Whether no claim is between these two days of its life at `last`, though many should be."""
-    if (ends[starts <= last] > last).any():
-        return False
-    waits = np.sort(ends - starts)
-    waiting = (len(waits) - np.searchsorted(waits, last - starts, "right")).sum() / len(waits)
-    # A day or two between a report and its first entry hides too few claims to matter.
-    return bool(waiting >= max(_IMPROBABLE, 0.1 * (starts > last - _QUARTER_DAYS).sum()))
-
-
-def history_start(accidents: Ints, first_days: Ints) -> int | None:
-    """The first transaction's day, if older claims should have had transactions before it."""
-    start = int(first_days.min())
-    if start - accidents.min() <= 2 * _QUARTER_DAYS:  # A new portfolio may be slow to start.
-        return None
-    older, waits = accidents < start, np.sort((first_days - accidents)[accidents >= start])
-    if not waits.size:
-        return start if older.sum() >= _IMPROBABLE else None
-    expected = np.searchsorted(waits, start - accidents[older]).sum() / len(waits)
-    return start if expected >= _IMPROBABLE else None

@@ -36,9 +36,9 @@ def notes(table: Transactions, extract: Extract) -> list[str]:
         said.append(f"payments from {quoted(extract.headings.of['paid'][0])}")
     if form.last < end:
         said.append(f"it ends on {date_of(form.last)}, and is taken to cover {date_of(end)}")
-    if (later := table.day > end).any():
-        net = table.paid[later].sum()
-        net -= 0 if table.recovered is None else table.recovered[later].sum()
+    later = table.day > end
+    net = table.paid[later].sum() - (0 if table.recovered is None else table.recovered[later].sum())
+    if net:
         said.append(
             f"{amount(float(net))} paid after {date_of(end)}, its last whole month, is left out"
         )

@@ -7,7 +7,7 @@ from enum import Enum
 import numpy as np
 
 from robot.arrays import Floats, Ints
-from robot.flags import Code, Flag
+from robot.flags import Code, Flag, Severity
 from robot.numerals import amount, count
 from robot.readers.extracts.days import NO_DATE
 
@@ -17,13 +17,13 @@ _LIST = "`reserving-robot triangles --problems FILE` lists every row."
 
 
 class Fault(Enum):
-    """Its flag, what the rows have, what was done with them, and whether any calls a person."""
+    """Its flag, what the rows have, what was done with them, and a severity if it is fixed."""
 
     NO_DATE = (
         Code.UNREADABLE_DATES,
         "an accident or transaction date that is empty, unreadable or far outside the others",
         "They are left out of the triangles.",
-        True,
+        "review",
     )
     OTHER_DATE = (
         Code.UNREADABLE_DATES,
@@ -40,7 +40,7 @@ class Fault(Enum):
         Code.BEFORE_ACCIDENT,
         "an accident date after the extract's end",
         "They are left out of the triangles.",
-        True,
+        "review",
     )
     CONFLICT = (
         Code.CONFLICTING_DATES,
@@ -66,6 +66,7 @@ class Fault(Enum):
         Code.DOUBTFUL_ESTIMATES,
         "a case estimate that was still held when the claim was finalised",
         "It is nil from the finalised date.",
+        "note",
     )
     VANISHED = (
         Code.DOUBTFUL_ESTIMATES,
@@ -82,11 +83,13 @@ class Fault(Enum):
         Code.STRAY_DATES,
         "a transaction date long after all the others",
         "The extract's end rests on them. If they are mistyped, give --extract-date.",
-        True,
+        "review",
     )
 
-    def __init__(self, code: Code, having: str, treatment: str, grave: bool = False) -> None:
-        self.code, self.having, self.treatment, self.grave = code, having, treatment, grave
+    def __init__(
+        self, code: Code, having: str, treatment: str, severity: Severity | None = None
+    ) -> None:
+        self.code, self.having, self.treatment, self.severity = code, having, treatment, severity
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +127,7 @@ def row_flags(findings: Sequence[Finding], day: int, paid_to_date: float) -> Ite
         material = sizes.sum() > _MATERIAL_SHARE * abs(paid_to_date)
         yield Flag(
             fault.code,
-            "review" if fault.grave or material else "note",
+            fault.severity or ("review" if material else "note"),
             message,
             _LIST if more else None,
             figures={"rows": rows, "amount": total},

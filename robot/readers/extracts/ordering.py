@@ -60,15 +60,14 @@ def sort_rows(columns: Columns, running: bool) -> tuple[Bools, bool]:
 def _sort(keys: Ints) -> Ints:
     """In place, giving the stable order. Keys that can carry their places sort far faster."""
     bits = len(keys).bit_length()
-    order: Ints
     if int(keys.max()).bit_length() + bits > 63:
-        order = np.argsort(keys, kind="stable")
+        places = np.argsort(keys, kind="stable")
         keys.sort()
-        return order
+        return places
     keys <<= bits
     keys += np.arange(len(keys))
     keys.sort()
-    order = np.bitwise_and(keys, 2**bits - 1)
+    order: Ints = keys & (2**bits - 1)
     keys >>= bits
     return order
 

@@ -1,21 +1,18 @@
 """A text file, gzipped or not, Parquet or a DataFrame to batches, if it holds an extract."""
 
-import codecs
-import csv
-import gzip
 import io
 import re
-import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice, zip_longest
+from itertools import zip_longest
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from robot.errors import DataError
 from robot.limits import MAX_EXTRACT_ROWS
 from robot.readers.cells.values import as_text
 from robot.readers.extracts.headings import SAMPLE_ROWS, Sample, is_extract
+from robot.readers.extracts.text import DAMAGED, TextFile, opened, split_rows
 from robot.readers.formats.files import decode, read_bytes
 from robot.readers.formats.frames import PARQUET
 from robot.readers.formats.sheet import Sheet
@@ -23,11 +20,9 @@ from robot.readers.formats.workbook import COMPOUND, ZIP, workbook_sheets
 from robot.readers.options import ReadOptions
 
 BATCH_ROWS = 250_000
-_GZIP = b"\x1f\x8b"
 _HEAD = 2**16  # Bytes in which a text file's headings and first rows are sought.
 _TITLE_ROWS = 20
-_BLOCK = 2**23  # Bytes of text in a batch.
-_DAMAGED = (OSError, EOFError, zlib.error, UnicodeError, csv.Error)
+_BUFFER = 2**23
 
 
 @dataclass(frozen=True)
@@ -63,9 +58,9 @@ def extract_in(source: object, options: ReadOptions) -> Source | None:
     if not isinstance(source, Path):
         return _frame(source, options) if hasattr(type(source), "itertuples") else None
     try:
-        with _opened(source) if source.is_file() else io.BytesIO() as file:
+        with opened(source) if source.is_file() else io.BytesIO() as file:
             head = file.read(_HEAD)
-    except (*_DAMAGED, ValueError):
+    except (*DAMAGED, ValueError):
         return None
     return _parquet(source, options) if head.startswith(PARQUET) else _text(source, head, options)
 
@@ -107,12 +102,6 @@ def _sheet(name: str, sheet: Sheet, options: ReadOptions) -> Source | None:
     return Source(name, sample, batches, int(sheet.rows[header]) + 1, None, ",", sheet.name)
 
 
-def _opened(path: Path) -> IO[bytes] | gzip.GzipFile:
-    with path.open("rb") as file:
-        packed = file.read(len(_GZIP)) == _GZIP
-    return gzip.open(path) if packed else path.open("rb")
-
-
 def _header(rows: Sequence[Sequence[str]], options: ReadOptions) -> tuple[int, Sample] | None:
     """The row of an extract's headings, below any titles, and the first values under each."""
     widest = max((sum(map(bool, row)) for row in rows), default=0)
@@ -136,91 +125,14 @@ def _text(path: Path, head: bytes, options: ReadOptions) -> Source | None:
     named = {"tab": "\t", "space": " "}.get(options.separator or "", options.separator)
     lines = text.split("\n")[: _TITLE_ROWS + SAMPLE_ROWS]
     for mark in named or [mark for mark in ",;\t|" if mark in text]:
-        rows = [next(_rows([line], mark), []) for line in lines]
+        rows = [next(split_rows([line], mark), []) for line in lines]
         if found := _header([[cell.strip() for cell in row] for row in rows], options):
             header, sample = found
-            layout = _Text(
+            layout = TextFile(
                 path, encoding, mark, header + 1, [cell.strip() for cell in rows[header]]
             )
             return Source(path.name, sample, layout.batches, header + 2, encoding, mark)
     return None
-
-
-def _rows(lines: Iterable[str], separator: str, strict: bool = False) -> Iterator[list[str]]:
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
-
-
-@dataclass(frozen=True)
-class _Text:
-    path: Path
-    encoding: str
-    separator: str
-    above: int  # Lines before the first row.
-    headings: list[str]
-
-    def batches(self, wanted: Sequence[str]) -> Iterator[Any]:
-        """Arrow reads tidy rows quickly. From any that it cannot, Python's reader takes over."""
-        import pyarrow as pa
-
-        if twice := [name for name in wanted if self.headings.count(name) > 1]:
-            raise DataError(f"it has more than one column headed {twice[0]!r}")
-        done = 0
-        try:
-            try:
-                for batch in self._tidy(wanted):
-                    done += batch.num_rows
-                    yield batch
-            except (pa.ArrowInvalid, UnicodeError):
-                yield from self._untidy(wanted, done)
-        except _DAMAGED as error:
-            raise DataError(f"it cannot be read to its end: {error}") from error
-
-    def _tidy(self, wanted: Sequence[str]) -> Iterator[Any]:
-        import pyarrow as pa
-        from pyarrow import csv as arrow
-
-        with _opened(self.path) as file:
-            if file.read(len(_GZIP)) and self.encoding != "utf-8":
-                raise UnicodeError("Arrow reads only UTF-8 quickly")
-            packed = "gzip" if isinstance(file, gzip.GzipFile) else None
-        with pa.input_stream(str(self.path), compression=packed) as stream:
-            yield from arrow.open_csv(
-                stream,
-                arrow.ReadOptions(
-                    use_threads=False,
-                    block_size=_BLOCK,
-                    skip_rows=self.above,
-                    column_names=self.headings,
-                ),
-                arrow.ParseOptions(
-                    delimiter=self.separator, newlines_in_values=True, ignore_empty_lines=False
-                ),
-                arrow.ConvertOptions(
-                    column_types=dict.fromkeys(wanted, pa.string()), include_columns=wanted
-                ),
-            )
-
-    def _untidy(self, wanted: Sequence[str], done: int) -> Iterator[Any]:
-        import pyarrow as pa
-
-        width, places = len(self.headings), [self.headings.index(name) for name in wanted]
-
-        def cells(number: int, row: list[str]) -> list[str]:
-            if any(map(str.strip, row[width:])):
-                cause = f"it has {len(row)} fields under {width} headings"
-                raise DataError(f"{cause}: is a {self.separator!r} not quoted?", f"row {number}")
-            return [row[at] if at < len(row) else "" for at in places]
-
-        encoding = codecs.lookup(self.encoding).name
-        with _opened(self.path) as file:
-            text = io.TextIOWrapper(file, encoding, "backslashreplace", newline="")
-            rows = enumerate(
-                _rows(islice(text, self.above, None), self.separator, True), self.above + 1
-            )
-            rest = (cells(number, row) for number, row in islice(rows, done, None))
-            while batch := list(islice(rest, BATCH_ROWS // 5)):
-                columns = [pa.array(column, pa.string()) for column in zip(*batch, strict=True)]
-                yield pa.record_batch(columns, names=list(wanted))
 
 
 def _parquet(path: Path, options: ReadOptions) -> Source | None:
@@ -241,7 +153,7 @@ def _parquet(path: Path, options: ReadOptions) -> Source | None:
 
     def batches(wanted: Sequence[str]) -> Iterator[Any]:
         try:
-            with pq.ParquetFile(path, pre_buffer=False, buffer_size=_BLOCK) as file:
+            with pq.ParquetFile(path, pre_buffer=False, buffer_size=_BUFFER) as file:
                 yield from file.iter_batches(BATCH_ROWS, columns=wanted, use_threads=False)
         except damaged as error:
             raise DataError(f"the Parquet file is damaged: {error}") from error

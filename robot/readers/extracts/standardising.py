@@ -1,19 +1,17 @@
 """One line's rows, of any form, to the standard table of transactions, with the checks on them."""
 
-from dataclasses import replace
-
 import numpy as np
 import pyarrow as pa
 
 from robot.arrays import Bools, Floats, Ints
 from robot.errors import DataError
 from robot.limits import MAX_SEGMENTS
-from robot.readers.extracts import coverage
 from robot.readers.extracts.columns import Columns, Rows
 from robot.readers.extracts.days import NO_DATE, UNREADABLE, last_day, month_of
-from robot.readers.extracts.finalising import add_finalisations, last_finalised, stands_finalised
+from robot.readers.extracts.finalising import add_finalisations, stands_finalised
 from robot.readers.extracts.findings import Fault, Finding
 from robot.readers.extracts.form import Form
+from robot.readers.extracts.omissions import with_omissions
 from robot.readers.extracts.ordering import order_doubts, repeats, sort_rows, take
 from robot.readers.extracts.runs import carried, changes, firsts, lasts, running_totals
 from robot.readers.extracts.transactions import Register, Transactions
@@ -28,7 +26,10 @@ def standardise(line: str, columns: Columns, rows: Rows, form: Form) -> Transact
     work.as_movements()
     work.set_aside_undated()
     register = work.register(rows)
+    began = columns[_DAY][work.first]
     closed = work.balances()
+    if form.is_listing and closed is not None:
+        work.find(Fault.UNDATED, ~closed & (columns["paid"] != 0))
     table = Transactions(
         line,
         register,
@@ -41,8 +42,11 @@ def standardise(line: str, columns: Columns, rows: Rows, form: Form) -> Transact
         form.periods,
         form.month,
         work.counts_reports,
+        looks_running=form.looks_running,
+        findings=tuple(work.findings),
+        notes=tuple(work.notes),
     )
-    return work.with_coverage(table)
+    return with_omissions(table, form, began)
 
 
 class _Line:
@@ -191,6 +195,7 @@ class _Line:
         if closed is not None:
             held = carried(estimate, first)
             newly = finalises & (held != 0) & (first | ~np.roll(closed, 1))
+            newly &= lasts(first) | (np.roll(estimate, -1) != 0)  # Else a row soon releases it.
             self.find(Fault.FINALISED_WITH_ESTIMATE, newly, held[newly])
             del held
             estimate[finalises] = 0
@@ -204,45 +209,6 @@ class _Line:
                     Finding(Fault.VANISHED, columns["row"][gone], due[gone], estimate[gone])
                 )
         return closed
-
-    def with_coverage(self, table: Transactions) -> Transactions:
-        """Mark as unknown whatever the extract was cut or filtered to leave out."""
-        form, register, first = self.form, table.register, firsts(table.claim)
-        began, settled_only = table.day[first], False
-        if table.closed is not None:
-            ended = last_finalised(table.claim, table.day, table.closed)
-            start = register.reported if self.counts_reports else register.accident
-            settled_only = bool((ended < NO_DATE).all()) and coverage.lacks_waiting_claims(
-                start, ended, form.last
-            )
-        history = coverage.history_start(register.accident, began)
-        undated, estimates_from = None, None
-        if form.is_listing and table.closed is not None:
-            undated = ~table.closed
-            self.find(Fault.UNDATED, undated & (table.paid != 0))
-        elif history is not None and "paid" in form.running:
-            undated = first & (register.accident < history)[table.claim] & (table.day == history)
-        if form.is_listing or form.one_row_each:
-            estimates_from = min(form.last, last_day(form.month))
-        if settled_only:
-            table = replace(table, case_estimate=None, counts_reports=False, settled_only=True)
-        elif (
-            self.counts_reports
-            and not form.is_listing
-            and coverage.lacks_waiting_claims(register.reported, began, form.last)
-        ):
-            table = replace(table, counts_reports=False)
-            self.notes.append("a claim has no row until it is paid, so reports are not counted")
-        return replace(
-            table,
-            history_from=history,
-            estimates_from=estimates_from,
-            looks_running=form.looks_running,
-            opens_with_totals="paid" in form.running and not form.is_listing,
-            undated=undated if undated is not None and undated.any() else None,
-            findings=tuple(self.findings),
-            notes=tuple(self.notes),
-        )
 
 
 def _first_real(days: Ints, claim: Ints) -> Ints:

@@ -43,7 +43,7 @@ class Transactions:
     history_from: int | None = None  # A day. What happened in earlier periods is not recorded.
     estimates_from: int | None = None  # The same, of case estimates alone.
     undated: Bools | None = None  # Entries whose amounts were paid at some time up to their day.
-    opens_with_totals: bool = False  # Its first entries bring forward all that went before.
+    from_totals: bool = False  # A claim's first entry brings forward all that it paid before.
     settled_only: bool = False  # Open claims were left out of the extract.
     looks_running: bool = False  # Payments were added up, though they look like totals to date.
     findings: tuple[Finding, ...] = ()

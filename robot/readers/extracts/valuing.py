@@ -51,14 +51,14 @@ def _coverage_flags(table: Transactions) -> Iterator[Flag]:
             "Take off anything already paid on open claims, or add them to the extract.",
         )
     if table.history_from is not None:
-        doubtful = table.case_estimate is not None and not table.opens_with_totals
-        doubtful = doubtful and table.estimates_from is None
+        follows_balances = table.case_estimate is not None and table.estimates_from is None
+        doubtful = table.undated is None and (table.from_totals or follows_balances)
         yield Flag(
             Code.PART_HISTORY,
             "review" if doubtful else "note",
             f"The extract's history begins on {date_of(table.history_from)}, long after its first "
             "accidents, so earlier periods are unknown."
-            + " An older claim has no case estimate until its first row."
+            + " An older claim's case estimate and totals show only from its first row."
             * doubtful,
         )
     if table.looks_running:

@@ -40,7 +40,7 @@ def test_an_odd_row_is_shown_with_its_amount(tmp_path, row, code, amount, paid):
     found = flag(reading, code)
     assert found.figures == {"rows": 1, "amount": amount}
     assert f"row 6 ({amount}" in found.message
-    assert found.calls_a_person
+    assert found.calls_a_person == (code != "doubtful_estimates")
     assert reading.claims.paid_by_origin[0].tolist() == paid
 
 
