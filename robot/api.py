@@ -90,9 +90,17 @@ class Valuation:
 
     @property
     def parts(self) -> pd.DataFrame:
-        """The same for payments and recoveries. It is empty if the line is in one piece."""
+        """The same for each part, such as recoveries. It is empty for a line in one piece."""
         rows = to_document(self._result.summary.parts or ())
         return pd.DataFrame(rows, columns=["part", "mean", "sd"]).set_index("part")
+
+    @property
+    def reinsurance(self) -> pd.DataFrame:
+        """The `mean`, `sd` and `risk_margin` gross, ceded and net. It is empty with no treaty."""
+        views = to_document(self._result.summary.reinsurance) or {}
+        rows = {name: views[name] for name in ("gross", "ceded", "net") if views}
+        columns = ["mean", "sd", "risk_margin"]
+        return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="view"), columns)
 
     @property
     def risk_sources(self) -> dict[str, float] | None:

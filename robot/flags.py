@@ -68,6 +68,7 @@ class Code(StrEnum):
     CALENDAR_TREND = "calendar_trend", Topic.EXPERIENCE
     DEVELOPMENT_PATTERN = "development_pattern", Topic.EXPERIENCE
     DRIFT = "drift", Topic.EXPERIENCE
+    NOT_APART = "not_apart", Topic.EXPERIENCE
     OLD_ORIGINS_MOVED = "old_origins_moved", Topic.EXPERIENCE
     ORIGIN_PATTERN = "origin_pattern", Topic.EXPERIENCE
     RESTATED = "restated", Topic.EXPERIENCE

@@ -57,6 +57,7 @@ def print_run(done: BookRun) -> None:
         _print_indicated(done)
         _print_ultimates(done)
         _print_unexpired(done)
+        _print_reinsurance(done)
         print_total(done.total)
         _print_trends(done)
     if resumed := sum(outcome.resumed for outcome in done.outcomes):
@@ -154,6 +155,14 @@ def _print_unexpired(done: BookRun) -> None:
     for line in islice((one for one in lines if one.unexpired is not None), MOST_NOTES):
         unexpired = amount(line.unexpired, line.mean)
         say(f"{line.line}: {unexpired} of the reserve is unexpired, for accidents yet to occur.")
+
+
+def _print_reinsurance(done: BookRun) -> None:
+    lines = (revision.summary() for revision in done.revisions())
+    reinsured = ((one.line, one.reinsurance) for one in lines if one.reinsurance)
+    for line, found in islice(reinsured, MOST_NOTES):
+        ceded, net = (amount(one.mean, found.gross.mean) for one in (found.ceded, found.net))
+        say(f"{line}: {ceded} is ceded, which leaves {net} net of reinsurance.")
 
 
 def _print_trends(done: BookRun) -> None:

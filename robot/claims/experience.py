@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from robot.arrays import Bools, Floats, Ints
+from robot.claims.apart import Apart
 from robot.claims.measures import MEASURES, ValuedMeasure
 from robot.claims.periods import QUARTER, YEAR, Grid, Period
 from robot.errors import DataError, StaleDataError
@@ -54,6 +55,7 @@ class Claims:
     recovered: Floats | None = None  # In the period, and positive. `paid` is then gross of it.
     # If "incurred", `paid` holds the changes in incurred amounts, and what is to come is IBNR.
     measure: ValuedMeasure = "paid"
+    apart: Apart | None = None  # From an extract, and true of the valuation date alone.
 
     @property
     def origins(self) -> list[str]:
@@ -170,7 +172,7 @@ class Claims:
             changes["index"] = PriceIndex(self.index.average[span], self.index.end[span])
         if origins < self.paid.shape[1] and self.newest_exposure:
             changes["newest_exposure"] = "whole"
-        return replace(self, latest=position, months_to_run=0, **changes)
+        return replace(self, latest=position, months_to_run=0, apart=None, **changes)
 
     def at(self, as_at: Period) -> "Claims":
         """The experience to value at `as_at`, with a note of anything left out."""

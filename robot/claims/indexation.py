@@ -10,6 +10,13 @@ from robot.claims.experience import Claims
 from robot.claims.measures import MEASURES
 
 
+def current_value_factors(claims: Claims) -> tuple[Floats, Floats]:
+    """By diagonal: for a flow, and for a balance. Without an index, they are 1."""
+    if (index := claims.index) is None:
+        return np.ones(claims.latest + 1), np.ones(claims.latest + 1)
+    return index.end[claims.latest] / index.average, index.end[claims.latest] / index.end
+
+
 def in_current_values(claims: Claims) -> Claims:
     """A flow moves by the index's average over its period, and a balance by its end value."""
     if (index := claims.index) is None:

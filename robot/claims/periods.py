@@ -97,6 +97,10 @@ class Grid:
         by_month = self.origin_months == 1 or (self.named_by_month and not self.short_by)
         return Period.month_ending(end) if by_month else Period.quarter_ending(end)
 
+    def origin_start(self, index: int) -> int:
+        """The month at which an origin begins."""
+        return self.start + index * self.origin_months
+
     def end(self, position: int) -> int:
         """The month at which a diagonal ends."""
         return self.start + (position + 1) * self.development_months - self.short_by

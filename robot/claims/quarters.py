@@ -36,9 +36,10 @@ def in_quarters(claims: Claims, ending: int = 0) -> Claims:
         np.add.at(sums, at, padded[:, rows[wanted], columns[wanted]])
         return sums[..., :ages]
 
-    changes: dict[str, Any] = {}
-    for name, cells in claims.triangles.items():
-        changes[name] = summed(cells) if MEASURES[name].is_flow else summed(cells, closes[position])
+    def measured(name: str, cells: Floats) -> Floats:
+        return summed(cells) if MEASURES[name].is_flow else summed(cells, closes[position])
+
+    changes: dict[str, Any] = {name: measured(name, one) for name, one in claims.triangles.items()}
     recorded = np.stack([claims.paid, _or_unknown(claims.paid_unallocated, claims.paid)])
     partly = np.isnan(changes["paid"]) & (
         summed(np.where(np.isnan(recorded).all(axis=0), 0.0, 1.0), beyond=0) > 0
@@ -51,6 +52,12 @@ def in_quarters(claims: Claims, ending: int = 0) -> Claims:
     if (index := claims.index) is not None:
         average = np.bincount(diagonal, index.average) / np.bincount(diagonal)
         changes["index"] = PriceIndex(average, index.end[closes])
+    if (apart := claims.apart) is not None:
+        parts: dict[str, Any] = {
+            part: {name: measured(name, cells) for name, cells in triangles.items()}
+            for part, triangles in apart.triangles.items()
+        }
+        changes["apart"] = replace(apart, **parts)
     latest = int(diagonal[-1])
     to_run = grid.end(latest) - claims.date
     return replace(

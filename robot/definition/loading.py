@@ -18,6 +18,7 @@ from robot.definition.problems import describe
 from robot.definition.settings import Definition
 from robot.errors import DataError, DefinitionError
 from robot.limits import MAX_DEFINITION_BYTES
+from robot.readers.extracts.apart.dividing import with_apart
 from robot.readers.formats.files import DATA_SUFFIXES, decode, read_bytes
 from robot.readers.options import ReadOptions
 from robot.readers.reading import Reading, read_index, read_lines, read_yield_curve
@@ -35,7 +36,8 @@ class Line:
 
     def claims_at(self, as_at: Period | None, horizon: int | None = None) -> Claims:
         """Cut to the valuation date, by default the latest, and with the flags of their checks."""
-        claims = self.reading.at(as_at)
+        threshold = self.definition.data.large_claims
+        claims = with_apart(self.reading.at(as_at), self.reading.transactions, threshold)
         month = claims.grid.end(claims.latest)
         claims = at_its_grain(claims, self.definition, horizon)
         differences = reconciliation_flags(claims, self.reading.ledger, month)

@@ -8,6 +8,7 @@ from robot.claims.measures import ValuedMeasure
 from robot.classical.assumptions import Assumptions
 from robot.definition.fields import Currency, FilterName, GroupName, ModelName, PeriodText, Weights
 from robot.definition.interventions import Intervention
+from robot.definition.reinsurance import Treaty
 from robot.fields import Count, Positive, Rate, SettingsTable
 from robot.limits import MAX_PERIODS
 from robot.models.specification.settings import FilterSettings, FittingSettings
@@ -26,6 +27,7 @@ class DataSettings(ReadOptions):
     query: Annotated[str, AfterValidator(checked_query)] | None = None
     line: str | None = None  # Which line to take from a file that holds several.
     index: str | None = None
+    large_claims: Positive | None = None  # An extract's cost above this, by claim, is valued apart.
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
@@ -111,6 +113,19 @@ class Definition(SettingsTable):
     classical: ClassicalSettings = Field(default_factory=ClassicalSettings)
     money: MoneySettings = Field(default_factory=MoneySettings)
     interventions: list[Intervention] = Field(default_factory=list, alias="intervention")
+    reinsurance: list[Treaty] = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _can_be_ceded(self) -> Self:
+        if self.reinsurance and self.view not in (None, "gross"):
+            raise ValueError(f"`reinsurance` applies to gross claims, but `view` is {self.view!r}")
+        for retention in (one.retention for one in self.reinsurance if one.retention):
+            if (self.data.large_claims or 2 * retention) > retention:
+                raise ValueError(
+                    f"a `retention` of {retention:,.0f} needs an extract, with "
+                    "`data.large_claims` set no higher than that"
+                )
+        return self
 
     @property
     def assumptions(self) -> Assumptions:

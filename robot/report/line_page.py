@@ -13,6 +13,7 @@ from robot.report import bridge, development, exhibit, line_tables, movement, se
 from robot.report.charts import blend, evidence, fit, reserve, triangles
 from robot.report.charts.chart import Chart
 from robot.report.incurred import relabelled
+from robot.report.large_claims import claims_section, reinsurance_section
 from robot.report.methods import classical_context
 from robot.report.pages import render
 from robot.report.scale import Scale
@@ -58,6 +59,8 @@ def line_page(store: Store, revision: LineRevision, result: Result | None, stamp
         model_titles={name: MODELS[name].title for name in summary.models},
         models=line_tables.models(result),
         parts=line_tables.parts(summary),
+        single_claims=claims_section(result),
+        reinsurance=reinsurance_section(result),
         risk_sources=line_tables.risk_sources(summary),
         by_origin=reserve.by_origin(result),
         origin_tables={each: line_tables.by_origin(result, each) for each in (None, *segments)},

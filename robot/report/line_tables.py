@@ -101,8 +101,9 @@ def parts(summary: LineSummary) -> ReportTable | None:
     if summary.parts is None:
         return None
     columns = [Column("Part"), Column("Mean", "amount"), Column("Std dev", "amount")]
+    whole = "Net" if any(one.mean < 0 for one in summary.parts) else "Total"
     rows = [(words.heading(one.part), one.mean, one.sd) for one in summary.parts]
-    return ReportTable(columns, rows, [("Net", summary.mean, summary.sd)], "The parts")
+    return ReportTable(columns, rows, [(whole, summary.mean, summary.sd)], "The parts")
 
 
 def risk_sources(summary: LineSummary) -> ReportTable | None:

@@ -17,6 +17,7 @@ from robot.diagnostics.actual_expected import places_in
 from robot.report import bridge, exhibit_sheets, line_tables, selection, words
 from robot.report.book import Headline, ReportedBook, ReportedLine
 from robot.report.book_sheets import book_sheets
+from robot.report.large_claims import VIEW_COLUMNS, views
 from robot.report.settings import settings_of
 from robot.report.sheet import Styles, Worksheet
 from robot.report.table import Column, ColumnKind, ReportRow
@@ -145,6 +146,10 @@ class Workbook:
         self._sheets["Summary"].add((*head, *_figures(entry.figures), _remark(entry)), scale)
         if entry.is_ibnr and "IBNR" not in self._sheets:
             self._add_sheet("IBNR", IBNR_MEANING, _IBNR_COLUMNS)
+        if result and result.summary.reinsurance and "Reinsurance" not in self._sheets:
+            self._add_sheet(
+                "Reinsurance", "Undiscounted. The other sheets are gross.", VIEW_COLUMNS
+            )
         if result is not None:
             for name, row in _rows(result):
                 self._sheets[name].add((entry.line, *row), scale)
@@ -258,6 +263,8 @@ def _rows(result: Result) -> Iterator[tuple[str, ReportRow]]:
         yield "IBNR", (one.origin, one.incurred_to_date, one.ibnr, one.ultimate)
     for part in summary.parts or ():
         yield "Parts", (words.heading(part.part), part.mean, part.sd)
+    for row in views(summary.reinsurance) if summary.reinsurance else ():
+        yield "Reinsurance", row
     for row in bridge.table(summary).rows:
         yield "Bridge", row
     explanation = summary.bridge.explanation if summary.bridge else "Not available."

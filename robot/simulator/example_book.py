@@ -1,19 +1,25 @@
-"""The example book: four simulated quarterly lines, with their definitions and their future."""
+"""The example book: five simulated quarterly lines, with their definitions and their future."""
 
 import csv
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from robot.claims.long_format import to_columns
 from robot.errors import DefinitionError
 from robot.simulator.economy import Economy
+from robot.simulator.extracts import SimulatedExtract, simulate_extract
 from robot.simulator.lines import Shock, Simulation, simulate
+from robot.simulator.profiles import PROFILES
 
 AS_AT = "2026Q3"
 LATER_QUARTERS = 4  # So that the book can be followed to 2027Q3.
 ECONOMY = Economy(seed=1, step=0.004)
 INDEXED_LINE = "motor_injury"
+EXTRACT_LINE = "property"
 INDEX_FILE = "indices/wages.csv"
 
 LINES: dict[str, dict[str, Any]] = {
@@ -93,6 +99,21 @@ file = "liability.csv"
 # from = "2026Q3"
 # reason = "A court ruling raised awards from April 2026"
 """,
+    EXTRACT_LINE: """\
+# Simulated data. An extract from a claims system, one row a transaction, with a few large claims.
+
+description = "Commercial property, from an extract (simulated)"
+units = "$"
+
+[data]
+file = "property.csv"
+large_claims = 200_000  # Each claim's cost above this is valued apart.
+
+[[reinsurance]]  # The report shows the reserve gross, ceded and net.
+retention = 400_000
+limit = 2_000_000
+quota_share = 0.2
+""",
 }
 
 
@@ -103,9 +124,21 @@ def example_line(name: str) -> Simulation:
     )
 
 
+def example_extract() -> SimulatedExtract:
+    profile = replace(PROFILES["short"], settlement_delay=0.7, size=30_000, size_spread=1.3)
+    return simulate_extract(
+        5,
+        replace(profile, partial_payments=0.7),
+        origins=28,
+        as_at=AS_AT,
+        later_origins=LATER_QUARTERS,
+        claims_per_quarter=50,
+    )
+
+
 def write_example(folder: Path, as_at: str = AS_AT) -> list[Path]:
     """Write the book, unless that would overwrite a file."""
-    definitions = [folder / f"{name}.toml" for name in LINES]
+    definitions = [folder / f"{name}.toml" for name in DEFINITIONS]
     for path in (*definitions, *(p.with_suffix(".csv") for p in definitions), folder / INDEX_FILE):
         if path.exists():
             raise DefinitionError(f"{path} is already there: name another folder for the example")
@@ -132,7 +165,10 @@ def write_data(folder: Path, as_at: str = AS_AT) -> list[Path]:
                 "end": (100 * claims.index.end).round(2),
             }
             written.append(_write_csv(folder / INDEX_FILE, index))
-    return written
+    rows = example_extract().columns(as_at)
+    days = rows["finalised_date"].astype(str)
+    rows["finalised_date"] = np.where(days == "NaT", "", days)
+    return [*written, _write_csv(folder / f"{EXTRACT_LINE}.csv", rows)]
 
 
 def _write_csv(path: Path, columns: Mapping[str, Iterable[Any]]) -> Path:

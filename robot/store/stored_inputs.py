@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from robot.claims.apart import Apart, ClaimDetail
 from robot.claims.experience import CELL_COLUMNS, ORIGIN_COLUMNS, Claims, PriceIndex
-from robot.claims.long_format import Columns, from_columns
+from robot.claims.long_format import Columns, from_columns, to_columns
 from robot.claims.periods import Grid
 from robot.claims.yield_curve import YieldCurve
 from robot.definition.loading import parse_definition
+from robot.documents import from_document
 from robot.flags import Code, Flag
 from robot.store.layout import digest
 from robot.store.manifests import InputHashes
@@ -31,7 +33,27 @@ def describe_inputs(inputs: Inputs) -> dict[str, Any]:
         **_beside_triangles(inputs.claims),
         "line": inputs.claims.line,
         "data_flags": [asdict(flag) for flag in inputs.claims.flags],
+        **({"claim_detail": asdict(inputs.claims.apart.detail)} if inputs.claims.apart else {}),
     }
+
+
+def claim_columns(claims: Claims) -> Columns:
+    """The long format, and what is valued apart in columns such as `excess.paid`."""
+    columns = to_columns(claims)
+    for part, triangles in claims.apart.triangles.items() if claims.apart else ():
+        columns |= {
+            f"{part}.{name}": one[:, claims.past].ravel() for name, one in triangles.items()
+        }
+    return columns
+
+
+def _apart(claims: Claims, detail: object, columns: Columns, where: str) -> Apart:
+    parts: dict[str, Any] = {}
+    for key in (key for key in columns if "." in key):
+        part, name = key.split(".")
+        cells = parts.setdefault(part, {})[name] = np.full(claims.paid.shape, np.nan)
+        cells[:, claims.past] = columns[key].reshape(len(cells), -1)
+    return Apart(from_document(ClaimDetail, detail, where), **parts)
 
 
 def rebuild_inputs(document: Mapping[str, Any], columns: Columns, where: str) -> Inputs:
@@ -47,6 +69,8 @@ def rebuild_inputs(document: Mapping[str, Any], columns: Columns, where: str) ->
             Flag(**flag | {"code": Code[flag["code"].upper()]}) for flag in document["data_flags"]
         ),
     )
+    if detail := document.get("claim_detail"):
+        claims = replace(claims, apart=_apart(claims, detail, columns, where))
     return Inputs(
         claims,
         parse_definition(document["definition"], where),
@@ -66,6 +90,12 @@ def hash_inputs(inputs: Inputs) -> InputHashes:
         if (values := getattr(claims, name)) is not None:
             canonical = np.where(np.isnan(values), np.nan, values + 0.0).astype("<f8")
             data += [to_json([name, values.shape]), canonical.tobytes()]
+    if (apart := claims.apart) and apart.triangles:
+        data.append(to_json(asdict(apart.detail), canonical=True))
+        for triangles in apart.triangles.values():
+            data += [
+                (np.nan_to_num(one) + 0.0).astype("<f8").tobytes() for one in triangles.values()
+            ]
     settings = inputs.definition.model_dump(
         mode="json", by_alias=True, exclude_defaults=True, exclude=_NOT_SETTINGS
     )

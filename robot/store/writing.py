@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from robot.claims.long_format import Columns, to_columns
+from robot.claims.long_format import Columns
 from robot.failures import Failure
 from robot.readers.summary import ReadingSummary
 from robot.store.books import BookIdentity
@@ -21,7 +21,7 @@ from robot.store.parquet import to_parquet
 from robot.store.provenance import Release, release, user
 from robot.store.records import new_id, new_manifest, publish, to_json
 from robot.store.revision import LineRevision, TotalRevision
-from robot.store.stored_inputs import describe_inputs, hash_inputs
+from robot.store.stored_inputs import claim_columns, describe_inputs, hash_inputs
 from robot.store.total_summary import TotalSummary
 from robot.valuation.options import RunOptions
 from robot.valuation.result import Result
@@ -64,7 +64,7 @@ def write_line(
     files = {
         SUMMARY: to_json(summary),
         INPUTS: to_json(describe_inputs(inputs)),
-        **_parquet_files({**result.tables, CLAIMS: to_columns(inputs.claims)}),
+        **_parquet_files({**result.tables, CLAIMS: claim_columns(inputs.claims)}),
     }
     asked = _line_manifest(run, inputs.claims.line, source, inputs.options, files)
     manifest = ValuationManifest(

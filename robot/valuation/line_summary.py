@@ -55,6 +55,25 @@ class PartReserve:
 
 
 @dataclass(frozen=True)
+class ViewReserve:
+    mean: float
+    sd: float
+    risk_margin: float
+    percentiles: tuple[float, ...]  # The 1st to the 99th.
+    by_origin: Mapping[str, float]  # Means.
+
+
+@dataclass(frozen=True)
+class Reinsurance:
+    """`gross` is the line's own reserve. All three are net of salvage and subrogation."""
+
+    gross: ViewReserve
+    ceded: ViewReserve
+    net: ViewReserve
+    not_covered: tuple[str, ...]  # What a treaty may have, and these figures leave out.
+
+
+@dataclass(frozen=True)
 class ModelReserve:
     """One model's own view of the line's outstanding total."""
 
@@ -215,6 +234,7 @@ class LineSummary:
     chosen: ChosenSettings
     by_segment: tuple[SegmentReserve, ...] | None = field(default=None, metadata=ABSENT_IF_NONE)
     parts: tuple[PartReserve, ...] | None = None  # None unless it was valued in parts.
+    reinsurance: Reinsurance | None = None  # None unless its definition gives some.
     risk_sources: RiskSources | None = None  # Release 0.1.0 stored none.
     bridge: Bridge | None = None  # Release 0.1.0 stored none.
     movement: Movement | None = None  # None without an earlier valuation to compare with.

@@ -12,7 +12,7 @@ from robot.claims.periods import Period
 from robot.claims.recoveries import divide, is_all_recoveries, negated
 from robot.definition.fields import Weights
 from robot.definition.interventions import Change, Intervention, Select, SetReserve
-from robot.errors import DefinitionError
+from robot.errors import DataError, DefinitionError
 from robot.models.model import FittedModel
 from robot.models.registry import MODELS
 from robot.models.size.change import size_sd
@@ -23,9 +23,12 @@ from robot.uncertainty.bootstrap.calendar_risk import past_rate
 from robot.uncertainty.bootstrap.replicates import Bootstrap, run_bootstrap
 from robot.valuation.inputs import Inputs
 from robot.valuation.interventions.applying import origin_of
+from robot.valuation.parts.apart import without_apart
+from robot.valuation.parts.events import events_part
+from robot.valuation.parts.large_claims.simulation import large_parts
 from robot.valuation.parts.negative_estimates import still_expected
 from robot.valuation.parts.netting import ValuedLine
-from robot.valuation.parts.part import PAYMENTS, RECOVERIES, Part, confined
+from robot.valuation.parts.part import CAPPED, PAYMENTS, RECOVERIES, Part, confined
 from robot.valuation.parts.recoveries import (
     following,
     prepare_all_recoveries,
@@ -37,6 +40,7 @@ from robot.valuation.precision import with_steady_margin
 from robot.valuation.preparation import Prepared
 from robot.valuation.result import Result
 from robot.valuation.summary import summarise
+from robot.valuation.treaties import terms_of
 
 
 def filter_model(prepared: Prepared, name: str) -> FittedModel:
@@ -96,8 +100,20 @@ def blend(prepared: Prepared, simulated: Bootstrap) -> Blend:
     )
 
 
+def _valued_apart(inputs: Inputs, main: Part) -> list[Part]:
+    apart, terms, parts = inputs.claims.apart, terms_of(inputs), []
+    if apart and apart.detail.large:
+        parts += large_parts(main, apart.detail.large, apart.excess["reported"], terms)
+    if apart and apart.detail.events:
+        parts.append(events_part(main, apart.detail.events))
+    return parts
+
+
 def _value_parts(
-    inputs: Inputs, step: StepRunner, parallel_map: ParallelMap, filtered: Part | None = None
+    whole: Inputs,
+    step: StepRunner,
+    parallel_map: ParallelMap,
+    filtered: Part | None = None,
 ) -> ValuedLine:
     """Each part goes through the same steps. Most lines have only the first.
 
@@ -117,18 +133,29 @@ def _value_parts(
         blended = step(f"blend{suffix}", blend, prepared, simulated)
         return Part(name, sign, prepared, fitted, blended)
 
+    inputs, apart = without_apart(whole), whole.claims.apart
     if is_all_recoveries(inputs.claims):
+        if inputs is not whole:
+            cause = "it recovers more than it pays, so no large claims or events can be set apart"
+            raise DataError(cause, whole.claims.line)
         prepared = step("prepare", prepare_all_recoveries, inputs, negated(inputs.claims))
         return ValuedLine(inputs, [value(RECOVERIES, -1, prepared)])
     division, recoveries = divide(inputs.claims), None
-    payments = value(PAYMENTS, 1, step("prepare", prepare_payments, inputs, division))
+    name = CAPPED if apart and apart.detail.large else PAYMENTS
+    payments = value(name, 1, step("prepare", prepare_payments, inputs, division))
     if division.recoveries is not None:
         suffix = f" for {RECOVERIES}"
         prepared = step(f"prepare{suffix}", prepare_recoveries, inputs, division, payments)
         recoveries = following(payments, value(RECOVERIES, -1, prepared, suffix))
     expected = still_expected(inputs.claims, payments, recoveries)
-    parts = (payments, single_claims(payments), recoveries, expected)
-    return ValuedLine(inputs, [part for part in parts if part])
+    parts = (
+        payments,
+        single_claims(payments),
+        *_valued_apart(whole, payments),
+        recoveries,
+        expected,
+    )
+    return ValuedLine(whole, [part for part in parts if part])
 
 
 def _mean_with(inputs: Inputs, parallel_map: ParallelMap, **settings: Any) -> float:

@@ -3,14 +3,16 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from robot.definition.interventions import Select
+from robot.definition.interventions import Select, SetReserve
 from robot.definition.settings import Definition
 from robot.diagnostics.classical_gap import classical_gap
 from robot.diagnostics.old_origins import EarlierView, may_have_moved, old_origins_moved
 from robot.errors import RobotError
 from robot.flags import Code, Flag
 from robot.valuation.inputs import Inputs
+from robot.valuation.parts.apart import without_apart
 from robot.valuation.parts.netting import ValuedLine
+from robot.valuation.parts.part import APART
 from robot.valuation.preparation import Prepared
 
 Revaluation = Callable[[Inputs], ValuedLine]
@@ -47,7 +49,18 @@ def _since_last_period(valued: ValuedLine, revalue: Revaluation) -> Iterator[Fla
 def second_opinions(
     valued: ValuedLine, revalue: Revaluation, raised: Sequence[Flag]
 ) -> Iterator[Flag]:
-    """`raised` are the line's other flags."""
+    """`raised` are the line's other flags. What is valued apart is left out of both views."""
+    if (filtered := without_apart(valued.inputs)) is not valued.inputs:
+        # A figure that a person books is for the whole of an origin, so it is left out too.
+        kept = [one for one in valued.active if not isinstance(one, Select | SetReserve)]
+        definition = filtered.definition.model_copy(update={"interventions": kept})
+        rest = [part for part in valued.modelled if part.name not in APART]
+        own = ValuedLine(replace(filtered, definition=definition), rest)
+        is_booked = len(kept) < len(valued.active)
+        for flag in second_opinions(own, revalue, raised):
+            message = f"Without large claims' excess and events: {flag.message}"
+            yield replace(flag, message=message, severity="note" if is_booked else flag.severity)
+        return
     inputs, calls = valued.inputs, {flag.code for flag in raised if flag.calls_a_person}
     if calls & {Code.THIN_DATA, Code.WIDE_DISTRIBUTION}:
         return  # A person has been told that the mean says little.

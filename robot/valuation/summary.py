@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from robot.arrays import Floats
-from robot.flags import worst_first
+from robot.flags import Flag, worst_first
 from robot.uncertainty.blend.distribution import Blend
 from robot.uncertainty.bootstrap.calendar_risk import past_rate
 from robot.uncertainty.margins import risk_margin, risk_margin_error
@@ -13,6 +13,7 @@ from robot.valuation import tables
 from robot.valuation.bridge.steps import bridge
 from robot.valuation.chosen import chosen_settings
 from robot.valuation.exhibits.standard import with_exhibit
+from robot.valuation.few_claims import with_claims_named
 from robot.valuation.flagging import line_flags
 from robot.valuation.ibnr import as_ibnr
 from robot.valuation.line_summary import (
@@ -27,6 +28,7 @@ from robot.valuation.line_summary import (
 )
 from robot.valuation.parts.netting import ValuedLine
 from robot.valuation.provision import provision_for
+from robot.valuation.reinsurance import reinsurance
 from robot.valuation.result import Result
 from robot.valuation.second_opinions import Revaluation, second_opinions
 
@@ -63,8 +65,14 @@ def summarise(
     draws = tables.draws(blend, provision)
     total = draws["blend"]
     mean, sd = _moments(total)
-    raised = list(line_flags(valued, if_iterated))
-    flags = worst_first([*raised, *second_opinions(valued, revalue, raised)])
+
+    def flags_of(line: ValuedLine) -> list[Flag]:
+        raised = list(line_flags(line, if_iterated))
+        return [*raised, *second_opinions(line, revalue, raised)]
+
+    flags = worst_first(
+        with_claims_named(flags_of(valued), inputs, lambda other: flags_of(revalue(other)))
+    )
     summary = LineSummary(
         line=claims.line,
         as_at=str(claims.as_at),
@@ -83,6 +91,7 @@ def summarise(
         by_origin=_by_origin(claims.origins, blend, valued.indication),
         by_segment=_by_segment(claims.segments, blend),
         parts=valued.reserves,
+        reinsurance=reinsurance(valued),
         risk_sources=valued.risk_sources,
         models={
             name: ModelReserve(

@@ -8,14 +8,14 @@ from typer.testing import CliRunner
 from flows.cli import app
 from robot.definition.loading import load_line
 from robot.errors import DefinitionError
-from robot.simulator.example_book import LINES, example_line, write_data, write_example
+from robot.simulator.example_book import DEFINITIONS, LINES, example_line, write_data, write_example
 
 BOOK = Path(__file__).parents[2] / "lines_of_business"
 
 
 def test_the_committed_book_is_what_the_generator_writes(tmp_path):
     written = write_example(tmp_path)
-    assert {path.name for path in BOOK.glob("*.toml")} >= {f"{name}.toml" for name in LINES}
+    assert {path.name for path in BOOK.glob("*.toml")} >= {f"{name}.toml" for name in DEFINITIONS}
     for path in written:
         committed = BOOK / path.relative_to(tmp_path)
         if path.suffix == ".toml":
@@ -52,4 +52,4 @@ def test_the_example_overwrites_nothing(tmp_path):
 def test_the_example_command_writes_the_book(tmp_path):
     result = CliRunner().invoke(app, ["example", str(tmp_path / "new" / "book")])
     assert result.exit_code == 0
-    assert sorted(path.stem for path in tmp_path.glob("new/book/*.toml")) == sorted(LINES)
+    assert sorted(path.stem for path in tmp_path.glob("new/book/*.toml")) == sorted(DEFINITIONS)

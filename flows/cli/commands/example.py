@@ -13,8 +13,8 @@ def example(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to write it in.")],
 ) -> None:
     """Write an example book of simulated lines to try the robot on."""
-    from robot.simulator.example_book import LINES, write_example
+    from robot.simulator.example_book import DEFINITIONS, write_example
 
     write_example(folder)
-    say(f"Wrote {len(LINES)} simulated lines: {', '.join(LINES)}. To value them:")
+    say(f"Wrote {len(DEFINITIONS)} simulated lines: {', '.join(DEFINITIONS)}. To value them:")
     show(f"  {typed('run', str(folder))}")

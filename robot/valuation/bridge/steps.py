@@ -15,8 +15,9 @@ from robot.uncertainty.bootstrap.calendar_risk import past_rate
 from robot.valuation.bridge.calendar import calendar_effect
 from robot.valuation.bridge.wording import described
 from robot.valuation.line_summary import Bridge
+from robot.valuation.parts.apart import without_apart
 from robot.valuation.parts.netting import ValuedLine
-from robot.valuation.parts.part import RECOVERIES, Part
+from robot.valuation.parts.part import APART, RECOVERIES, Part
 
 Steps = Iterator[tuple[str, float]]
 ROUNDING = 1e-6  # Of the largest step. Cells are simulated in single precision.
@@ -82,23 +83,27 @@ def _of_the_models(part: Part, ladder: Estimate | None) -> Steps:
         yield step, float((part.blend.weights[name] * (means[name] - base)).sum())
 
 
-def _ladders(valued: ValuedLine) -> tuple[float, float, Estimate]:
-    """The reserve as recorded and in current money, and the main part's own chain ladder."""
+def _ladders(valued: ValuedLine) -> tuple[float, float, float, Estimate]:
+    """The reserve as recorded, in current money and once capped, and the main part's own ladder."""
     claims, horizon, main = valued.inputs.claims, valued.inputs.horizon, valued.modelled[0]
     current = recorded = own = chain_ladder(claims, horizon=horizon)
     if claims.index is not None:
         recorded = chain_ladder(replace(claims, index=None), horizon=horizon)
+    if (filtered := without_apart(valued.inputs)) is not valued.inputs:
+        own = chain_ladder(filtered.claims, horizon=horizon)
+    capped = own.reserve
     if any(part.name == RECOVERIES for part in valued.modelled):
         own = chain_ladder(main.prepared.inputs.claims, horizon=horizon)
-    return recorded.reserve, current.reserve, own
+    return recorded.reserve, current.reserve, capped, own
 
 
 def _from_the_ladder(valued: ValuedLine) -> Steps:
     main = valued.modelled[0]
-    recorded, current, own = _ladders(valued)
+    recorded, current, capped, own = _ladders(valued)
     yield "chain_ladder", recorded
     yield "indexation", current - recorded
-    yield "recoveries", main.sign * own.reserve - current
+    yield "apart", capped - current
+    yield "recoveries", main.sign * own.reserve - capped
     yield from ((step, main.sign * amount) for step, amount in _of_the_models(main, own))
 
 
@@ -106,7 +111,9 @@ def _beyond_the_models(valued: ValuedLine) -> Steps:
     for part in valued.modelled:
         within = part.sign * float(_within(part, part.blend.cells).sum())
         yield "tail", part.mean - within
-        if part is not valued.modelled[0]:
+        if part.name in APART:
+            yield "apart", within
+        elif part is not valued.modelled[0]:
             yield "recoveries" if part.name == RECOVERIES else "large_claim", within
     yield "booked", sum(one.mean for one in valued.parts) - sum(one.mean for one in valued.modelled)
 

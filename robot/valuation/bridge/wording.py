@@ -33,6 +33,12 @@ STEPS = {
         "Stating amounts in today's money adds {}.",
         "Stating amounts in today's money, with no future inflation, takes off {}.",
     ),
+    "apart": StepWords(
+        "Large claims and events",
+        "They are valued on their own, in place of what the chain ladder makes of their payments.",
+        "Valuing large claims and events on their own adds {}.",
+        "Valuing large claims and events on their own takes off {}.",
+    ),
     "recoveries": StepWords(
         "Recoveries",
         "Recoveries are projected on their own pattern, and not netted first.",

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from robot.diagnostics.evidence import MATERIAL_CHANGE
 from robot.flags import Code, Flag, Topic
-from robot.valuation.parts.part import RECOVERIES, Part, filter_key
+from robot.valuation.parts.part import APART, RECOVERIES, Part, filter_key
 
 _AS_RECOVERIES = {
     "Payments": "Recoveries",
@@ -39,5 +39,8 @@ def as_of_the_line(flags: Iterable[Flag], part: Part, parts: Sequence[Part]) -> 
                 measure="recovered" if flag.measure == "paid" else flag.measure,
             )
         elif flag.code is Code.MODELS_DISAGREE and len(parts) > 1:
-            flag = replace(flag, message=f"{flag.message} These figures are before recoveries.")
+            before = "recoveries"
+            if any(one.name in APART for one in parts):
+                before = "the line's other parts"
+            flag = replace(flag, message=f"{flag.message} These figures are before {before}.")
         yield replace(flag, worth=flag.worth and part.sign * flag.worth)

@@ -13,6 +13,9 @@ from robot.uncertainty.blend.distribution import Blend
 from robot.valuation.preparation import Prepared
 
 PAYMENTS, RECOVERIES = "payments", "recoveries"
+CAPPED, EVENTS = "capped_claims", "events"
+OPEN_LARGE, EMERGING_LARGE = "open_large_claims", "emerging_large_claims"
+APART = (OPEN_LARGE, EMERGING_LARGE, EVENTS)
 _OF_A_PART = {"ppci": "per unit of gross cost", "ppcp": "over their opening cumulative amount"}
 
 
@@ -25,6 +28,7 @@ class Part:
     prepared: Prepared
     fitted: Mapping[str, FittedModel]  # Empty if no model made its figures.
     blend: Blend
+    ceded: Floats | None = None  # What an excess of loss layer takes of the blend's `totals`.
 
     @property
     def mean(self) -> float:

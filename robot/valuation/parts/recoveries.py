@@ -64,7 +64,7 @@ def prepare_payments(inputs: Inputs, division: Division) -> Prepared:
     return with_closed_ages(prepared, closed)
 
 
-def _gross_cost(payments: Part) -> Floats:
+def gross_cost(payments: Part) -> Floats:
     """By (segment, origin), in current values. Unknown payments are taken as typical."""
     line, claims = payments.prepared.line, in_current_values(payments.prepared.inputs.claims)
     recorded = line.latest(claims.cumulative_paid)
@@ -79,7 +79,7 @@ def prepare_recoveries(inputs: Inputs, division: Division, payments: Part) -> Pr
     recorded, amounts = inputs.claims, division.recoveries
     assert amounts is not None
     columns: dict[str, Any] = dict.fromkeys((*CELL_COLUMNS, *ORIGIN_COLUMNS))
-    columns |= {"paid": amounts, "exposure": _gross_cost(payments)}
+    columns |= {"paid": amounts, "exposure": gross_cost(payments)}
     covers = "whole" if recorded.underwriting else "earned"  # As the payments' reserve does.
     claims = replace(recorded, **columns, newest_exposure=covers, flags=())
     active = np.maximum.accumulate((amounts > 0).any(axis=1), axis=1)
@@ -129,7 +129,7 @@ def following(payments: Part, recoveries: Part) -> Part:
     seed = np.random.SeedSequence(payments.prepared.seed.entropy, spawn_key=(2,))
     random = np.random.default_rng(seed)
     totals = paired(own.totals, lead.totals, correlation, random)
-    cost = _gross_cost(payments)[..., None]
+    cost = gross_cost(payments)[..., None]
     surprise = lead.totals - lead.totals.mean(axis=2, keepdims=True)
     growth = np.divide(surprise, cost, out=np.zeros(surprise.shape), where=cost > 0)
     totals = totals * np.maximum(1 + growth, 0)

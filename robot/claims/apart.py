@@ -1,0 +1,99 @@
+"""What an extract shows that its triangles hide: large claims and named events.
+
+All of it is stored, so it holds sums, and of single claims only those that the report lists.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from robot.arrays import Floats
+
+BAND_RATIO = 2**0.5  # Each band of size starts this many times higher than the one before.
+
+
+@dataclass(frozen=True)
+class ListedClaim:
+    """As recorded. A `month` is that in which the claim's origin period begins."""
+
+    claim: str
+    segment: str
+    month: int
+    event: str
+    paid: float
+    case_estimate: float
+    paid_in_period: float
+    incurred_in_period: float
+
+    @property
+    def movement(self) -> float:
+        return max(abs(self.paid_in_period), abs(self.incurred_in_period))
+
+
+@dataclass(frozen=True)
+class OpenGroup:
+    """The sums over one origin's open large claims in one band of size."""
+
+    segment: str
+    month: int
+    claims: int
+    paid: float  # As recorded.
+    paid_in_current_values: float
+    case_estimate: float
+
+
+@dataclass(frozen=True)
+class EventGroup:
+    """The sums over one event's claims in one origin, as recorded."""
+
+    event: str
+    segment: str
+    month: int
+    claims: int
+    paid: float
+    case_estimate: float
+    paid_in_current_values: float
+
+
+@dataclass(frozen=True)
+class RunOff:
+    """How large claims' case estimates have run off. Each figure is weighed with a prior."""
+
+    multiple: float  # What is paid in the end, for each unit of case estimate.
+    error: float  # The standard error of its logarithm.
+    cv: float  # Of one claim's own multiple.
+    left_after_a_year: float  # The share of a case estimate that is still held.
+
+
+@dataclass(frozen=True)
+class LargeClaims:
+    """A claim is large from the first period that it ends with a cost above the threshold."""
+
+    threshold: float  # In the valuation date's money, if there is an index.
+    open_groups: tuple[OpenGroup, ...]
+    run_off: RunOff
+    # How many claims became large in each band of size, weighted to the ages that are to come.
+    sizes: tuple[float, ...]
+    paid_share: float  # Of their cost at that time.
+
+
+@dataclass(frozen=True)
+class ClaimDetail:
+    largest_open: tuple[ListedClaim, ...]
+    movers: tuple[ListedClaim, ...]  # In the newest period.
+    suggested_threshold: float
+    large: LargeClaims | None = None
+    events: tuple[EventGroup, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Apart:
+    """Triangles are by measure, as recorded, and on the grid of the line's own."""
+
+    detail: ClaimDetail
+    excess: Mapping[str, Floats] = field(default_factory=dict)  # `reported` counts the newly large.
+    events: Mapping[str, Floats] = field(default_factory=dict)
+
+    @property
+    def triangles(self) -> dict[str, Mapping[str, Floats]]:
+        """Empty if nothing is valued apart."""
+        return {name: own for name in ("excess", "events") if (own := getattr(self, name))}
