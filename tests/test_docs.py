@@ -62,5 +62,7 @@ def test_each_example_of_a_setting_changes_the_reserve():
 
 
 def test_every_flag_is_documented():
-    text = "".join(text_of(ROOT / f"docs/{page}.md") for page in ("flags", "data", "extracts", "large_claims"))
+    text = "".join(
+        text_of(ROOT / f"docs/{page}.md") for page in ("flags", "data", "extracts", "large_claims")
+    )
     assert [code for code in Code if f"`{code}`" not in text] == []
