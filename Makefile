@@ -7,7 +7,7 @@ run: .venv/installed
 	.venv/bin/reserving-robot run lines_of_business
 
 test: .venv-test/installed
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 .venv-test/bin/python -m pytest -n 2 --dist loadgroup
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 .venv-test/bin/python -m pytest -ra -n 2 --dist loadgroup
 
 lint: .venv-test/installed
 	.venv-test/bin/ruff check .

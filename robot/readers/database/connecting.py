@@ -33,7 +33,7 @@ def reading_from(address: str, folder: Path) -> Iterator[Connection]:
     try:
         connection = engine.connect()
     except Exception as error:  # noqa: BLE001 - a driver raises anything at an option it lacks.
-        said = _said(error)
+        said = _said(error).removeprefix("connection failed: ")
         may_pass = isinstance(error, DBAPIError | OSError) and not _REFUSED.search(said)
         kind = UnreachableError if may_pass else DataError
         raise kind(f"the connection failed: {without_passwords(said, url)}", address) from None
