@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import sqlite3
 import subprocess
 import sys
@@ -128,14 +129,17 @@ def test_every_command_values_it_as_a_file_and_the_store_needs_no_database(
     for command in (["compare", book], ["backtest", book, "--as-at", 2024]):
         done = robot_command(*command, *QUICKLY, "--json")
         assert done.status == 0 and "failed" not in done.out
-    assert robot_command("rerun", "motor", "--reason", "Again", "--no-report").status == 0
+    assert robot_command("rerun", "motor", "--reason", "Again").status == 0
     (book / "claims.db").unlink()
     stored = Store(tmp_path / "reports").find("motor", None)
     assert stored.number == 2
     assert value_line(stored.inputs()).summary.mean == pytest.approx(mean)
+    kept, shown = set(), set()
     for path in filter(Path.is_file, (tmp_path / "reports").rglob("*")):
-        text = pd.read_parquet(path).to_csv() if path.suffix == ".parquet" else path.read_text()
-        assert "CLAIM-" not in text
+        parquet = path.suffix == ".parquet"
+        text = pd.read_parquet(path).to_csv() if parquet else path.read_text("latin-1")
+        (shown if path.suffix == ".html" else kept).update(re.findall(r"CLAIM-\d+", text))
+    assert kept == shown and len(kept) == 10  # The biggest movers, of 900 claims.
 
 
 @pytest.mark.parametrize(
