@@ -74,6 +74,7 @@ class LargeClaims:
     # How many claims became large in each band of size, weighted to the ages that are to come.
     sizes: tuple[float, ...]
     paid_share: float  # Of their cost at that time.
+    reach: float  # The share of the threshold that any claim has reached, to two places.
 
 
 @dataclass(frozen=True)

@@ -80,8 +80,11 @@ def _open_groups(claims: Claims, large: LargeClaims) -> ReportTable:
 
 def _basis(large: LargeClaims) -> str:
     still_open, run_off = sum(one.claims for one in large.open_groups), large.run_off
+    apart = f"Each claim's cost above {brief(large.threshold)} is valued apart."
+    if not still_open:
+        return f"{apart} No large claim is open."
     return (
-        f"Each claim's cost above {brief(large.threshold)} is valued apart. The line has "
+        f"{apart} The line has "
         f"{count(still_open, 'open large claim')}. Each 1 of case estimate is expected to cost "
         f"{run_off.multiple:.2f}, give or take {run_off.error:.0%} on all of them together and "
         f"{run_off.cv:.0%} on each."

@@ -10,12 +10,14 @@ import pandas as pd
 import pytest
 from scipy.stats import genpareto
 
+import robot
 from robot.claims.apart import BAND_RATIO, RunOff
 from robot.claims.indexation import in_current_values
 from robot.claims.quarters import in_quarters
 from robot.definition.loading import line_in, parse_definition
 from robot.errors import DataError, DefinitionError
 from robot.readers.extracts.apart.run_off import fit_run_off
+from robot.simulator.example_book import example_extract
 from robot.simulator.extracts import simulate_extract
 from robot.store.catalogue import Store
 from robot.valuation.inputs import Inputs
@@ -98,6 +100,13 @@ def test_one_new_large_claim_adds_about_its_case_estimate_and_the_cap_to_the_cap
     assert 0 < after["capped_claims"] - before["capped_claims"] < 2 * THRESHOLD
 
 
+@pytest.mark.parametrize("threshold", [2e7, 1e10])
+def test_a_threshold_far_above_every_claim_adds_next_to_nothing(threshold):
+    found = means(forecast_line(inputs(data={"large_claims": threshold})))
+    assert found["open_large_claims"] == 0
+    assert found["emerging_large_claims"] < 0.005 * found["capped_claims"]
+
+
 def test_the_run_off_finds_a_known_multiple_and_cv():
     random, count = np.random.default_rng(0), 2000
     settles = np.arange(8) >= random.geometric(0.5, count)[:, None]
@@ -138,6 +147,15 @@ def test_a_layer_and_then_a_share_are_ceded_on_their_own_origins():
     assert ceded["2023"] == 0 and ceded["2025"] == pytest.approx(gross["2025"] / 4)
     assert ceded["2024"] == pytest.approx(1.8e8 + (gross["2024"] - 1.8e8) / 4)
     assert found.net.mean + found.ceded.mean == pytest.approx(found.gross.mean)
+
+
+def test_the_example_book_has_a_line_from_an_extract():
+    found = robot.value(
+        Path(__file__).parents[2] / "lines_of_business/property.toml", replicates=200
+    )
+    assert found.status == "ok" and "an extract" in found.reading
+    assert abs(found.mean - example_extract().outstanding()) < 2.5 * found.sd
+    assert found.reinsurance["mean"]["gross"] == pytest.approx(found.parts["mean"].sum())
 
 
 def test_a_quota_share_needs_no_extract():

@@ -98,6 +98,7 @@ def large_claims(
     now = np.array([recorded.sum(axis=1), paid[:, -1], case[:, -1]])[:, is_open]
     bands = _band(np.maximum(incurred[is_open, -1], case[is_open, -1]) / threshold)
     shares = np.clip(paid[becomes] / incurred[becomes], 0, 1)
+    dearest = (periods.incurred * on_flows[periods.position])[among[periods.claim]].max(initial=0)
     found = LargeClaims(
         threshold,
         _open_groups(cells, chosen[is_open], bands, now),
@@ -106,5 +107,6 @@ def large_claims(
         float(np.average(shares, 0, weights))
         if shares.size
         else float(claims.case_estimate is None),
+        1.0 if shares.size else round(min(float(dearest) / threshold, 1), 2),
     )
     return found, excess

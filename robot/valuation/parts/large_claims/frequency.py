@@ -13,6 +13,7 @@ from scipy.special import logsumexp, softmax
 from robot.arrays import Floats
 from robot.claims.periods import YEAR
 from robot.models.experience import typical
+from robot.valuation.parts.large_claims.severity import SHAPE
 from robot.valuation.parts.part import Part
 from robot.valuation.parts.recoveries import gross_cost
 
@@ -24,21 +25,18 @@ LEAST_EXPOSURE = 1e-4  # Of the origin's cost, since a claim can emerge where no
 
 @dataclass(frozen=True, eq=False)
 class Frequency:
-    seen: float
+    claims: float  # Those seen, and the prior's.
     past: tuple[Floats, Floats]  # Log exposure and terms, one row a cell.
     future: tuple[Floats, Floats]  # Exposure and terms, by (segment, origin, development).
     mode: Floats
     covariance: Floats
 
-    def _cells(self, coefficients: Floats, claims: float) -> Floats:
-        level = logsumexp(self.past[0] + self.past[1] @ coefficients)
-        cells: Floats = claims * self.future[0] * np.exp(self.future[1] @ coefficients - level)
-        return cells
-
     @property
     def expected(self) -> Floats:
         """By (segment, origin, development)."""
-        return self._cells(self.mode, self.seen + PRIOR_CLAIMS)
+        level = logsumexp(self.past[0] + self.past[1] @ self.mode)
+        cells: Floats = self.claims * self.future[0] * np.exp(self.future[1] @ self.mode - level)
+        return cells
 
     def draw(self, random: np.random.Generator, replicates: int) -> Floats:
         """Poisson means by (segment, origin, replicate), which differ by parameter error."""
@@ -49,7 +47,7 @@ class Frequency:
             exposure[row] @ np.exp(terms[row] @ drawn - level)
             for row in np.ndindex(exposure.shape[:2])
         ]
-        claims = random.gamma(self.seen + PRIOR_CLAIMS, size=replicates)
+        claims = random.gamma(self.claims, size=replicates)
         return np.asarray(np.reshape(means, (*exposure.shape[:2], replicates)) * claims)
 
 
@@ -68,7 +66,7 @@ def _terms(capped: Part, ages: int) -> Floats:
     return np.stack(terms, axis=-1)
 
 
-def fit_frequency(capped: Part, emerged: Floats) -> Frequency:
+def fit_frequency(capped: Part, emerged: Floats, reach: float) -> Frequency:
     """The terms are fitted given the total number, whose own distribution is then a gamma."""
     claims, cost = capped.prepared.line.claims, gross_cost(capped)
     exposure = np.maximum(typical(claims.paid, cost), LEAST_EXPOSURE * cost[..., None])
@@ -88,4 +86,6 @@ def fit_frequency(capped: Part, emerged: Floats) -> Frequency:
     covariance = np.linalg.inv(seen * (centred.T * shares) @ centred + np.eye(len(mode)))
     cells = np.maximum(capped.blend.cells, 0)
     future = cells, _terms(capped, cells.shape[2])
-    return Frequency(seen, (offset, terms), future, mode, covariance)
+    # A threshold far above every claim is as seldom passed as the prior's Pareto tail says.
+    prior = PRIOR_CLAIMS * reach ** (1 / SHAPE)
+    return Frequency(seen + prior, (offset, terms), future, mode, covariance)

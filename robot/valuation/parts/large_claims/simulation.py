@@ -52,7 +52,7 @@ def large_parts(capped: Part, large: LargeClaims, emerged: Floats, terms: Terms)
     """The excess on the open large claims, and on those still to emerge."""
     claims, future = capped.prepared.line.claims, capped.prepared.line.future
     shape, run_off, groups = capped.blend.totals.shape, large.run_off, large.open_groups
-    frequency, severity = fit_frequency(capped, emerged), fit_severity(large.sizes)
+    frequency, severity = fit_frequency(capped, emerged, large.reach), fit_severity(large.sizes)
     counts = np.array([one.claims for one in groups], int)
     if (number := counts.sum() + frequency.expected.sum()) > MOST_CLAIMS:
         raise DefinitionError(
