@@ -69,8 +69,8 @@ def chainladder_paid(path: Path) -> float:
     return float(triangle.grain("OQDQ").sum("origin").sum("development"))
 
 
-def measured(*arguments: object) -> tuple[float, float, str]:
-    """Seconds, peak gigabytes and output of this module in a process of its own."""
+def measured(*arguments: object) -> tuple[float, float, float, str]:
+    """Seconds, CPU seconds, peak gigabytes and output of this module in a process of its own."""
     start = time.perf_counter()
     command = [sys.executable, "-m", "benchmarks.extracts", *map(str, arguments)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as child:
@@ -78,17 +78,19 @@ def measured(*arguments: object) -> tuple[float, float, str]:
         _, status, usage = os.wait4(child.pid, 0)
     if status:
         raise SystemExit(f"{command} failed")
-    return time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e9, output.strip()
+    cpu = usage.ru_utime + usage.ru_stime
+    return time.perf_counter() - start, cpu, usage.ru_maxrss * 1024 / 1e9, output.strip()
 
 
 def main(sizes: list[int]) -> None:
-    print(f"{'rows':>11} {'':<12} {'seconds':>8} {'peak GB':>8} {'paid':>18}")
+    print(f"{'rows':>11} {'':<12} {'seconds':>8} {'CPU s':>8} {'peak GB':>8} {'paid':>18}")
     with tempfile.TemporaryDirectory() as folder:
         for rows in sizes:
             measured("write", path := Path(folder, "claims.parquet"), rows)
             for name in ("robot", "chainladder"):
-                seconds, peak, paid = measured(name, path)
-                print(f"{rows:11,} {name:<12} {seconds:8.1f} {peak:8.2f} {float(paid):18,.0f}")
+                *figures, paid = measured(name, path)
+                shown = " ".join(f"{figure:8.2f}" for figure in figures)
+                print(f"{rows:11,} {name:<12} {shown} {float(paid):18,.0f}")
 
 
 if __name__ == "__main__":

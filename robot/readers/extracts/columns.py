@@ -1,6 +1,7 @@
 """Arrow record batches to an extract's columns, as compact arrays in the source's order."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -80,7 +81,7 @@ def read_rows(
         if role in DATES:
             columns[role] = column.taken(days[headings.of[role][0]])
         else:
-            names[role], places = _names(list(column.seen))
+            names[role], places = _names(list(column.seen), column.rows())
             columns[role] = column.taken(places)
     references = _joined(keys["transaction"]) if keys else None
     return Rows(columns, names, claims, references, first_row, reader.decimal or ".")
@@ -97,6 +98,10 @@ class _Coded:
         coded = values.dictionary_encode(null_encoding="encode")
         places = [self.seen.setdefault(one, len(self.seen)) for one in coded.dictionary.to_pylist()]
         self._places.extend(np.array(places, np.int32)[coded.indices.to_numpy()].data)
+
+    def rows(self) -> Ints:
+        """How many have each value."""
+        return np.bincount(np.frombuffer(self._places, np.int32), minlength=len(self.seen))
 
     def taken(self, meanings: Ints) -> Ints:
         places, self._places = self._places, bytearray()
@@ -208,13 +213,17 @@ def _identifiers(keys: Any) -> tuple[Any, Ints]:
     return chunks[-1].dictionary, np.concatenate(places)
 
 
-def _names(values: Sequence[object]) -> tuple[tuple[str, ...], Ints]:
-    """Names that differ only in letter case are one."""
+def _names(values: Sequence[object], rows: Ints) -> tuple[tuple[str, ...], Ints]:
+    """Names that differ only in letter case or form are one, spelt as most rows have it."""
     texts = [_name(value) for value in values]
-    spelling = {text.casefold(): text for text in sorted({"", *texts}, reverse=True)}
-    names = sorted(spelling.values())
-    place = {name.casefold(): at for at, name in enumerate(names)}
-    return tuple(names), np.array([place[text.casefold()] for text in texts], np.int32)
+    spelling = {_folded(text): text for _, text in sorted(zip(rows.tolist(), texts, strict=True))}
+    names = sorted({"", *spelling.values()})
+    place = {_folded(name): at for at, name in enumerate(names)}
+    return tuple(names), np.array([place[_folded(text)] for text in texts], np.int32)
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold()
 
 
 def _name(value: object) -> str:

@@ -73,7 +73,7 @@ def read(source, **options):
 def typed(tmp_path, rows, headings=HEADINGS, **options):
     """The reading of rows that are typed out, with the headings on row 1."""
     path = tmp_path / "typed.csv"
-    path.write_text("\n".join([headings, *rows.split()]) + "\n")
+    path.write_text("\n".join([headings, *rows.split()]) + "\n", encoding="utf-8")
     return read(path, **options)
 
 

@@ -115,3 +115,10 @@ def test_an_extract_over_the_limit_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(columns, "MAX_EXTRACT_ROWS", 3)
     with pytest.raises(DataError, match="limit of 3 rows"):
         typed(tmp_path, SOUND)
+
+
+def test_a_name_in_another_case_or_form_is_the_same_line(tmp_path):
+    names = ("CAF\u00c9", "Caf\u00e9", "Cafe\u0301", "Caf\u00e9")
+    rows = " ".join(f"{row},{name}" for row, name in zip(SOUND.split(), names, strict=True))
+    claims = typed(tmp_path, rows, f"{HEADINGS},line").claims
+    assert (claims.line, claims.paid_to_date) == ("Caf\u00e9", 1000)

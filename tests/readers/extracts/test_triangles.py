@@ -263,3 +263,8 @@ def test_chainladders_prism_sample_sums_to_its_payments():
     built = np.nan_to_num([lines[name].claims.paid[0] for name in ("Auto", "Home")])
     np.testing.assert_allclose(built, expected, atol=1e-6)
     assert round(built.sum()) == 1_208_755_402
+
+
+def test_a_sparse_listing_of_payments_is_read_whole():
+    claims = read(Path(__file__).with_name("payment_listing.csv")).claims
+    assert (claims.paid_to_date, str(claims.as_at)) == (146_074, "2024-11")  # Its column's sum.
