@@ -11,9 +11,9 @@ from robot.valuation.line_summary import LineSummary
 from robot.valuation.pipeline import value_line
 from robot.valuation.result import Result
 
-# Log likelihood ratios: the outcome is about 3 times, 20 times, or a seventh as likely.
-# Of several guesses one often wins by luck, so those with no other grounds need the second.
-BETTER, FAR_BETTER, WORSE = 1.0, 3.0, -2.0
+# Log likelihood ratios: one forecast makes the outcome about 7 times, or 20 times, as likely as
+# another. Of several guesses one often wins by luck, so a guess needs the second.
+CLEAR, STRONG = 2.0, 3.0
 # Any intervention makes these notes. They have been answered only if half of their size has gone.
 SILENCED_BY_ANY, ANSWERED = (Code.OLD_ORIGINS_MOVED, Code.FAR_FROM_CLASSICAL), 0.5
 
@@ -55,13 +55,13 @@ def _test(candidate: Candidate, holdout: Holdout) -> tuple[ForecastTest | None, 
         test = holdout.test(candidate)
     except RobotError as error:
         test, untested = None, f"it cannot be tested on earlier data ({error.cause.rstrip('.')})"
-    if test and test.evidence < WORSE:
+    if test and test.evidence < -CLEAR:
         return test, f"It forecasts the newest periods worse. {test.sentence}"
     if candidate.grounds is not Grounds.NONE:
         return test, None
     if test is None:
         return None, f"It could only silence the flag: {untested}."
-    if test.evidence < FAR_BETTER or test.error >= test.error_without:
+    if test.evidence < STRONG or test.error >= test.error_without:
         return test, f"It does not forecast the newest periods clearly better. {test.sentence}"
     return test, None
 

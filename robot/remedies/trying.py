@@ -10,7 +10,7 @@ from robot.remedies.candidate import READINGS, Candidate, Grounds
 from robot.remedies.holdout import Holdout
 from robot.remedies.remedy import Rejection, Remedies, Remedy
 from robot.remedies.suggesting import WHAT_TO_TRY, candidates
-from robot.remedies.trial import BETTER, Trial, review_codes, subject, try_candidate
+from robot.remedies.trial import CLEAR, Trial, review_codes, subject, try_candidate
 from robot.running import ParallelMap, Progress, silently
 from robot.valuation.line_summary import LineSummary
 from robot.valuation.result import Result
@@ -40,11 +40,11 @@ def try_remedies(
         rejected += [one for one in found if isinstance(one, Rejection)]
         if trials := [one for one in found if isinstance(one, Trial)]:
             helpful += trials
-            first = min(trials, key=_rank)
+            first = _ranked(trials)[0]
             best, result = first.candidate, first.result
             if len(best.steps) == MOST_STEPS:
                 break
-    remedies = _set_out(summary, sorted(helpful, key=_rank), rejected)
+    remedies = _set_out(summary, _ranked(helpful), rejected)
     return replace(remedies, tried=tuple(dict.fromkeys(tried)))
 
 
@@ -82,10 +82,15 @@ def _try_all(
     return found
 
 
-def _rank(trial: Trial) -> tuple[int, int, float]:
-    """The fewest flags left, the fewest steps, and a clearly better test. Ties stay as tried."""
-    flags, steps = trial.result.summary.review_flags, trial.candidate.steps
-    return len(flags), len(steps), -trial.evidence if trial.evidence >= BETTER else 0
+def _ranked(trials: Sequence[Trial]) -> list[Trial]:
+    """The fewest flags left, the fewest steps, and no clearly better test. Ties stay as tried."""
+
+    def rank(trial: Trial) -> tuple[int, int, bool]:
+        rivals = (one for one in trials if one.candidate.answers is trial.candidate.answers)
+        is_outdone = any(one.evidence - trial.evidence >= CLEAR for one in rivals)
+        return len(trial.result.summary.review_flags), len(trial.candidate.steps), is_outdone
+
+    return sorted(trials, key=rank)
 
 
 def _remedy(number: int, trial: Trial, before: LineSummary) -> Remedy:
@@ -138,13 +143,13 @@ def _undecided(before: LineSummary, trials: Sequence[Trial]) -> str | None:
     for lasting, passing in permutations(trials, 2):
         one, other = lasting.candidate, passing.candidate
         are_rivals = (one.grounds, other.grounds) == READINGS and one.answers is other.answers
-        if are_rivals and abs(lasting.evidence - passing.evidence) < BETTER:
+        if are_rivals and abs(lasting.evidence - passing.evidence) < CLEAR:
             means = (brief(each.result.summary.mean) for each in (lasting, passing))
             return (
                 "The data cannot yet tell a lasting change from a one-off, so both are shown. "
                 "If it lasts, the reserve is {}. If it was a one-off, it is {}."
             ).format(*means)
-    if (first := trials[0]).candidate.grounds is Grounds.ONE_OFF and first.evidence < BETTER:
+    if (first := trials[0]).candidate.grounds is Grounds.ONE_OFF and first.evidence < CLEAR:
         return (
             "The data cannot yet tell a lasting change from a one-off. If it was a one-off, the "
             f"reserve is {brief(first.result.summary.mean)}. If not, it stands at "
