@@ -84,6 +84,8 @@ def _readings(result: Result, measure: str, since: int, name: str | None) -> Ite
     cells, where = select(result.tables["cells"], filter=name or ""), Concentration()
     if cells["position"].size and measure != "case_estimate":  # These are balances, not flows.
         where = concentration(cells, since)
+        if concentration(cells, since - 1).diagonal == since - 1:  # It is only a rebound.
+            yield from _one_off(result, measure, since - 1)
     if where.cell and measure in ("paid", "recovered"):
         yield _large_claim(result, measure, where.cell)
     yield _lasting(result, measure, since)

@@ -5,9 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from robot.flags import Code, Flag
 from robot.remedies import trial
 from robot.remedies.candidate import Candidate, Grounds
 from robot.remedies.holdout import Holdout
+from robot.remedies.suggesting import candidates
 from robot.remedies.trying import try_remedies
 from robot.simulator import Shock, simulate
 from robot.valuation.inputs import Inputs
@@ -77,3 +79,11 @@ def test_weights_that_would_only_silence_a_flag_are_not_offered():
 def test_a_flag_that_no_intervention_answers_is_said_to_have_no_remedy():
     _, found = tried(simulate(3, origins=3, periods="annual").claims())
     assert not found.offered and "nothing to try for thin_data" in found.verdict
+
+
+def test_a_fall_back_from_a_spike_is_traced_to_the_spike():
+    line = simulated(Shock("payments", "2024", 0.6), Shock("payments", "2025", 1 / 1.6 - 1))
+    result = value_line(Inputs(line.claims(), replicates=100))
+    fall = Flag(Code.CALENDAR_SHIFT, "review", "", filter="ppcp", measure="paid", period="2025")
+    (table,) = candidates(fall, result)[0].tables
+    assert (table["kind"], table["period"]) == ("exclude", "2024")
