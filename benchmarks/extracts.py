@@ -50,10 +50,11 @@ def write_extract(path: Path, rows: int) -> None:
 
 
 def robot_paid(path: Path) -> float:
-    from robot.book.loading import open_book
+    from robot.readers.options import ReadOptions
+    from robot.readers.reading import read_lines
 
-    (line,) = open_book(path)
-    claims = line.inputs(None).claims
+    (reading,) = read_lines(path, ReadOptions()).values()
+    claims = reading.at(None)
     assert len(claims.triangles) == 5
     return float(claims.paid[:, claims.past].sum())
 

@@ -85,7 +85,7 @@ class Book:
 
     def _keep(self, line: BookLine) -> None:
         self._offsets[line.name] = self._spool.seek(0, 2)
-        pickle.dump(line, self._spool)
+        pickle.dump(line, self._spool, pickle.HIGHEST_PROTOCOL)
 
 
 def open_book(

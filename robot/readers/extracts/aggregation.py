@@ -147,6 +147,7 @@ def to_claims(table: Transactions, date: int | None = None, among: Bools | None 
         by_then = (table.day <= last_day(cells.date)) & among[table.claim]
     claim = table.claim[by_then]
     places, first = cells.place(claim, cells.position(table.day[by_then])), firsts(claim)
+    places = places.astype(np.intp)  # Or each sum would convert them again.
     found: dict[str, Any] = {}
     paid = table.paid[by_then]
     if table.undated is not None:
@@ -161,7 +162,8 @@ def to_claims(table: Transactions, date: int | None = None, among: Bools | None 
     if table.closed is not None:
         closed = table.closed[by_then] & register.counted[claim]
         if closed.any():
-            found["finalised"] = cells.flow(places, changes(closed, first))
+            at = np.flatnonzero(closed != (np.roll(closed, 1) & ~first))
+            found["finalised"] = cells.flow(places[at], np.where(closed[at], 1.0, -1.0))
     if table.counts_reports:
         at = np.flatnonzero(cells.known & register.counted & (True if among is None else among))
         reports = cells.place(at, cells.position(register.reported[at]))

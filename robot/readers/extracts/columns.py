@@ -16,8 +16,10 @@ from robot.errors import DataError
 from robot.limits import MAX_AMOUNT, MAX_EXTRACT_ROWS
 from robot.readers.cells.numbers import DASH, NUMBER, TEXT, Numbers, decimal_mark
 from robot.readers.cells.values import as_text, quoted
-from robot.readers.extracts.dates import read_dates
+from robot.readers.extracts.dates import REAL_DAYS, read_dates
+from robot.readers.extracts.days import NO_DATE, UNREADABLE
 from robot.readers.extracts.headings import AMOUNTS, DATES, NAMES, Headings
+from robot.readers.extracts.identifiers import as_keys, coded_keys, joined
 from robot.readers.options import ReadOptions
 from robot.readers.problems import Problems
 
@@ -47,7 +49,11 @@ def read_rows(
     separator: str | None = None,
 ) -> Rows:
     """No batch is held once it is read, and a column's type may differ between batches."""
-    coded = {role: _Coded() for role in (*DATES, *NAMES) if role in headings.of}
+    coded = {
+        role: _Dates() if role in DATES else _Coded()
+        for role in (*DATES, *NAMES)
+        if role in headings.of
+    }
     amounts = {role: bytearray() for role in AMOUNTS if role in headings.of}
     keys: dict[str, list[Any]] = {r: [] for r in ("claim", "transaction") if r in headings.of}
     reader, count = _Amounts(options.decimal, separator), 0
@@ -56,14 +62,13 @@ def read_rows(
             raise DataError(f"it has more than the limit of {MAX_EXTRACT_ROWS:,} rows")
         cells = {name: _flat(batch, name) for names in headings.of.values() for name in names}
         for role, column in coded.items():
-            values = cells[headings.of[role][0]]
-            column.add(_without_time(values) if role in DATES else values)
+            column.add(cells[headings.of[role][0]])
         reader.settle_decimal([cells[name] for role in amounts for name in headings.of[role]])
         for role, held in amounts.items():
             read = [reader.read(cells[name], name, first_row + count) for name in headings.of[role]]
             held.extend((read[0] if len(read) == 1 else _added(*read)).data)
         for role, chunks in keys.items():
-            chunks.append(_key(cells[headings.of[role][0]]))
+            chunks.append(as_keys(cells[headings.of[role][0]]))
         count += batch.num_rows
     reader.problems.refuse()
     if not count:
@@ -72,7 +77,7 @@ def read_rows(
     pa.default_memory_pool().release_unused()
     claims = None
     if "claim" in keys:
-        claims, columns["claim"] = _identifiers(_joined(keys.pop("claim")))
+        claims, columns["claim"] = coded_keys(joined(keys.pop("claim")))
     pa.default_memory_pool().release_unused()
     columns["row"] = np.arange(first_row, first_row + count, dtype=np.int32)
     dated = {headings.of[role][0]: list(coded[role].seen) for role in DATES if role in coded}
@@ -83,7 +88,7 @@ def read_rows(
         else:
             names[role], places = _names(list(column.seen), column.rows())
             columns[role] = column.taken(places)
-    references = _joined(keys["transaction"]) if keys else None
+    references = joined(keys["transaction"]) if keys else None
     return Rows(columns, names, claims, references, first_row, reader.decimal or ".")
 
 
@@ -95,9 +100,13 @@ class _Coded:
         self._places = bytearray()  # It grows in place, where a list of parts would be copied.
 
     def add(self, values: Any) -> None:
+        self._places.extend(self._coded(values).data)
+
+    def _coded(self, values: Any) -> Ints:
         coded = values.dictionary_encode(null_encoding="encode")
         places = [self.seen.setdefault(one, len(self.seen)) for one in coded.dictionary.to_pylist()]
-        self._places.extend(np.array(places, np.int32)[coded.indices.to_numpy()].data)
+        codes: Ints = np.array(places, np.int32)[coded.indices.to_numpy()]
+        return codes
 
     def rows(self) -> Ints:
         """How many have each value."""
@@ -106,6 +115,26 @@ class _Coded:
     def taken(self, meanings: Ints) -> Ints:
         places, self._places = self._places, bytearray()
         return meanings[np.frombuffer(places, np.int32)]
+
+
+class _Dates(_Coded):
+    """A stored date is held as its day, and any other value as a code past every day."""
+
+    def add(self, values: Any) -> None:
+        values = _without_time(values)
+        if values.type == pa.date32():
+            days = values.view(pa.int32()).fill_null(NO_DATE).to_numpy()
+            days = np.where((days >= REAL_DAYS.start) & (days < REAL_DAYS.stop), days, NO_DATE)
+        else:
+            days = self._coded(values) + (UNREADABLE + 1)
+        self._places.extend(days.data)
+
+    def taken(self, meanings: Ints) -> Ints:
+        days, self._places = np.frombuffer(self._places, np.int32), bytearray()
+        if self.seen:
+            coded = days > UNREADABLE
+            days[coded] = meanings[days[coded] - (UNREADABLE + 1)]
+        return days
 
 
 class _Amounts:
@@ -186,31 +215,6 @@ def _without_time(cells: Any) -> Any:
     if pa.types.is_string(cells.type) and pc.any(pc.match_substring(cells, ":")).as_py():
         return pc.replace_substring_regex(cells, _TIME, "")
     return cells
-
-
-def _key(cells: Any) -> Any:
-    if pa.types.is_signed_integer(cells.type):
-        return cells.cast(pa.int64())
-    if pa.types.is_floating(cells.type):  # Whole numbers, in a column with gaps.
-        cells = pc.if_else(pc.is_nan(cells), None, cells)
-        if pc.all(
-            pc.and_(pc.equal(pc.floor(cells), cells), pc.less(pc.abs(cells), 2.0**53))
-        ).as_py():
-            return cells.cast(pa.int64())
-    text = pc.utf8_trim_whitespace(cells.cast(pa.string()))
-    return pc.if_else(pc.is_in(text, pa.array(["", "NULL", "NA", "N/A", "#N/A"])), None, text)
-
-
-def _joined(chunks: list[Any]) -> Any:
-    if len({chunk.type for chunk in chunks}) > 1:
-        chunks = [chunk.cast(pa.string()) for chunk in chunks]
-    return pa.chunked_array(chunks)
-
-
-def _identifiers(keys: Any) -> tuple[Any, Ints]:
-    chunks = keys.dictionary_encode().chunks
-    places = [chunk.indices.fill_null(-1).to_numpy() for chunk in chunks]
-    return chunks[-1].dictionary, np.concatenate(places)
 
 
 def _names(values: Sequence[object], rows: Ints) -> tuple[tuple[str, ...], Ints]:

@@ -12,7 +12,8 @@ from robot.readers.cells.labels import EXCEL_DAYS, EXCEL_EPOCH, Label, parse_lab
 from robot.readers.cells.numbers import BLANK, DASH, parse_number
 from robot.readers.extracts.days import NO_DATE, UNREADABLE, day_of
 
-_YEARS = range(1901, 2200)  # Outside these, a date such as 9999-12-31 stands for none.
+# Outside these, a date such as 9999-12-31 stands for none.
+REAL_DAYS = range(day_of(datetime.date(1901, 1, 1)), day_of(datetime.date(2200, 1, 1)))
 _NONE = re.compile(
     r"0|(?:0000|0001|9999)[-/.]?\d\d[-/.]?\d\d|\d\d?[-/.]\d\d?[-/.](?:0000|0001|9999)"
 )
@@ -21,7 +22,7 @@ _NONE = re.compile(
 def read_dates(columns: Mapping[str, Sequence[object]], day_first: bool | None) -> dict[str, Ints]:
     """The day of each distinct value under each heading."""
     both = {
-        heading: np.array([_readings(value) for value in values], np.int32)
+        heading: np.array([_readings(value) for value in values], np.int32).reshape(-1, 2)
         for heading, values in columns.items()
     }
     own = {heading: _order(heading, columns[heading], both[heading], day_first) for heading in both}
@@ -55,7 +56,7 @@ def _order(heading: str, values: Sequence[object], both: Ints, given: bool | Non
 def _readings(value: object) -> tuple[int, int]:
     """With the day first, and with the month first."""
     if isinstance(value, datetime.date):
-        return (day_of(value),) * 2 if value.year in _YEARS else (NO_DATE, NO_DATE)
+        return (day_of(value),) * 2 if day_of(value) in REAL_DAYS else (NO_DATE, NO_DATE)
     text = "" if value is None else str(value).strip()
     kind, number, _ = parse_number(text)
     if kind in (BLANK, DASH) or _NONE.fullmatch(text):

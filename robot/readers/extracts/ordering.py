@@ -16,7 +16,7 @@ _ROUNDING = 1e-3
 def take(columns: Columns, rows: Ints | Bools) -> None:
     """One column at a time, so that the table is never held twice."""
     for role, values in columns.items():
-        columns[role] = values[rows]
+        columns[role] = values[rows] if rows.dtype == bool else values.take(rows)
 
 
 def sort_rows(columns: Columns, running: bool) -> tuple[Bools, bool]:

@@ -122,3 +122,15 @@ def test_a_name_in_another_case_or_form_is_the_same_line(tmp_path):
     rows = " ".join(f"{row},{name}" for row, name in zip(SOUND.split(), names, strict=True))
     claims = typed(tmp_path, rows, f"{HEADINGS},line").claims
     assert (claims.line, claims.paid_to_date) == ("Caf\u00e9", 1000)
+
+
+@pytest.mark.parametrize(
+    "names", ["C7 C07 C8", "C1 D1 C2", "7 8 99999999999", "C1 C2 C", "K03 K01 K02"]
+)
+def test_claims_are_told_apart_however_they_are_numbered(tmp_path, names):
+    rows = [
+        f"{name},2020-01-10,2020-02-01,,2020-03-31,{at},9" for at, name in enumerate(names.split())
+    ]
+    table = typed(tmp_path, " ".join(rows)).transactions
+    assert table.register.names(table.claim[np.argsort(table.paid)]) == names.split()
+    assert len(set(table.claim)) == 3
