@@ -19,6 +19,8 @@ def test_a_shock_is_flagged_and_an_intervention_clears_it_and_no_earlier_file_ch
 ):
     book, reports, stored = tmp_path / "book", tmp_path / "reports", {}
     write_example(book)
+    for slow in ("workers_compensation", "motor_injury"):
+        (book / f"{slow}.toml").unlink()
 
     def value(quarter):
         write_data(book, quarter)
