@@ -142,6 +142,6 @@ def test_a_filter_s_settings_that_contradict_each_other_are_refused(settings, ca
 
 
 def test_a_key_of_another_kind_of_intervention_gets_this_kind_s_keys():
-    one = {"kind": "break", "period": 2020, "cv": 0.2, "from": 2020, "reason": "why"}
-    with pytest.raises(DefinitionError, match=r"cv`: the keys here are reason, from"):
+    one = {"kind": "break", "period": 2020, "amount": 5, "from": 2020, "reason": "why"}
+    with pytest.raises(DefinitionError, match=r"amount`: the keys here are reason, from"):
         parse_definition({"intervention": [one]}, "motor.toml")
