@@ -89,9 +89,10 @@ def forecast_errors(
     if steady:
         candidates = [replace(candidates[0], variances=np.ones_like(candidates[0].variances))]
     total, innovations = plain @ covariance @ plain.T, np.zeros((len(forecast),) * 2)
+    with_trends, offset = plain @ covariance[:, others:], plain @ estimates - forecast
     for one, chances in zip(candidates, _chances(candidates), strict=True):
         moves = missed @ toeplitz(_from_partials(one.partials, count + future)[1])
-        noise = plain @ covariance[:, others:] @ one.contrasts.T
+        noise = with_trends @ one.contrasts.T
         signal = moves[:, :count] @ one.contrasts.T
         total += chances @ sds**2 * moves @ missed.T
         shocks = one.at(np.sqrt(chances @ sds**2)).forecast(count, future)[1]
@@ -102,7 +103,7 @@ def forecast_errors(
         total -= (steep * signal - mixed * noise) @ signal.T
         total -= (flat * noise - mixed * signal) @ noise.T
         seen = precision * (one.contrasts @ trends)
-        distances = plain @ estimates - forecast + (powers[:, 1:2] * seen) @ signal.T
+        distances = offset + (powers[:, 1:2] * seen) @ signal.T
         distances -= seen @ noise.T
         total += distances.T * chances @ distances
     return total - innovations, innovations

@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from pydantic_core import to_json
 
 from robot import numerals
 from robot.claims.measures import worded
@@ -21,6 +22,11 @@ LINE_PAGES = "lines"
 ASSETS = "assets"
 
 
+def _as_json(found: object) -> str:
+    """Several times quicker than `json` on a chart's many numbers."""
+    return to_json(found, inf_nan_mode="null").decode()
+
+
 @cache
 def environment() -> Environment:
     environment = Environment(
@@ -31,7 +37,7 @@ def environment() -> Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.policies.update({"json.dumps_function": _as_json, "json.dumps_kwargs": {}})
     environment.globals.update(
         words=words,
         departs=departs,

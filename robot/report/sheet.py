@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from robot.numerals import decimals
+from robot.report.quick_sheet import QuickSheet
 from robot.report.table import FIGURES, Column, ColumnKind, ReportRow, is_blank
 from robot.report.words import STATUSES
 
@@ -133,7 +134,7 @@ class Worksheet:
     def _start(self) -> None:
         self._parts += 1
         name = self._name if self._parts == 1 else f"{self._name} {self._parts}"
-        self._sheet = sheet = self._workbook.add_worksheet(name)
+        self._sheet = sheet = self._workbook.add_worksheet(name, QuickSheet)
         title, _, note = self._about.partition("\n")
         self._write_text(0, 0, title, self._styles.title)
         self._write_text(1, 0, note, self._styles.note)
