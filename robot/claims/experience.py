@@ -1,6 +1,7 @@
 """One line's claims experience, on the full calendar grid."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -59,7 +60,11 @@ class Claims:
 
     @property
     def origins(self) -> list[str]:
-        return [str(self.grid.origin(index)) for index in range(self.paid.shape[1])]
+        return list(self._origins)
+
+    @cached_property
+    def _origins(self) -> tuple[str, ...]:
+        return tuple(str(self.grid.origin(index)) for index in range(self.paid.shape[1]))
 
     @property
     def date(self) -> int:

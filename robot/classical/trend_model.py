@@ -134,7 +134,7 @@ def filtered_trend_model(
     future = terms.triangle.future
     ahead = np.arange(np.ceil(terms.time[future].max(initial=0)))
     spans = (terms.time[future][:, None] - ahead).clip(0, 1)
-    from_past = autoregression.forecast(count, len(ahead))[0]
+    from_past = autoregression.forecast(count, len(ahead))
     rows = np.hstack([design.values[future][:, :-count], spans]) * terms.live[:, None]
     raw.require_determined(np.hstack([rows[:, : len(others)], rows[:, len(others) :] @ from_past]))
     forecast = np.append(others, from_past @ coefficients[calendar])

@@ -29,17 +29,21 @@ class Autoregression:
     coefficients: tuple[float, ...] = ()
     innovation_sd: float = 0.0
 
-    def forecast(self, past: int, future: int) -> tuple[Floats, Floats]:
-        """Each future trend as a weighted sum of the past ones, and of standard innovations."""
-        mean = np.append(np.full(past, 1 / past), np.zeros(future))
-        departures = np.eye(past + future)
-        departures[:past] -= mean
-        departures[past:] *= self.innovation_sd
+    def shocks(self, future: int) -> Floats:
+        """What each future trend takes from each standard innovation to come."""
+        first, second = (*self.coefficients, 0.0, 0.0)[:2]
+        response = [0.0, self.innovation_sd]
+        while len(response) <= future:
+            response.append(first * response[-1] + second * response[-2])
+        return np.array(response)[(np.arange(future)[:, None] - np.arange(future) + 1).clip(0)]
+
+    def forecast(self, past: int, future: int) -> Floats:
+        """Each future trend as a weighted sum of the past ones."""
+        departures = np.vstack([np.eye(past) - 1 / past, np.zeros((future, past))])
         for time in range(past, past + future):
             for lag, coefficient in enumerate(self.coefficients, start=1):
                 departures[time] += coefficient * departures[time - lag]
-        weights = departures[past:] + mean
-        return weights[:, :past], weights[:, past:]
+        return departures[past:] + 1 / past
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +99,7 @@ def forecast_errors(
         noise = with_trends @ one.contrasts.T
         signal = moves[:, :count] @ one.contrasts.T
         total += chances @ sds**2 * moves @ missed.T
-        shocks = one.at(np.sqrt(chances @ sds**2)).forecast(count, future)[1]
+        shocks = one.at(np.sqrt(chances @ sds**2)).shocks(future)
         innovations[others:, others:] += shocks @ shocks.T
         # What the contrasts tell: their covariance with the error is sd^2 * signal - noise.
         precision, powers = 1 / one.variances, sds[:, None] ** [0, 2, 4]

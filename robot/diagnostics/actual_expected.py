@@ -86,6 +86,8 @@ def _groups(cells: Columns, keys: tuple[str, ...]) -> tuple[NDArray[Any], NDArra
     """The first row of each group, and each row's group."""
     code = np.zeros(len(cells["filter"]), int)
     for key in keys:
+        if (cells[key] == cells[key][:1]).all():  # Far quicker than sorting its labels.
+            continue
         values, first, found = np.unique(cells[key], return_index=True, return_inverse=True)
         if key in ("filter", "segment"):
             found = first.argsort().argsort()[found]  # In the order that they come.

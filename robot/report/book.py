@@ -19,6 +19,8 @@ from robot.valuation.exhibits.standard import exhibit_of
 from robot.valuation.line_summary import LineSummary, MovementSteps, ProvisionFigures
 from robot.valuation.result import Result
 
+TOTAL = "Whole book"
+
 
 @dataclass(frozen=True)
 class Headline:
@@ -78,6 +80,7 @@ class ReportedLine:
     rate: float = 1.0
     converted: bool = False
     remedies: Remedies | None = None  # None until they have been tried.
+    lacks_tail: bool = False  # A method with none is selected.
 
     def with_result(self, result: Result) -> Self:
         figures = exhibit_of(result).total.figures
@@ -87,6 +90,7 @@ class ReportedLine:
             horizon=result.inputs.horizon,
             figures=Headline.of(result.summary),
             review_flags=result.summary.review_flags,
+            lacks_tail=words.lacks_tail(result.summary),
             placing=result.inputs.definition.placing,
             exhibit={key: float(values[0]) for key, values in figures.items()},
         )
@@ -172,9 +176,15 @@ class ReportedBook:
         return Scale.of(median(sizes), None if self.units == words.NO_UNITS else self.units)
 
     @property
+    def name(self) -> str:
+        """Of the total, where it stands under lines that may be in other currencies."""
+        return f"{TOTAL}, in {self.total.currency}" if self.total and self.total.rates else TOTAL
+
+    @property
     def basis(self) -> str:
         horizon = next((entry.horizon for entry in self.counted), None)
-        basis = words.basis(self.units, horizon, self.measure)
+        lacks_tail = any(entry.lacks_tail for entry in self.entries)
+        basis = words.basis(self.units, horizon, self.measure, lacks_tail)
         return f"{basis} {self.total.conversion}".strip() if self.total else basis
 
     @property

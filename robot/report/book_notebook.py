@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from robot.report import book_tables
+from robot.report import book_tables, selection
 from robot.report.book import ReportedBook, ReportedLine
 from robot.report.incurred import relabelled
 from robot.report.pages import render
@@ -24,6 +24,8 @@ def as_html(period: str, total: TotalSummary, results: Iterable[Result]) -> str:
         for subtotal in book.subtotals
         for table in (book_tables.groups, book_tables.exhibit)
     ]
+    if booked := selection.by_line(book):
+        tables.append(booked)
     return render(
         "book_notebook.html", book.scale, book=book, tables=relabelled(tables, book.measure)
     )

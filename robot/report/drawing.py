@@ -63,6 +63,8 @@ def _draw(
     missing = {one.line: one.reason for one in summary.missing} if summary else {}
     counted = set(summary.counted if summary else ())
     drawn, measure = [], summary.measure if summary else "paid"
+    totals = summary.subtotals if summary else ()
+    currencies = {name: one.currency for one in totals for name in one.lines}
     with (
         files.replacing(folder / WORKBOOK) as scratch,
         Workbook(scratch, period, max(map(_ages, lines.values()), default=0), measure) as workbook,
@@ -73,7 +75,7 @@ def _draw(
             if revision is not None:
                 entry, result = _draw_line(store, revision, in_total, folder, name)
             entry = entry.in_book(summary)
-            workbook.add_line(entry, result)
+            workbook.add_line(entry, result, currencies.get(name))
             drawn.append(entry)
             if on_line is not None:
                 on_line(entry)

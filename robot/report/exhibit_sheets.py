@@ -26,7 +26,7 @@ SHEETS = {
         ],
     ),
     "Factors": (
-        "Averages of the link ratios, beside the factors that the robot's projection implies.",
+        "Averages of the link ratios, beside the factors that the projection implies.",
         [*map(Column, ("Measure", "Factor", "Months")), Column("Value", "factor")],
     ),
     "Prior development": (

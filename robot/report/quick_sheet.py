@@ -2,7 +2,8 @@
 
 import re
 from functools import lru_cache
-from typing import Any
+from io import StringIO
+from typing import Any, TextIO
 
 from xlsxwriter.utility import xl_rowcol_to_cell_fast
 from xlsxwriter.worksheet import Worksheet
@@ -13,6 +14,16 @@ _is_plain = lru_cache(1024)(re.compile(r"(?! |.*_x)[\w ,.:()\N{EN DASH}-]+(?<! )
 
 class QuickSheet(Worksheet):  # type: ignore[misc]
     """Writes the same file. The library escapes even a cell's address, which doubles its time."""
+
+    fh: TextIO
+
+    def _write_single_row(self, current_row_num: int = 0) -> None:
+        # Its file is open for reading too, and so resets a decoder at every write.
+        file, row = self.fh, StringIO()
+        self.fh = row
+        super()._write_single_row(current_row_num)
+        file.write(row.getvalue())
+        self.fh = file
 
     def _write_cell(self, row: int, column: int, cell: Any) -> None:
         kind = type(cell).__name__

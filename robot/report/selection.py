@@ -36,5 +36,5 @@ def by_line(book: ReportedBook) -> ReportTable | None:
         for entry in book.entries
         if (found := entry.figures) and departs(found.mean, found.indicated)
     ]
-    totals = [_row("Whole book", book.total.mean, book.total.indicated)] if book.total else []
+    totals = [_row(book.name, book.total.mean, book.total.indicated)] if book.total else []
     return ReportTable([Column("Line"), *FIGURES], rows, totals, TITLE) if rows else None

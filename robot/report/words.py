@@ -1,6 +1,7 @@
 """The report's names for things."""
 
 from robot.claims.measures import IBNR_MEANING, ValuedMeasure, worded
+from robot.flags import Code
 from robot.store.total_summary import BookMovement
 from robot.valuation.inputs import Inputs
 from robot.valuation.line_summary import LineSummary, MovementSteps, departs
@@ -70,22 +71,32 @@ def units_of(inputs: Inputs) -> str:
     return inputs.definition.units or inputs.definition.currency or NO_UNITS
 
 
+def lacks_tail(summary: LineSummary) -> bool:
+    return any(flag.code is Code.SELECTION_WITHOUT_TAIL for flag in summary.flags)
+
+
 def basis(
-    units: str, horizon: int | None, measure: ValuedMeasure, indexed_to: str | None = None
+    units: str,
+    horizon: int | None,
+    measure: ValuedMeasure,
+    no_tail: bool,
+    indexed_to: str | None = None,
 ) -> str:
     """What a reserve means, in a sentence."""
     money = f", in the money of {indexed_to}" if indexed_to else ""
     extent = f"to development {horizon - 1}, with no tail" if horizon else "to ultimate"
+    extent += ", except where a selected method has no tail" * (no_tail and not horizon)
     reserves = worded(f"Reserves are undiscounted{money}, and run {extent}.", measure)
     return f"Amounts are in {units}. {reserves}" + f" {IBNR_MEANING}" * (measure == "incurred")
 
 
-def basis_of(inputs: Inputs) -> str:
+def basis_of(inputs: Inputs, summary: LineSummary) -> str:
     claims = inputs.claims
     return basis(
         units_of(inputs),
         inputs.horizon,
         claims.measure,
+        lacks_tail(summary),
         str(claims.as_at) if claims.index else None,
     )
 

@@ -128,9 +128,12 @@ def test_a_real_autoregression_is_recovered_through_the_noise():
 
 
 def test_future_trends_revert_to_the_mean_and_carry_their_innovations():
-    from_past, from_innovations = Autoregression((0.5,), 0.1).forecast(4, 3)
+    process = Autoregression((0.5,), 0.1)
+    from_past, from_innovations = process.forecast(4, 3), process.shocks(3)
     assert from_past @ [0, 0, 0, 0.08] == approx([0.05, 0.035, 0.0275])
     assert from_innovations[:, 0] == approx([0.1, 0.05, 0.025])
+    second_order = [[1, 0, 0], [0.5, 1, 0], [0.5**2 + 0.2, 0.5, 1]]
+    assert Autoregression((0.5, 0.2), 1).shocks(3) == approx(np.array(second_order))
 
 
 def test_with_a_moving_trend_its_90_percent_interval_holds_where_macks_does_not():

@@ -1,6 +1,8 @@
 import openpyxl
 from pytest import approx
 
+import robot
+
 SELECTION = '[[intervention]]\nkind = "select"\ntotal = 9000\nfrom = 2025\nreason = "The board"\n'
 
 
@@ -20,3 +22,26 @@ def test_booked_and_indicated_stand_side_by_side(robot_command, run_quickly, sma
     *_, line, book = openpyxl.load_workbook(next(reports.rglob("*.xlsx")))["Booked"].values
     assert line[2:4] == approx((9000, own))
     assert book[2:4] == approx((whole - own + 9000, whole))
+
+
+def test_a_selection_in_another_currency_with_no_tail_is_shown_as_such(small_book, tmp_path):
+    (small_book / "book.toml").write_text('[book]\ncurrency = "AUD"\nrates = { USD = 1.5 }')
+    select = SELECTION.replace("total = 9000", "weights = { chain_ladder = 1 }")
+    (small_book / "home.toml").write_text(f'currency = "USD"\n{select}')
+    book = robot.value_book(small_book, replicates=20, out=tmp_path / "out")
+    home = book["home"]
+    report = tmp_path / "out/2025/report"
+    sheets = openpyxl.load_workbook(report / "workbook.xlsx")
+    *_, total = sheets["Booked"].values
+    assert total[0] == "Whole book, in AUD"
+    assert total[3] == approx(book.mean + 1.5 * (home.indicated - home.mean))
+    units = {row[0]: row[2] for row in sheets["Summary"].values}
+    assert (units["home"], units["motor"]) == ("USD", "AUD")
+
+    assert "Booked, implied" in home.development(show="factors").index
+    assert "Booked and indicated" in book._repr_html_()
+    said = [
+        "a selected method has no tail" in (report / page).read_text("utf-8")
+        for page in ("index.html", "lines/home.html", "lines/motor.html")
+    ]
+    assert said == [True, True, False]

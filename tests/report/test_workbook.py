@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from robot.documents import to_document
-from robot.report.workbook import TOTAL
+from robot.report.book import TOTAL
 from tests.report.books import AWKWARD, MARKUP, REASON, SEGMENTS, full_cells
 
 pytestmark = pytest.mark.xdist_group("report")

@@ -16,6 +16,7 @@ from robot.classical.triangle import all_segments
 from robot.diagnostics.actual_expected import places_in
 from robot.valuation.exhibits.standard import at_last_age, ratio
 from robot.valuation.exhibits.years import rolls_up, summed_by, years_of
+from robot.valuation.line_summary import departs
 from robot.valuation.result import Result
 
 RECENT_YEARS = (5, 3)  # Of the shorter averages.
@@ -44,6 +45,7 @@ class Development:
     ultimate: Floats  # By origin. Unknown with a horizon, which stops short of it.
     newest: Ints  # Each origin's column on the newest diagonal.
     running: Bools  # Origins whose later accidents are in past link ratios, but not the reserve.
+    selected: bool  # The projection is what is booked, which is not the robot's own.
 
     @property
     def _of_whole_periods(self) -> Floats:
@@ -88,13 +90,14 @@ class Development:
 
     @property
     def factors(self) -> dict[str, Floats]:
-        """The averages and the robot's factors. The last column is the tail."""
+        """The averages and the projection's factors. The last column is the tail."""
         rows = {name: np.append(values, np.nan) for name, values in self.averages.items()}
+        whose = "Booked" if self.selected else "Robot"
         if self.projected is not None:
-            rows["Robot, implied"] = self.implied
+            rows[f"{whose}, implied"] = self.implied
         chained = np.cumprod(self.weighted()[::-1])[::-1]
         rows["To the last age: weighted, all"] = np.append(chained, np.nan)
-        return rows | {"To ultimate: robot": self.to_ultimate}
+        return rows | {f"To ultimate: {whose.lower()}": self.to_ultimate}
 
 
 def cumulative(claims: Claims, measure: str) -> Floats | None:
@@ -197,4 +200,5 @@ def development_of(
         ultimate=ultimate,
         newest=newest,
         running=running,
+        selected=any(departs(row.mean, row.indicated) for row in result.summary.by_origin),
     )
