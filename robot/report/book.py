@@ -103,7 +103,9 @@ class ReportedLine:
 
     @property
     def own_units(self) -> str | None:
-        currency = self.placing.currency
+        return self.units_in(self.placing.currency)
+
+    def units_in(self, currency: str | None) -> str | None:
         if self.units and currency and currency not in self.units.upper():
             return f"{self.units} ({currency})"
         return self.units or currency

@@ -1,7 +1,8 @@
 """Drawing a stored valuation: the book's page, a page for each line, and the workbook."""
 
+import gc
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -28,6 +29,20 @@ _MOST_LINES_NAMED = 10  # In one warning.
 OnLine = Callable[[ReportedLine], None]
 
 
+@contextmanager
+def _collecting_only_new_garbage() -> Iterator[None]:
+    """Drawing makes enough small objects to set off searches of every library's as well."""
+    if gc.get_freeze_count():  # The caller has its own arrangement.
+        yield
+        return
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()
+
+
+@_collecting_only_new_garbage()
 def draw_report(store: Store, period: str, on_line: OnLine | None = None) -> Path:
     """Bring a period's report up to date, and give the path of the book's page."""
     folder = store.root / period / REPORT

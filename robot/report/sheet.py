@@ -10,6 +10,7 @@ from robot.report.words import STATUSES
 
 MOST_ROWS = 1_048_576  # Excel's limit. What does not fit goes on to a further sheet.
 FIGURE_WIDTH = 15
+WIDE = 1e9  # From here a figure may need more.
 WIDEST = {"prose": 80, "line": 40, "text": 40}
 _AS_TEXT = {"align": "left", "indent": 1}  # Clear of a figure in the column before.
 LINE_HEIGHT, TALLEST = 15, 409  # Points. Excel allows no taller row.
@@ -90,7 +91,11 @@ class Worksheet:
         # LibreOffice would draw wrapped text over the rows below it.
         if (lines := max((_lines(row[at]) for at in self._prose if at < len(row)), default=1)) > 1:
             self._sheet.set_row(self._row, min(lines * LINE_HEIGHT, TALLEST))
+        write_number = self._sheet.write_number
         for place, value in enumerate(row):
+            if type(value) is float and -WIDE < value < WIDE and place <= last:  # Most are.
+                write_number(self._row, place, value, styles[place])
+                continue
             if is_blank(value) or value == "":
                 continue
             own = min(place, last)
@@ -101,8 +106,8 @@ class Worksheet:
                 self._write_text(self._row, place, text, styles[own])
                 self._widths[own] = max(self._widths[own], len(text) + 4)
             else:
-                self._sheet.write_number(self._row, place, value, styles[own])
-                if abs(value) >= 1e9:
+                write_number(self._row, place, value, styles[own])
+                if abs(value) >= WIDE:
                     self._widths[own] = max(self._widths[own], len(f"{value:+,.0f}") + 2)
         self._last_column = max(self._last_column, len(row) - 1)
         self._row += 1

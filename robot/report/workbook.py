@@ -55,7 +55,8 @@ class Workbook:
         as_at, scale = None, 0.0
         if found := entry.figures:
             as_at, scale = found.as_at, max(abs(found.mean), abs(found.paid_to_date or 0))
-        head = (entry.line, entry.status, entry.own_units or currency, as_at, entry.revision)
+        units = entry.units_in(entry.placing.currency or currency)
+        head = (entry.line, entry.status, units, as_at, entry.revision)
         self._sheets["Summary"].add((*head, *_figures(entry.figures), _remark(entry)), scale)
         if entry.is_ibnr and "IBNR" not in self._sheets:
             self._add_sheet("IBNR", IBNR_MEANING, IBNR_COLUMNS)

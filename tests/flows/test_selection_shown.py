@@ -36,7 +36,7 @@ def test_a_selection_in_another_currency_with_no_tail_is_shown_as_such(small_boo
     assert total[0] == "Whole book, in AUD"
     assert total[3] == approx(book.mean + 1.5 * (home.indicated - home.mean))
     units = {row[0]: row[2] for row in sheets["Summary"].values}
-    assert (units["home"], units["motor"]) == ("USD", "AUD")
+    assert (units["home"], units["motor"]) == ("USD", "$ (AUD)")
 
     assert "Booked, implied" in home.development(show="factors").index
     assert "Booked and indicated" in book._repr_html_()
