@@ -35,7 +35,8 @@ class Autoregression:
         response = [0.0, self.innovation_sd]
         while len(response) <= future:
             response.append(first * response[-1] + second * response[-2])
-        return np.array(response)[(np.arange(future)[:, None] - np.arange(future) + 1).clip(0)]
+        lags = np.arange(future)[:, None] - np.arange(future)
+        return np.asarray(np.take(response, (lags + 1).clip(0)), float)
 
     def forecast(self, past: int, future: int) -> Floats:
         """Each future trend as a weighted sum of the past ones."""
@@ -43,7 +44,7 @@ class Autoregression:
         for time in range(past, past + future):
             for lag, coefficient in enumerate(self.coefficients, start=1):
                 departures[time] += coefficient * departures[time - lag]
-        return departures[past:] + 1 / past
+        return np.asarray(departures[past:] + 1 / past)
 
 
 @dataclass(frozen=True, eq=False)
