@@ -34,8 +34,13 @@ class _Drawn:
 def _shared_factor(capped: Part) -> Floats:
     """By replicate, what strikes all claims alike: the capped part's risk, less process risk."""
     draws = capped.blend.totals.sum(axis=(0, 1), dtype=float)
-    cv = draws.std() / (abs(draws.mean()) or 1) * np.sqrt(max(1 - capped.blend.risk_shares[0], 0))
+    shared = float(np.clip(1 - capped.blend.risk_shares[0], 0, 1))  # Of the variance.
+    cv = draws.std() / (abs(draws.mean()) or 1) * np.sqrt(shared)
+    random = np.random.default_rng(
+        np.random.SeedSequence(capped.prepared.seed.entropy, spawn_key=(7,))
+    )
     scores = ndtri((draws.argsort(kind="stable").argsort() + 0.5) / len(draws))
+    scores = np.sqrt(shared) * scores + np.sqrt(1 - shared) * random.standard_normal(len(draws))
     factors: Floats = np.exp(min(cv, WIDEST_SHARED_CV) * scores)
     return factors / float(factors.mean())
 
@@ -72,7 +77,7 @@ def large_parts(capped: Part, large: LargeClaims, emerged: Floats, terms: Terms)
         return _Drawn(rows[claim].astype(int), replicate, paid[claim], recorded[claim], to_come)
 
     def emerging(random: np.random.Generator, multiple: Floats, shared: Floats) -> _Drawn:
-        numbers = random.poisson(frequency.draw(random, BLOCK) * shared).ravel()
+        numbers = random.poisson(frequency.draw(random, BLOCK)).ravel()
         row, replicate = np.divmod(np.repeat(np.arange(numbers.size), numbers), BLOCK)
         size = large.threshold * severity.draw(random, replicate, BLOCK)
         growth = multiple[replicate] * _log_normal(random, spread, len(row))
