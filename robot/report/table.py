@@ -73,7 +73,9 @@ class ReportTable:
         scaled = any(one.kind in ("amount", "change") for one in self.columns)
         if not (self.shown_in and scaled):
             return ""
-        whole = [one.heading.lower() for one in self.columns if one.kind in ("number", "rate")]
+        # A count under a group's heading is named by that, and its own would mislead.
+        kinds = ("number", "rate", *["count"] * (not self.groups))
+        whole = [one.heading.lower() for one in self.columns if one.kind in kinds]
         return f"In {self.shown_in.name}" + f" (not scaled: {', '.join(whole)})" * bool(whole)
 
     @cached_property
