@@ -11,6 +11,7 @@ from robot.claims.periods import Grid
 from robot.definition.loading import parse_definition
 from robot.documents import to_document
 from robot.simulator import simulate
+from robot.simulator.example_book import AS_AT, DEFINITIONS, write_example
 from robot.valuation.inputs import Inputs
 from robot.valuation.pipeline import value_line
 
@@ -55,3 +56,10 @@ def table(result, name):
 
 def flagged(found, severity="review"):
     return [flag["code"] for flag in found["flags"] if flag["severity"] == severity]
+
+
+def example_book_of(folder, *names, as_at=AS_AT):
+    """The example book with only these lines, which is quicker to value."""
+    write_example(folder, as_at)
+    for name in DEFINITIONS.keys() - names:
+        (folder / f"{name}.toml").unlink()

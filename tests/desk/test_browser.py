@@ -3,9 +3,9 @@
 import pytest
 from playwright.sync_api import expect
 
-from robot.simulator.example_book import write_example
 from tests.chromium import new_tab, watched
 from tests.desk.desks import BY, QUICKLY, command, desk_in, interventions, manifest
+from tests.lines import example_book_of
 from tests.report.books import MARKUP, REASON
 
 pytestmark = pytest.mark.xdist_group("desk")
@@ -35,7 +35,7 @@ def preview_and_apply(page, reason):
 
 def test_the_example_book_goes_from_its_flag_to_a_closed_quarter(tab, tmp_path):
     book = tmp_path / "book"
-    write_example(book)
+    example_book_of(book, "liability", "motor_damage")
     command(tmp_path, "run", book, *QUICKLY, "--as-at", "2026Q1", "--line", "motor_damage")
     data = book / "motor_damage.csv"  # A past cell is restated, which calls for a sign-off.
     data.write_text(data.read_text().replace("2025Q3,1,5982835,", "2025Q3,1,5582835,"))

@@ -3,7 +3,8 @@
 import pytest
 
 from robot.movement.analysis import PARTS
-from robot.simulator.example_book import example_line, write_data, write_example
+from robot.simulator.example_book import example_line, write_data
+from tests.lines import example_book_of
 
 BREAK = """
 [[intervention]]
@@ -18,9 +19,7 @@ def test_a_shock_is_flagged_and_an_intervention_clears_it_and_no_earlier_file_ch
     run_quickly, robot_command, tmp_path, stored_bytes
 ):
     book, reports, stored = tmp_path / "book", tmp_path / "reports", {}
-    write_example(book)
-    for slow in ("workers_compensation", "motor_injury"):
-        (book / f"{slow}.toml").unlink()
+    example_book_of(book, "liability")
 
     def value(quarter):
         write_data(book, quarter)
@@ -33,7 +32,9 @@ def test_a_shock_is_flagged_and_an_intervention_clears_it_and_no_earlier_file_ch
     assert value("2026Q1")["status"] == "ok"
     value("2026Q2")
     assert value("2026Q3")["status"] == "review"
-    assert robot_command("review", "--json").json["lines"][0]["line"] == "liability"
+    assert (
+        robot_command("review", "--no-remedies", "--json").json["lines"][0]["line"] == "liability"
+    )
 
     with (book / "liability.toml").open("a") as definition:
         definition.write(BREAK)

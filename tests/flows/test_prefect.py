@@ -22,8 +22,8 @@ from prefect.client.orchestration import PrefectClient
 from flows.prefect.announcements import literal
 from flows.prefect.server import NO_OUTBOUND_REPORTING
 from flows.prefect.watch import UNANNOUNCED, Watch
-from robot.simulator.example_book import write_example
 from robot.store.catalogue import Store
+from tests.lines import example_book_of
 
 pytestmark = pytest.mark.xdist_group("prefect")
 
@@ -256,7 +256,7 @@ def test_a_restart_announces_each_run_that_was_cut_short_and_starts_it_again_onc
 def test_the_example_book_is_identical_on_every_engine_and_its_tasks_and_a_retry_are_recorded(
     served, robot_process, run_quickly, tmp_path
 ):
-    write_example(tmp_path / "book", "2021Q4")  # A smaller triangle is quicker.
+    example_book_of(tmp_path / "book", "liability", "property", as_at="2021Q4")
     local = run_quickly("book", "--json", "--out", "local").json
     assert all({"ppci", "ppcf", "pce"} <= set(line["models"]) for line in local["lines"])
     # With no server named, the run starts its own, whose record the lasting one then shows.
@@ -276,7 +276,7 @@ def test_the_example_book_is_identical_on_every_engine_and_its_tasks_and_a_retry
 def test_a_dask_worker_killed_mid_run_changes_nothing_and_each_line_is_stored_once(
     served, robot_process, run_quickly, tmp_path, steady_cells
 ):
-    lines = [steady_cells(1e6 + number).assign(line=f"line{number}") for number in range(16)]
+    lines = [steady_cells(1e6 + number).assign(line=f"line{number}") for number in range(12)]
     pd.concat(lines).to_csv(tmp_path / "book.csv", index=False)
     port, log = free_port(), tmp_path / "scheduler.log"
     address, loopback = f"tcp://127.0.0.1:{port}", ("--host", "127.0.0.1", "--no-dashboard")

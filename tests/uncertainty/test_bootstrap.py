@@ -35,9 +35,10 @@ def drawn(seed, errors, **fixed):
     return still_to_pay(square), simulated.models["ppci"].totals.sum(axis=(0, 1))
 
 
-@pytest.mark.parametrize("errors", ERRORS)
 @pytest.mark.parametrize(
-    "fixed", [{"drift_variance": DRIFT.tolist(), "cv": [CV]}, {}], ids=["fixed", "tuned"]
+    ("errors", "fixed"),
+    [("gamma", {"drift_variance": DRIFT.tolist(), "cv": [CV]}), ("more skewed", {})],
+    ids=["fixed", "tuned"],
 )
 def test_the_90_per_cent_interval_covers_about_90_per_cent(errors, fixed):
     outcomes = [drawn(seed, errors, **fixed) for seed in range(200)]

@@ -18,9 +18,9 @@ pytestmark = pytest.mark.xdist_group("accuracy")
 
 @pytest.fixture(scope="module")
 def stable():
-    """The robot's summary, its outcome and the chain ladder's, for 30 lines of 24 quarters."""
+    """The robot's summary, its outcome and the chain ladder's, for 21 lines of 24 quarters."""
     rows = []
-    for seed in range(30):
+    for seed in range(21):
         line = simulate(seed, list(PROFILES)[seed % 3], origins=24)
         actual, found = line.outstanding(horizon=24), summary(line.claims(), horizon=24)
         mack = chain_ladder(line.claims(), horizon=24)

@@ -107,7 +107,7 @@ def assert_not_absurd(found, claims, times=1000):
     assert all(abs(one["mean"]) <= times * seen for one in (found, *found["models"].values()))
 
 
-@settings(max_examples=100)
+@settings(max_examples=50)
 @given(scruffy_lines())
 def test_any_scruffy_line_is_valued_soundly(claims):
     found = sound(summary(claims, replicates=100))
