@@ -124,11 +124,14 @@ def test_an_upward_error_in_a_parameter_is_damped_and_a_downward_one_is_not():
     np.testing.assert_allclose(drawn.ravel(), expected, rtol=1e-4)
 
 
-def test_future_calendar_effects_are_not_damped_and_add_nothing_to_the_mean():
+def test_future_calendar_effects_are_held_under_five_times_and_add_nothing_to_the_mean():
+    def felt(normal):
+        return np.exp(np.minimum(0.5 * normal, np.log(5) * np.tanh(0.5 * normal / np.log(5))))
+
     ppci = level(100, family="poisson", dispersion=[1e-4], calendar_shock=0.5)
     found = summary(flat(2), running("ppci", ppci=ppci), horizon=2, replicates=MANY)
-    expected = 100 * np.exp(0.5 * norm.ppf([0.1, 0.5, 0.9]) - 0.5**2 / 2)
-    np.testing.assert_allclose(np.take(found["percentiles"], [9, 49, 89]), expected, rtol=0.02)
+    expected = 100 * felt(norm.ppf([0.1, 0.5, 0.99])) / norm.expect(felt)
+    np.testing.assert_allclose(np.take(found["percentiles"], [9, 49, 98]), expected, rtol=0.02)
 
 
 def test_nor_do_they_add_to_it_where_they_compound():

@@ -1,9 +1,9 @@
 """Future calendar effects, which all origins share and so do not diversify (Gluck and Venter)."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
-from scipy.special import logsumexp
 
 from robot.arrays import Floats
 from robot.models.model import FittedModel
@@ -12,6 +12,9 @@ from robot.uncertainty.bootstrap.stoffer_wall import SLOTS, Resampler
 
 # The share of a change in trend that is still there a year later.
 TREND_PERSISTENCE = 0.85
+# The most that future changes can multiply a payment by. A log-normal random walk has no limit, and
+# on an erratic line its standard deviation would rest on one draw in ten thousand.
+LARGEST_RISE = 5.0
 
 
 def future_effects(sampler: Resampler, normals: Floats) -> Floats:
@@ -34,14 +37,16 @@ def future_effects(sampler: Resampler, normals: Floats) -> Floats:
         trends = fading(1) @ fading(TREND_PERSISTENCE) @ normals[1]
         effects[1:] += trends * size["trend_step"] / per_year**1.5
     effects[1:] += normals[2] * size["calendar_shock"]
-    return _at_no_cost(effects, sampler.fitted.specification.compounds)
+    return _bounded_at_no_cost(effects, sampler.fitted.specification.compounds)
 
 
-def _at_no_cost(effects: Floats, compounds: bool) -> Floats:
-    """Centred so that they add spread, but nothing to a payment's mean."""
+def _bounded_at_no_cost(effects: Floats, compounds: bool) -> Floats:
+    """Held smoothly under `LARGEST_RISE`, and centred to add spread but nothing to the mean."""
     felt = effects.cumsum(axis=0) if compounds else effects
-    cost = logsumexp(felt, axis=1, keepdims=True) - np.log(effects.shape[1])
-    centred: Floats = effects - (np.diff(cost, axis=0, prepend=0) if compounds else cost)
+    limit = math.log(LARGEST_RISE)
+    felt = np.minimum(felt, limit * np.tanh(felt / limit))
+    felt = felt - np.log(np.exp(felt).mean(axis=1, keepdims=True))
+    centred: Floats = np.diff(felt, axis=0, prepend=0) if compounds else felt
     return centred.astype(np.float32)
 
 
