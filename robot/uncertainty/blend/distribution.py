@@ -96,14 +96,13 @@ def _weights(
     case: Floats,
     fixed: Mapping[int, Floats],
 ) -> Floats:
-    """By (model, segment, origin). They come from the first block, whatever the replicates."""
+    """By (model, segment, origin)."""
     weights = np.zeros(draws.shape[:3])
     among = {o: own[stable] / own[stable].sum() for o, own in fixed.items() if own[stable].any()}
     for segment, estimates in enumerate(case):
-        pilot = draws[stable, segment, :, :BLOCK]
         per_year = future.claims.grid.origins_per_year
         weights[stable, segment] = blend_weights(
-            loadings[stable], pilot, estimates, among, per_year
+            loadings[stable], draws[stable, segment], estimates, among, per_year
         )
     for origin, own in fixed.items():
         weights[:, :, origin] = own[:, None]
@@ -133,30 +132,27 @@ def blend_models(
     seed: np.random.SeedSequence,
     with_model_risk: bool = True,
 ) -> Blend:
-    """`fixed` maps an origin to an actuary's weights, in the order of the bootstrap's models.
-
-    Weights and model risk come from the first block, whatever the number of replicates.
-    """
+    """`fixed` maps an origin to an actuary's weights, in the order of the bootstrap's models."""
     names = list(bootstrap.models)
     draws = np.array([part.totals for part in bootstrap.models.values()])
-    first = draws[..., :BLOCK].sum(axis=(1, 2), dtype=float)
-    unstable = np.array([is_unstable(totals) for totals in first])
+    of_models = draws.sum(axis=(1, 2), dtype=float)
+    unstable = np.array([is_unstable(totals) for totals in of_models])
     risks = {
         name: risk.model_risk(MODELS[name], totals, bootstrap.revisions[name])
-        for name, totals in zip(names, first, strict=True)
+        for name, totals in zip(names, of_models, strict=True)
     }
     loadings = np.array([one.loading for one in risks.values()])
     weights = _weights(future, loadings, draws, ~unstable | unstable.all(), case_estimates, fixed)
     blocks = [_matched(one, weights) for one in np.split(draws, draws.shape[3] // BLOCK, axis=3)]
     bare = np.concatenate([block.sum(axis=(0, 1)) for block in blocks])
 
-    shares, model_cv, nil = _model_shares(weights, draws[..., :BLOCK].mean(axis=3)), 0.0, 0.0
+    shares, model_cv, nil = _model_shares(weights, draws.mean(axis=3)), 0.0, 0.0
     if with_model_risk:
         cvs = np.array([one.cv for one in risks.values()])
-        model_cv = risk.blended_cv(cvs, first.mean(axis=1), shares)
+        model_cv = risk.blended_cv(cvs, of_models.mean(axis=1), shares)
         random = np.random.default_rng(np.random.SeedSequence(seed.entropy, spawn_key=(1,)))
         blocks = [one * risk.factors(model_cv, stratified(random)) for one in blocks]
-        nil = chance_of_nil(blocks[0].sum(axis=(0, 1)))
+        nil = chance_of_nil(np.concatenate([block.sum(axis=(0, 1)) for block in blocks]))
         blocks = [with_nil_outcomes(block, nil) for block in blocks]
     matched = np.concatenate(blocks, axis=2)
 
