@@ -4,6 +4,7 @@ import numpy as np
 
 from robot.arrays import Floats
 from robot.uncertainty.blend.weights import robust_cv
+from robot.uncertainty.pairing import ranks_of
 
 # The second moment of a claim's size, over its mean squared: between fixed (1) and exponential (2).
 CLAIM_MOMENT = 1.5
@@ -19,5 +20,5 @@ def chance_of_nil(totals: Floats) -> float:
 
 def with_nil_outcomes(draws: Floats, chance: float) -> Floats:
     """By (segment, origin, replicate). The lowest pay nothing, and the caller restores the mean."""
-    ranks = draws.sum(axis=(0, 1)).argsort(kind="stable").argsort()
+    ranks = ranks_of(draws.sum(axis=(0, 1)))
     return np.where(ranks < min(round(chance * len(ranks)), len(ranks) - 1), 0, draws)

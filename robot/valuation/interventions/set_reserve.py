@@ -14,6 +14,7 @@ from robot.definition.interventions import SetReserve
 from robot.flags import Code, Flag
 from robot.models.projection.grid import ProjectionGrid
 from robot.uncertainty.blend.distribution import Blend, rescaled
+from robot.uncertainty.pairing import ranks_of
 from robot.valuation.interventions.applying import named_origins, named_segments, refusal
 
 # An origin that was all but run off has a huge CV, which says nothing of a claim that is known.
@@ -51,7 +52,7 @@ def gamma_like(draws: Floats, cv: float) -> Floats:
     """Draws with a mean of 1 and this CV, in the same order of size as `draws`."""
     if not cv:
         return np.ones(len(draws))
-    ranks = draws.argsort(kind="stable").argsort()
+    ranks = ranks_of(draws)
     quantiles: Floats = gammaincinv(cv**-2, (ranks + 0.5) / len(draws))
     return quantiles / float(quantiles.mean())
 

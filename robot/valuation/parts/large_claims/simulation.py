@@ -10,6 +10,7 @@ from robot.arrays import Floats, Ints
 from robot.claims.apart import LargeClaims
 from robot.errors import DefinitionError
 from robot.uncertainty.bootstrap.replicates import BLOCK
+from robot.uncertainty.pairing import ranks_of
 from robot.valuation.parts.apart import next_period, part_beside, row_of, run_off_timing
 from robot.valuation.parts.large_claims.frequency import fit_frequency
 from robot.valuation.parts.large_claims.severity import fit_severity
@@ -39,7 +40,7 @@ def _shared_factor(capped: Part) -> Floats:
     random = np.random.default_rng(
         np.random.SeedSequence(capped.prepared.seed.entropy, spawn_key=(7,))
     )
-    scores = ndtri((draws.argsort(kind="stable").argsort() + 0.5) / len(draws))
+    scores = ndtri((ranks_of(draws) + 0.5) / len(draws))
     scores = np.sqrt(shared) * scores + np.sqrt(1 - shared) * random.standard_normal(len(draws))
     factors: Floats = np.exp(min(cv, WIDEST_SHARED_CV) * scores)
     return factors / float(factors.mean())
